@@ -1,0 +1,151 @@
+//! Expressions, loosest level last.
+
+use chumsky::prelude::*;
+
+use super::recovery::{
+    Parses, Rule, bracketed, missing_operand, name, nested, required, required_name, token, token_where,
+};
+use super::source::Source;
+use crate::ast::{Expr, ExprKind, StateRef};
+use crate::{Kind, Span, Token};
+
+pub(super) const PARENTHESES: (Kind, Kind) = (Kind::OpenParen, Kind::CloseParen);
+pub(super) const BRACES: (Kind, Kind) = (Kind::OpenBrace, Kind::CloseBrace);
+pub(super) const BRACKETS: (Kind, Kind) = (Kind::OpenBracket, Kind::CloseBracket);
+
+#[derive(Clone)]
+pub(super) struct Expressions<'a> {
+    pub any: Rule<'a, Expr>,
+    /// A bound of a range.
+    pub sum: Rule<'a, Expr>,
+    /// Without comparisons and `?:`, so that `>` can close a coalition.
+    pub member: Rule<'a, Expr>,
+}
+
+pub(super) fn expressions(source: Source<'_>) -> Expressions<'_> {
+    let levels = move |inner| {
+        let sum = sum(source, inner);
+        let range = range(sum.clone());
+        let member = logic(source, range.clone());
+        let any = choice_of(source, logic(source, chain(range, Kind::is_comparison)));
+        Expressions { any, sum, member }
+    };
+    let inner = recursive(|inner| nested(source, levels(inner.boxed()).any, missing));
+    levels(inner.boxed())
+}
+
+fn missing(span: Span) -> Expr {
+    Expr { kind: ExprKind::Missing, span }
+}
+
+/// Any number of them, as inside brackets: a last comma is allowed.
+pub(super) fn listed<'a>(item: Rule<'a, Expr>) -> impl Parses<'a, Vec<Expr>> {
+    let present = token_where(Kind::starts_value).rewind().ignore_then(item);
+    present.separated_by(token(Kind::Comma)).allow_trailing().collect()
+}
+
+pub(super) fn state_ref<'a>(source: Source<'a>, expr: Rule<'a, Expr>) -> Rule<'a, Option<StateRef>> {
+    let more = token(Kind::Comma).ignore_then(listed(expr.clone())).or_not();
+    let indices = expr.then(more).map(|(first, more)| [first].into_iter().chain(more.into_iter().flatten()).collect());
+    required_name(source, "a state")
+        .then(bracketed(source, BRACKETS, indices).or_not())
+        .map(|(name, indices)| {
+            let name = name?;
+            let (_, indices, close) = indices.unwrap_or((name.span, Vec::new(), name.span));
+            Some(StateRef { name, indices, span: name.span.to(close) })
+        })
+        .boxed()
+}
+
+fn atom<'a>(source: Source<'a>, inner: Rule<'a, Expr>) -> Rule<'a, Expr> {
+    let spanned = move |kind, span: SimpleSpan| Expr { kind, span: source.span(span.into_range()) };
+    let number = token(Kind::Number)
+        .then(token(Kind::Percent).or_not())
+        .map(|(digits, percent)| ExprKind::Number { digits: digits.span, percent: percent.is_some() });
+    let word = select! {
+        Token { kind: Kind::True, .. } => ExprKind::Truth(true),
+        Token { kind: Kind::False, .. } => ExprKind::Truth(false),
+        Token { kind: Kind::All, .. } => ExprKind::All,
+        Token { kind: Kind::EmptySet, .. } => ExprKind::Set(Vec::new()),
+    };
+    let arguments = bracketed(source, PARENTHESES, listed(inner.clone()));
+    let name_or_call = name().then(arguments.or_not()).map(|(name, arguments)| match arguments {
+        Some((_, arguments, _)) => ExprKind::Call { function: name, arguments },
+        None => ExprKind::Name(name),
+    });
+    let set = bracketed(source, BRACES, listed(inner.clone())).map(|(_, members, _)| ExprKind::Set(members));
+    let group = bracketed(source, PARENTHESES, inner).map(|(_, inner, _)| ExprKind::Group(Box::new(inner)));
+    let plain = choice((name_or_call, number, word, set, group)).boxed();
+
+    let group_counted = required(plain.clone().map_with(move |kind, e| spanned(kind, e.span())), "a coalition");
+    let count = token(Kind::Hash)
+        .ignore_then(required_name(source, "an action"))
+        .then(token(Kind::Of).ignore_then(group_counted).or_not())
+        .map(|(action, of)| ExprKind::Count { action, of: of.flatten().map(Box::new) });
+    let absent = missing_operand(source, "a value").map(|()| ExprKind::Missing);
+    choice((plain, count, absent)).map_with(move |kind, e| spanned(kind, e.span())).boxed()
+}
+
+fn prefixed<'a>(source: Source<'a>, operator: Kind, operand: Rule<'a, Expr>) -> Rule<'a, Expr> {
+    recursive(|again| {
+        let applied = token(operator).then(nested(source, again, missing)).map(|(operator, operand): (Token, Expr)| {
+            Expr { span: operator.span.to(operand.span), kind: ExprKind::Prefix(operator, Box::new(operand)) }
+        });
+        applied.or(operand)
+    })
+    .boxed()
+}
+
+fn chain<'a>(operand: Rule<'a, Expr>, is_operator: fn(Kind) -> bool) -> Rule<'a, Expr> {
+    let rest = token_where(is_operator).then(operand.clone()).repeated().collect::<Vec<_>>();
+    operand
+        .then(rest)
+        .map(|(first, rest)| match rest.last() {
+            Some((_, last)) => Expr { span: first.span.to(last.span), kind: ExprKind::Chain(Box::new(first), rest) },
+            None => first,
+        })
+        .boxed()
+}
+
+fn sum<'a>(source: Source<'a>, inner: Rule<'a, Expr>) -> Rule<'a, Expr> {
+    let signed = prefixed(source, Kind::Minus, atom(source, inner));
+    let product = chain(signed, |kind| matches!(kind, Kind::Star | Kind::Slash | Kind::Mod));
+    chain(product, |kind| matches!(kind, Kind::Plus | Kind::Minus))
+}
+
+fn range(bound: Rule<'_, Expr>) -> Rule<'_, Expr> {
+    let rest = token(Kind::DotDot).then(bound.clone()).or_not();
+    bound
+        .then(rest)
+        .map(|(low, rest)| match rest {
+            Some((dots, high)) => {
+                Expr { span: low.span.to(high.span), kind: ExprKind::Range(Box::new(low), dots.span, Box::new(high)) }
+            }
+            None => low,
+        })
+        .boxed()
+}
+
+fn logic<'a>(source: Source<'a>, operand: Rule<'a, Expr>) -> Rule<'a, Expr> {
+    let conjunction = chain(prefixed(source, Kind::Not, operand), |kind| kind == Kind::And);
+    chain(conjunction, |kind| matches!(kind, Kind::Or | Kind::Backslash))
+}
+
+fn choice_of<'a>(source: Source<'a>, operand: Rule<'a, Expr>) -> Rule<'a, Expr> {
+    recursive(|again| {
+        let arm = token(Kind::Question)
+            .ignore_then(nested(source, again, missing))
+            .then_ignore(required(token(Kind::Colon), "`:` and the value for the other case"))
+            .then(operand.clone());
+        operand.then(arm.repeated().collect::<Vec<_>>()).map(|(first, rest): (Expr, _)| {
+            if rest.is_empty() {
+                return first;
+            }
+            let start = first.span;
+            let mut last = first;
+            let arms = rest.into_iter().map(|(value, next)| (std::mem::replace(&mut last, next), value)).collect();
+            Expr { span: start.to(last.span), kind: ExprKind::Choice(arms, Box::new(last)) }
+        })
+    })
+    .boxed()
+}
