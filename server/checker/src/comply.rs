@@ -1,0 +1,151 @@
+//! Who must comply: the fewest members of a coalition that are enough, and the most that may defect.
+//!
+//! Agents that nothing tells apart form a block, and only the number that comply in each block
+//! matters. More compliance can hurt, so a range of such numbers is ruled out only by a bound that
+//! holds for every formula: a coalition does best when few of its own comply and many of the others.
+
+mod least;
+
+use std::cell::Cell;
+
+use rustc_hash::FxHashSet;
+
+use crate::budget::Meter;
+use crate::evaluate::{Complying, Evaluation, Memo};
+use crate::ranges::refine;
+use crate::{Budget, Checker, Coalition, Context, Formula, FormulaId, StateSet, Stop, Unanswered};
+use least::{Property, least};
+
+/// A number that is known to lie between two others, inclusive.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Bounds {
+    pub low: i64,
+    pub high: i64,
+}
+
+impl Bounds {
+    pub fn exact(self) -> Option<i64> {
+        (self.low == self.high).then_some(self.low)
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Compliance {
+    /// The size of the smallest set that is enough; `None` if none is. Without an example, there may be none.
+    pub smallest: Option<Bounds>,
+    pub example: Option<Coalition>,
+    /// How many may defect, whoever they are; `None` if the whole coalition is not enough.
+    pub tolerates: Option<Bounds>,
+    /// The fewest defectors that were found to break the formula.
+    pub defectors: Option<Coalition>,
+    /// Why the search ended early, if it did.
+    pub stopped: Option<Stop>,
+}
+
+impl Checker {
+    /// Which subsets of `context.complying` make `body` hold at all of `at`. After each of its
+    /// trials, the search tells `progress` the share of the budget that is spent.
+    pub fn comply(
+        &self,
+        body: FormulaId,
+        context: &Context,
+        at: &StateSet,
+        budget: &Budget,
+        progress: &dyn Fn(f64),
+    ) -> Result<Compliance, Unanswered> {
+        let all = &context.complying;
+        let is_enough = StateSet::clone(at).difference(&*self.states(body, context, budget)?).count() == 0;
+        let meter = budget.meter();
+        let blocks = self.blocks(body, context, &meter)?;
+        let sizes: Vec<_> = blocks.iter().map(Coalition::size).collect();
+        let report = || progress(1.0 - meter.left() / budget.steps as f64);
+        let trials = Trials {
+            checker: self,
+            body,
+            context,
+            at,
+            blocks,
+            meter: &meter,
+            report: &report,
+            counts_defectors: Cell::new(false),
+        };
+
+        let enough = meter.within(meter.left() * 0.6, || least(&sizes, is_enough, &trials))?;
+        let example = enough.best.map(|counts| trials.chosen(&counts));
+        let high = example.as_ref().unwrap_or(all).size();
+        let smallest = (example.is_some() || enough.stopped.is_some()).then_some(Bounds { low: enough.at_least, high });
+        let mut compliance =
+            Compliance { smallest, example, tolerates: None, defectors: None, stopped: enough.stopped };
+        if is_enough {
+            trials.counts_defectors.set(true);
+            let breaking = least(&sizes, false, &trials)?;
+            compliance.defectors = breaking.best.map(|counts| trials.chosen(&counts));
+            let high = compliance.defectors.as_ref().map_or(all.size(), |defectors| defectors.size() - 1);
+            let low = if breaking.stopped.is_some() { (breaking.at_least - 1).max(0) } else { high };
+            compliance.tolerates = Some(Bounds { low, high });
+            compliance.stopped = compliance.stopped.or(breaking.stopped);
+        }
+        Ok(compliance)
+    }
+
+    /// The members that the norm binds at all, split by every set that the question mentions.
+    fn blocks(&self, body: FormulaId, context: &Context, meter: &Meter) -> Result<Vec<Coalition>, Stop> {
+        let mut sets: FxHashSet<_> = context.norm.iter().flat_map(|norm| norm.bound_sets()).collect();
+        let bound: Coalition = sets.iter().flat_map(|set| set.ranges()).copied().collect();
+        sets.extend(self.game.layouts.iter().flat_map(|layout| &layout.cells).map(|cell| &cell.agents));
+        let (mut pending, mut seen) = (vec![body], FxHashSet::default());
+        while let Some(id) = pending.pop() {
+            if self.formulas.reads_compliance(id) && seen.insert(id) {
+                pending.extend(self.formulas[id].parts());
+                if let Formula::Enforce { coalition, .. } = &self.formulas[id] {
+                    sets.insert(coalition);
+                }
+            }
+        }
+        let mut blocks = vec![(bound.intersection(&context.complying), ())];
+        for set in sets {
+            meter.spend(4 * blocks.len())?;
+            refine(&mut blocks, set, |()| ());
+        }
+        blocks.sort_unstable();
+        Ok(blocks.into_iter().map(|(block, ())| block).filter(|block| !block.is_empty()).collect())
+    }
+}
+
+struct Trials<'a> {
+    checker: &'a Checker,
+    body: FormulaId,
+    context: &'a Context,
+    at: &'a StateSet,
+    blocks: Vec<Coalition>,
+    meter: &'a Meter,
+    report: &'a dyn Fn(),
+    /// Whether the counts are of defectors who break the formula, or of compliers who make it hold.
+    counts_defectors: Cell<bool>,
+}
+
+impl Trials<'_> {
+    fn chosen(&self, counts: &[i64]) -> Coalition {
+        self.blocks.iter().zip(counts).flat_map(|(block, &count)| block.first(count).ranges().to_vec()).collect()
+    }
+
+    fn holds(&self, members: Coalition, others: Coalition) -> Result<bool, Stop> {
+        self.meter.spend(200 + 50 * self.blocks.len())?;
+        let Trials { checker, meter, .. } = *self;
+        let evaluation = Evaluation { checker, norm: &self.context.norm, meter, memo: &Memo::default(), cache: None };
+        let states = evaluation.states(self.body, &Complying { members, others }).map_err(|why| why.stop)?;
+        (self.report)();
+        Ok(self.at.iter().all(|state| states.contains(state)))
+    }
+}
+
+impl Property for Trials<'_> {
+    fn is_possible(&self, low: &[i64], high: &[i64]) -> Result<bool, Stop> {
+        let (few, many) = (self.chosen(low), self.chosen(high));
+        if !self.counts_defectors.get() {
+            return self.holds(few, many);
+        }
+        let all = &self.context.complying;
+        Ok(!self.holds(all.difference(&few), all.difference(&many))?)
+    }
+}

@@ -1,0 +1,82 @@
+//! The point with the least sum that has a property, by branch and bound over boxes.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use crate::Stop;
+
+pub(super) trait Property {
+    /// False only if no point between the two corners has the property; exact for a single point.
+    fn is_possible(&self, low: &[i64], high: &[i64]) -> Result<bool, Stop>;
+}
+
+pub(super) struct Least {
+    pub best: Option<Vec<i64>>,
+    /// No point with a smaller sum has the property.
+    pub at_least: i64,
+    pub stopped: Option<Stop>,
+}
+
+/// Searches `0..=sizes`, whose top corner may be known to have the property. Fails only if cancelled.
+pub(super) fn least(sizes: &[i64], top_has_it: bool, property: &impl Property) -> Result<Least, Stop> {
+    let mut least = Least { best: top_has_it.then(|| sizes.to_vec()), at_least: 0, stopped: None };
+    least.stopped = least.search(sizes, property).err();
+    if least.stopped == Some(Stop::Cancelled) { Err(Stop::Cancelled) } else { Ok(least) }
+}
+
+fn sum(point: &[i64]) -> i64 {
+    point.iter().sum()
+}
+
+impl Least {
+    fn search(&mut self, sizes: &[i64], property: &impl Property) -> Result<(), Stop> {
+        self.descend(property)?;
+        // Lowest corner first, so that the one being examined bounds all that are left.
+        let mut boxes = BinaryHeap::from([Reverse((0, vec![0; sizes.len()], sizes.to_vec()))]);
+        while let Some(Reverse((floor, low, mut high))) = boxes.pop() {
+            let slack = self.best.as_ref().map_or(i64::MAX / 2, |best| sum(best) - 1 - floor);
+            if slack < 0 {
+                break;
+            }
+            self.at_least = floor;
+            high.iter_mut().zip(&low).for_each(|(high, low)| *high = (*high).min(low + slack));
+            if !property.is_possible(&low, &high)? {
+                continue;
+            }
+            let Some(widest) = (0..low.len()).filter(|&it| low[it] < high[it]).max_by_key(|&it| high[it] - low[it])
+            else {
+                self.best = Some(low);
+                break;
+            };
+            if sum(&high) - floor <= slack && property.is_possible(&high, &high)? {
+                self.best = Some(high.clone());
+                self.descend(property)?;
+            }
+            let (mut lower_high, mut upper_low) = (high.clone(), low.clone());
+            lower_high[widest] = low[widest] + (high[widest] - low[widest]) / 2;
+            upper_low[widest] = lower_high[widest] + 1;
+            boxes.extend([Reverse((floor, low, lower_high)), Reverse((sum(&upper_low), upper_low, high))]);
+        }
+        self.at_least = self.best.as_deref().map_or(0, sum);
+        Ok(())
+    }
+
+    /// Improves the best point by bisecting each coordinate. Every point it keeps has been tested,
+    /// so this is sound even where the property is not monotone.
+    fn descend(&mut self, property: &impl Property) -> Result<(), Stop> {
+        let Some(best) = &mut self.best else { return Ok(()) };
+        for coordinate in (0..best.len()).rev() {
+            let (mut floor, mut probe) = (0, best.clone());
+            probe[coordinate] = 0;
+            while floor < best[coordinate] {
+                if property.is_possible(&probe, &probe)? {
+                    best[coordinate] = probe[coordinate];
+                } else {
+                    floor = probe[coordinate] + 1;
+                }
+                probe[coordinate] = floor + (best[coordinate] - floor) / 2;
+            }
+        }
+        Ok(())
+    }
+}

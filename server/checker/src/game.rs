@@ -1,0 +1,152 @@
+//! A game, built and validated: for each state its labels, its shape and its successors.
+
+mod build;
+mod cases;
+mod definition;
+mod layout;
+mod line;
+mod linearise;
+mod predecessors;
+mod reachable;
+mod shape;
+mod survey;
+mod template;
+
+use std::ops::Range;
+use std::sync::Arc;
+
+pub use definition::{ActionId, Counter, Family, Label, Offer, PropositionId, Rule, Target};
+pub(crate) use layout::{Layout, Profile};
+pub(crate) use line::Line;
+pub(crate) use linearise::LinearRules;
+pub(crate) use shape::{Dynamics, Shape};
+
+use crate::{Coalition, FamilyId, Fault, Number, Ranges, StateId, StateSet, StateSpace, Stop};
+use predecessors::Predecessors;
+
+/// How steps are decided. Tests force each way in turn and compare it with the definitions.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Route {
+    #[default]
+    Fastest,
+    /// The integer solver, wherever the guards are linear.
+    Solver,
+    Enumeration,
+}
+
+/// Something that keeps a game from being checked.
+#[derive(Clone, Debug)]
+pub struct Flaw {
+    pub state: StateId,
+    pub kind: FlawKind,
+    /// The family's counters under a profile that shows the flaw; empty if none is needed.
+    pub counts: Vec<Option<i64>>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum FlawKind {
+    Fault(Fault),
+    NoRule,
+    NoSuchState {
+        rule: usize,
+        indices: Vec<Number>,
+    },
+    /// The state could not be validated.
+    Undecided(Stop),
+}
+
+/// A rule that can fire, and the indices of the states it can lead to.
+#[derive(Clone, Debug)]
+pub struct Transition {
+    pub rule: usize,
+    pub targets: Ranges,
+}
+
+pub struct Game {
+    pub(crate) space: Arc<StateSpace>,
+    pub(crate) agents: i64,
+    pub(crate) route: Route,
+    pub(crate) shapes: Vec<Shape>,
+    pub(crate) layouts: Vec<Arc<Layout>>,
+    pub(crate) shape_of: Vec<u32>,
+    /// For each state and each live rule of its shape, the successor; the state itself where
+    /// the counts decide it.
+    successors: Rows,
+    pub(crate) predecessors: Predecessors,
+    /// For each proposition, the runs of states where it holds.
+    labels: Vec<Vec<Range<u32>>>,
+    /// For each family, the actions that its declaration mentions.
+    pub(crate) actions: Vec<Vec<ActionId>>,
+    /// For each family and rule, whether it fires in some member.
+    live_rules: Vec<Vec<bool>>,
+    flaws: Vec<Flaw>,
+}
+
+/// A list of states for each state, in one allocation.
+#[derive(Default)]
+struct Rows {
+    starts: Vec<usize>,
+    states: Vec<StateId>,
+}
+
+impl Rows {
+    #[inline]
+    fn of(&self, state: StateId) -> &[StateId] {
+        &self.states[self.starts[state.index()]..self.starts[state.index() + 1]]
+    }
+}
+
+impl Game {
+    /// A game with flaws can have its norms validated, but answers nothing.
+    pub fn flaws(&self) -> &[Flaw] {
+        &self.flaws
+    }
+
+    pub fn can_fire(&self, family: FamilyId, rule: usize) -> bool {
+        self.live_rules[family.0][rule]
+    }
+
+    /// The agents of a state, grouped by role and by the actions on offer to them.
+    pub fn menus(&self, state: StateId) -> impl Iterator<Item = (&Coalition, &[ActionId])> {
+        self.shape(state).layout.cells.iter().map(|cell| (&cell.agents, &cell.actions[..]))
+    }
+
+    /// The first rule of the state that is not linear in the counts.
+    pub fn nonlinear_rule(&self, state: StateId) -> Option<usize> {
+        self.shape(state).nonlinear_rule
+    }
+
+    /// Where the state goes when so many play each action. `None` if it matters who they are.
+    pub fn successor(&self, state: StateId, totals: &[(ActionId, i64)]) -> Option<StateId> {
+        let profile = self.shape(state).layout.profile_of_totals(totals)?;
+        self.step(state, &profile).ok()
+    }
+
+    #[inline]
+    pub(crate) fn shape(&self, state: StateId) -> &Shape {
+        &self.shapes[self.shape_of[state.index()] as usize]
+    }
+
+    #[inline]
+    pub(crate) fn successors(&self, state: StateId) -> &[StateId] {
+        self.successors.of(state)
+    }
+
+    pub(crate) fn dynamics(&self, state: StateId) -> Dynamics<'_> {
+        self.shape(state).dynamics(&self.space, self.agents)
+    }
+
+    /// The successor under a profile of all the agents.
+    pub(crate) fn step(&self, state: StateId, profile: &[i64]) -> Result<StateId, Stop> {
+        // Validation leaves one way to fail: a number too large for anything but the solver.
+        let (rule, counted) = self.dynamics(state).outcome(profile).map_err(|_| Stop::Overflow)?;
+        let fixed = || self.successors(state)[self.shape(state).live.partition_point(|&live| live < rule)];
+        Ok(counted.unwrap_or_else(fixed))
+    }
+
+    pub(crate) fn add_labelled(&self, proposition: PropositionId, states: &mut StateSet) -> usize {
+        let runs = self.labels.get(proposition.0).map_or(&[][..], Vec::as_slice);
+        runs.iter().for_each(|run| states.insert_all(run.start as usize..run.end as usize));
+        runs.len()
+    }
+}

@@ -1,0 +1,116 @@
+//! Where a target that reads counts lands, as a condition on the profile.
+
+use std::ops::Range;
+
+use super::{LinearRules, LinearTarget};
+use crate::budget::Meter;
+use crate::game::cases::{Algebra, Cases};
+use crate::linear::Condition;
+use crate::{StateId, StateSet, StateSpace, Stop, with_stack};
+
+impl LinearRules<'_> {
+    /// That the rule's target is in `states`, given that it is a state.
+    pub(crate) fn lands_in(&mut self, rule: usize, states: &StateSet, meter: &Meter) -> Result<Condition, Stop> {
+        let Some(target) = &self.rules[rule].target else { return Ok(Condition::FALSE) };
+        Landing { algebra: &mut self.algebra, space: self.dynamics.space, target, states: Some(states), meter }
+            .below(0, 0)
+    }
+
+    /// That evaluating the rule's target gives no state.
+    pub(in crate::game) fn misses(&mut self, rule: usize, meter: &Meter) -> Result<Condition, Stop> {
+        let Some(target) = &self.rules[rule].target else { return Ok(Condition::FALSE) };
+        let mut ways = vec![target.fault];
+        for index in &target.indices {
+            ways.push(!self.algebra.is_whole(index)?);
+        }
+        ways.push(
+            !Landing { algebra: &mut self.algebra, space: self.dynamics.space, target, states: None, meter }
+                .below(0, 0)?,
+        );
+        Ok(self.algebra.conditions.any(ways))
+    }
+
+    /// A run of states that covers all that the rule's target can name.
+    pub(in crate::game) fn spread(&self, rule: usize) -> Result<Range<usize>, Stop> {
+        let Some(target) = &self.rules[rule].target else { return Ok(0..0) };
+        let space = self.dynamics.space;
+        let mut nodes = 0..1;
+        for (position, index) in target.indices.iter().enumerate() {
+            let children = |node| space.children(target.family, position, node);
+            nodes = match nodes.len() {
+                0 => return Ok(0..0),
+                1 => clip(children(nodes.start), self.algebra.range(index)?).1,
+                _ => children(nodes.start).1.start..children(nodes.end - 1).1.end,
+            };
+        }
+        let first = space.members(target.family).start;
+        Ok(first + nodes.start..first + nodes.end)
+    }
+}
+
+/// The part of a node's children, and its least value, that lies between two bounds.
+fn clip((low, children): (i64, Range<usize>), (least, greatest): (i128, i128)) -> (i128, Range<usize>) {
+    let offset = |value: i128| (value - i128::from(low)).clamp(0, children.len() as i128) as usize;
+    let (from, to) = (offset(least), offset(greatest + 1));
+    (i128::from(low) + from as i128, children.start + from..children.start + to)
+}
+
+struct Landing<'a, 'b> {
+    algebra: &'b mut Algebra<'a>,
+    space: &'b StateSpace,
+    target: &'b LinearTarget,
+    /// With none, the question is whether the state exists.
+    states: Option<&'b StateSet>,
+    meter: &'b Meter,
+}
+
+impl Landing<'_, '_> {
+    /// The condition on the indices from `position` on, below one node of the family's tree.
+    fn below(&mut self, position: usize, node: usize) -> Result<Condition, Stop> {
+        let (family, index) = (self.target.family, &self.target.indices[position..]);
+        let first_state = self.space.members(family).start;
+        let Some((index, later)) = index.split_first() else {
+            return Ok(Condition::of(
+                self.states.is_none_or(|states| states.contains(StateId::new(first_state + node))),
+            ));
+        };
+        let (low, children) = clip(self.space.children(family, position, node), self.algebra.range(index)?);
+
+        // Each stretch of values with one condition, by its least value.
+        let mut stretches = Vec::new();
+        let mut child = children.start;
+        while child < children.end {
+            let condition = with_stack(|| self.below(position + 1, child))?;
+            stretches.push((low + (child - children.start) as i128, condition));
+            let next = match self.states {
+                Some(states) if later.is_empty() => {
+                    let rest = first_state + child..first_state + children.end;
+                    states
+                        .first_in(rest, condition == Condition::FALSE)
+                        .map_or(children.end, |state| state - first_state)
+                }
+                None if self.space.is_regular_from(family, position) => children.end,
+                _ => child + 1,
+            };
+            self.meter.spend(40 + (next - child) / 256)?;
+            child = next;
+        }
+        if self.states.is_none() || stretches.is_empty() {
+            stretches.insert(0, (low - 1, Condition::FALSE));
+            stretches.push((low + children.len() as i128, Condition::FALSE));
+        }
+        stretches.dedup_by_key(|&mut (_, condition)| condition);
+        self.select(index, &stretches)
+    }
+
+    /// A balanced tree of tests, so that the solver finds its way among many stretches quickly.
+    fn select(&mut self, index: &Cases, stretches: &[(i128, Condition)]) -> Result<Condition, Stop> {
+        let (lower, upper) = stretches.split_at(stretches.len() / 2);
+        if lower.is_empty() {
+            return Ok(upper[0].1);
+        }
+        let test = self.algebra.at_least(index, upper[0].0)?;
+        let (then, otherwise) = (self.select(index, upper)?, self.select(index, lower)?);
+        Ok(self.algebra.conditions.choose(test, then, otherwise))
+    }
+}

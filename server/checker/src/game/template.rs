@@ -1,0 +1,71 @@
+//! Splits a family into what depends on its parameters and what depends on the profile.
+//!
+//! Each largest part of a guard that reads parameters but no count becomes a *hole*. States whose
+//! holes have equal values pose the same step, whichever declaration they come from.
+
+use indexmap::IndexSet;
+use rustc_hash::FxBuildHasher;
+
+use super::{Counter, Family, Offer, Rule, Target};
+use crate::Expr;
+
+/// A family's offers and rules with holes for parameters, and only the targets that read counts.
+#[derive(Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Template {
+    pub offers: Vec<Offer>,
+    pub counters: Vec<Counter>,
+    pub rules: Vec<Rule>,
+    /// The offers and counters read only this many of the first holes.
+    pub layout_holes: usize,
+    /// The budget's price for following one profile through the rules.
+    pub cost: usize,
+}
+
+/// The template, and the expression that fills each hole.
+pub(super) fn split(family: &Family) -> (Template, Vec<Expr>) {
+    let mut holes = Holes(IndexSet::default());
+    let offers = family.offers.iter().map(|offer| Offer {
+        actions: offer.actions.clone(),
+        members: holes.cut_optional(&offer.members),
+        condition: holes.cut_optional(&offer.condition),
+    });
+    let offers = offers.collect();
+    let counters: Vec<_> =
+        family.counters.iter().map(|it| Counter { action: it.action, of: holes.cut_optional(&it.of) }).collect();
+    let layout_holes = holes.0.len();
+
+    let rules = family.rules.iter().map(|rule| Rule {
+        guard: holes.cut_optional(&rule.guard),
+        target: rule.target.as_ref().filter(|target| target.reads_counts()).map(|target| Target {
+            family: target.family,
+            indices: target.indices.iter().map(|index| holes.cut(index)).collect(),
+        }),
+    });
+    let mut rules: Vec<_> = rules.collect();
+    if rules.is_empty() {
+        rules.push(Rule::default());
+    }
+    let expressions =
+        rules.iter().flat_map(|rule| rule.guard.iter().chain(rule.target.iter().flat_map(|it| &it.indices)));
+    let cost = 4 + counters.len() + expressions.map(Expr::cost).sum::<usize>();
+    (Template { offers, counters, rules, layout_holes, cost }, holes.0.into_iter().cloned().collect())
+}
+
+struct Holes<'a>(IndexSet<&'a Expr, FxBuildHasher>);
+
+impl<'a> Holes<'a> {
+    fn cut_optional(&mut self, expr: &'a Option<Expr>) -> Option<Expr> {
+        expr.as_ref().map(|expr| self.cut(expr))
+    }
+
+    fn cut(&mut self, expr: &'a Expr) -> Expr {
+        match expr {
+            Expr::Constant(_) | Expr::Count(_) => expr.clone(),
+            Expr::Apply { operator, operands, site } if expr.reads_counts() => {
+                let operands = operands.iter().map(|operand| self.cut(operand)).collect();
+                Expr::Apply { operator: operator.clone(), operands, site: *site }
+            }
+            _ => Expr::Parameter(self.0.insert_full(expr).0),
+        }
+    }
+}

@@ -1,0 +1,46 @@
+//! Games, norms and formulas to state sets and strategies. No text, no I/O, no async.
+//!
+//! Nothing here is stored for each agent: coalitions are ranges, and a state's agents fall into
+//! a few classes of which only the sizes matter.
+
+mod budget;
+mod cache;
+mod comply;
+mod contest;
+mod evaluate;
+mod expr;
+mod fixpoint;
+mod formula;
+mod game;
+mod linear;
+mod norm;
+mod number;
+mod ranges;
+mod state_set;
+mod state_space;
+mod step;
+
+pub use budget::{Budget, Cancel, Stop, Unanswered};
+pub use cache::Cache;
+pub use comply::{Bounds, Compliance};
+pub use contest::{Contest, Ending, Play, Round, Step};
+pub use evaluate::{Checker, Context};
+pub use expr::{Arithmetic, Expr, Fault, FaultKind, Operator, Relation, SetOperation, Site, Type, Value};
+pub use formula::{Formula, FormulaId, Formulas, Path};
+pub use game::{
+    ActionId, Counter, Family, Flaw, FlawKind, Game, Label, Offer, PropositionId, Route, Rule, Target, Transition,
+};
+pub use norm::{Ban, Norm, NormFlaw, Place};
+pub use number::Number;
+pub use ranges::{Coalition, Ranges};
+pub use state_set::{StateId, StateSet};
+pub use state_space::{FamilyId, MAX_STATES, Parameter, SpaceError, StateSpace};
+pub use step::Move;
+
+/// The most agents a game may have.
+pub const MAX_AGENTS: i64 = 1_000_000_000_000;
+
+/// Runs `work` on a fresh stack segment unless this one has room for the deepest expression.
+fn with_stack<T>(work: impl FnOnce() -> T) -> T {
+    stacker::maybe_grow(4 << 20, 32 << 20, work)
+}

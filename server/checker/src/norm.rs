@@ -1,0 +1,215 @@
+//! A norm, worked out for each state: who is forbidden what.
+
+use std::collections::BTreeMap;
+use std::hash::{Hash, Hasher};
+
+use indexmap::IndexSet;
+use rustc_hash::{FxBuildHasher, FxHashMap};
+
+use crate::budget::Meter;
+use crate::expr::Scope;
+use crate::game::Layout;
+use crate::{ActionId, Budget, Coalition, Expr, FamilyId, Fault, Game, StateId, Stop, Unanswered};
+
+/// Its expressions may read the parameters of the family it is at.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Ban {
+    pub actions: Vec<ActionId>,
+    pub members: Option<Expr>,
+    /// With none, wherever one of the actions is declared.
+    pub at: Vec<Place>,
+    pub condition: Option<Expr>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Place {
+    Family(FamilyId),
+    State(StateId),
+}
+
+#[derive(Clone, Debug)]
+pub enum NormFlaw {
+    Fault {
+        ban: usize,
+        state: StateId,
+        fault: Fault,
+    },
+    /// `ban` takes the last action from `agents`.
+    NoLegalAction {
+        ban: usize,
+        state: StateId,
+        agents: Coalition,
+    },
+}
+
+type Forbidden = Vec<(ActionId, Coalition)>;
+
+/// Two norms are equal only if they are the same value in memory.
+pub struct Norm {
+    forbidden: IndexSet<Forbidden, FxBuildHasher>,
+    forbidden_at: Vec<u32>,
+    /// For each ban, whether it forbids something that is on offer and that no earlier ban forbids.
+    has_effect: Vec<bool>,
+    flaws: Vec<NormFlaw>,
+}
+
+impl PartialEq for Norm {
+    fn eq(&self, other: &Norm) -> bool {
+        std::ptr::eq(self, other)
+    }
+}
+
+impl Eq for Norm {}
+
+impl Hash for Norm {
+    fn hash<H: Hasher>(&self, hasher: &mut H) {
+        std::ptr::hash(self, hasher);
+    }
+}
+
+/// The bans that apply in a state, each with whom it binds there.
+type Active = Vec<(usize, Coalition)>;
+
+impl Norm {
+    pub fn build(game: &Game, bans: &[Ban], budget: &Budget) -> Result<Norm, Unanswered> {
+        let meter = budget.meter();
+        let mut norm = Norm {
+            forbidden: IndexSet::from_iter([Forbidden::new()]),
+            forbidden_at: vec![0; game.space.len()],
+            has_effect: vec![false; bans.len()],
+            flaws: Vec::new(),
+        };
+        let (of_family, of_state) = places(game, bans, &meter)?;
+        let cost = |ban: &Ban| 4 + ban.members.iter().chain(&ban.condition).map(Expr::cost).sum::<usize>();
+        let costs: Vec<_> = bans.iter().map(cost).collect();
+        let mut known = FxHashMap::<(u32, Active), u32>::default();
+        let (mut parameters, mut key) = (Vec::new(), (0, Active::new()));
+        for (family, general) in of_family {
+            for state in game.space.members(family).map(StateId::new) {
+                game.space.bind(family, state, &mut parameters);
+                let (scope, layout) = (Scope::new(game.agents, &parameters), &game.shape(state).layout);
+                key.0 = layout.id;
+                key.1.clear();
+                for &index in general.iter().chain(of_state.get(&state).into_iter().flatten()) {
+                    meter.spend(costs[index]).map_err(|stop| stop.at(state))?;
+                    let ban = &bans[index];
+                    let members = |applies: bool| applies.then(|| scope.members(ban.members.as_ref())).transpose();
+                    match scope.allows(ban.condition.as_ref()).and_then(members) {
+                        Ok(members) => key.1.extend(members.map(|members| (index, members))),
+                        Err(fault) => norm.report(NormFlaw::Fault { ban: index, state, fault: *fault }),
+                    }
+                }
+                norm.forbidden_at[state.index()] = match known.get(&key) {
+                    Some(&id) => id,
+                    None => {
+                        let id =
+                            norm.apply(bans, key.1.clone(), layout, state, &meter).map_err(|stop| stop.at(state))?;
+                        *known.entry(key.clone()).or_insert(id)
+                    }
+                };
+            }
+        }
+        Ok(norm)
+    }
+
+    /// Applies the bans in order to what a state offers.
+    fn apply(
+        &mut self,
+        bans: &[Ban],
+        mut active: Active,
+        layout: &Layout,
+        state: StateId,
+        meter: &Meter,
+    ) -> Result<u32, Stop> {
+        active.sort_unstable();
+        let mut forbidden = BTreeMap::<ActionId, Coalition>::new();
+        for (ban, members) in active {
+            let mut stuck = Coalition::default();
+            for cell in &layout.cells {
+                meter.spend(20 * (1 + bans[ban].actions.len() + cell.actions.len()))?;
+                let bound = cell.agents.intersection(&members);
+                let mut newly_bound = Coalition::default();
+                for action in bans[ban].actions.iter().filter(|action| cell.actions.binary_search(action).is_ok()) {
+                    let before = forbidden.entry(*action).or_default();
+                    meter.spend(before.ranges().len())?;
+                    newly_bound = newly_bound.union(&bound.difference(before));
+                    *before = before.union(&bound);
+                }
+                self.has_effect[ban] |= !newly_bound.is_empty();
+                let without_action = |left: Coalition, action| Some(left.intersection(forbidden.get(action)?));
+                stuck = stuck.union(&cell.actions.iter().try_fold(newly_bound, without_action).unwrap_or_default());
+            }
+            if !stuck.is_empty() {
+                self.report(NormFlaw::NoLegalAction { ban, state, agents: stuck });
+            }
+        }
+        Ok(self.forbidden.insert_full(forbidden.into_iter().filter(|(_, agents)| !agents.is_empty()).collect()).0
+            as u32)
+    }
+
+    /// Keeps the first flaw of each ban.
+    fn report(&mut self, flaw: NormFlaw) {
+        let ban = |(NormFlaw::Fault { ban, .. } | NormFlaw::NoLegalAction { ban, .. }): &NormFlaw| *ban;
+        if let Err(place) = self.flaws.binary_search_by_key(&ban(&flaw), ban) {
+            self.flaws.insert(place, flaw);
+        }
+    }
+
+    /// A norm with flaws must not be used in a check.
+    pub fn flaws(&self) -> &[NormFlaw] {
+        &self.flaws
+    }
+
+    pub fn has_effect(&self, ban: usize) -> bool {
+        self.has_effect[ban]
+    }
+
+    /// Each action that is forbidden at the state, with those who have it but may not play it.
+    pub fn forbidden(&self, state: StateId) -> &[(ActionId, Coalition)] {
+        &self.forbidden[self.bans_id(state) as usize]
+    }
+
+    /// Equal for two states if the same is forbidden in both.
+    #[inline]
+    pub(crate) fn bans_id(&self, state: StateId) -> u32 {
+        self.forbidden_at[state.index()]
+    }
+
+    /// Every set of agents that is forbidden something somewhere.
+    pub(crate) fn bound_sets(&self) -> impl Iterator<Item = &Coalition> {
+        self.forbidden.iter().flatten().map(|(_, agents)| agents)
+    }
+}
+
+type Places = (BTreeMap<FamilyId, Vec<usize>>, FxHashMap<StateId, Vec<usize>>);
+
+/// The bans on all members of each family that has any ban, and those on single states.
+fn places(game: &Game, bans: &[Ban], meter: &Meter) -> Result<Places, Stop> {
+    let (mut of_family, mut of_state) = Places::default();
+    let mut anywhere = FxHashMap::<ActionId, Vec<usize>>::default();
+    for (index, ban) in bans.iter().enumerate() {
+        if ban.at.is_empty() {
+            ban.actions.iter().for_each(|&action| anywhere.entry(action).or_default().push(index));
+        }
+        for place in &ban.at {
+            match *place {
+                Place::Family(family) => of_family.entry(family).or_default().push(index),
+                Place::State(state) => {
+                    of_family.entry(game.space.family_of(state)).or_default();
+                    of_state.entry(state).or_default().push(index);
+                }
+            }
+        }
+    }
+    for (family, actions) in game.actions.iter().enumerate().filter(|_| !anywhere.is_empty()) {
+        for bans in actions.iter().filter_map(|action| anywhere.get(action)) {
+            meter.spend(4 * bans.len())?;
+            of_family.entry(FamilyId(family)).or_default().extend(bans);
+        }
+    }
+    for bans in of_family.values_mut() {
+        bans.sort_unstable();
+        bans.dedup();
+    }
+    Ok((of_family, of_state))
+}

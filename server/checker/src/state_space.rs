@@ -1,0 +1,221 @@
+//! The numbering of states: families in order, and in each the last parameter fastest.
+
+use std::ops::Range;
+
+use crate::budget::Meter;
+use crate::expr::{Evaluated, Scope};
+use crate::{Budget, Expr, Fault, FaultKind, Number, Site, StateId, Value};
+
+/// The most states a game may have.
+pub const MAX_STATES: usize = 10_000_000;
+
+/// A state declaration's place among the others.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct FamilyId(pub usize);
+
+/// The whole-number bounds of a parameter, which may read the parameters before it.
+pub struct Parameter {
+    pub low: Expr,
+    pub high: Expr,
+    pub site: Site,
+}
+
+#[derive(Debug)]
+pub enum SpaceError {
+    /// With the values of the earlier parameters.
+    Fault(Fault, Vec<i64>),
+    TooManyStates,
+}
+
+#[derive(Debug, Default, PartialEq, Eq)]
+pub struct StateSpace {
+    families: Vec<Members>,
+}
+
+/// A family as a tree with one level for each parameter; the leaves are its states.
+#[derive(Debug, PartialEq, Eq)]
+struct Members {
+    states: Range<usize>,
+    levels: Vec<Level>,
+}
+
+#[derive(Debug, PartialEq, Eq)]
+enum Level {
+    Uniform {
+        low: i64,
+        width: usize,
+    },
+    /// For each parent, its least value and its first child; `starts` has one entry more.
+    Ragged {
+        lows: Vec<i64>,
+        starts: Vec<u32>,
+    },
+}
+
+impl Level {
+    /// The least value of the parameter below `parent`, and the nodes of its values.
+    #[inline]
+    fn children(&self, parent: usize) -> (i64, Range<usize>) {
+        match self {
+            Level::Uniform { low, width } => (*low, parent * width..(parent + 1) * width),
+            Level::Ragged { lows, starts } => (lows[parent], starts[parent] as usize..starts[parent + 1] as usize),
+        }
+    }
+
+    #[inline]
+    fn parent(&self, child: usize) -> usize {
+        match self {
+            Level::Uniform { width, .. } => child / width,
+            Level::Ragged { starts, .. } => starts.partition_point(|&start| start as usize <= child) - 1,
+        }
+    }
+}
+
+/// Calls `set` with each parameter's position and value at a node of the last of `levels`.
+#[inline]
+fn read_path(levels: &[Level], mut node: usize, mut set: impl FnMut(usize, i64)) {
+    for (position, level) in levels.iter().enumerate().rev() {
+        let parent = level.parent(node);
+        let (low, children) = level.children(parent);
+        set(position, low + (node - children.start) as i64);
+        node = parent;
+    }
+}
+
+fn path(levels: &[Level], node: usize) -> Vec<i64> {
+    let mut values = vec![0; levels.len()];
+    read_path(levels, node, |position, value| values[position] = value);
+    values
+}
+
+fn bind_path(levels: &[Level], node: usize, parameters: &mut Vec<Evaluated<Value>>) {
+    parameters.resize_with(levels.len(), || Ok(Value::Truth(false)));
+    read_path(levels, node, |position, value| parameters[position] = Ok(Value::Number(value.into())));
+}
+
+impl StateSpace {
+    /// Appends a family, unless it is faulty or takes the game past the limit.
+    pub fn add_family(&mut self, parameters: &[Parameter], agents: i64) -> Result<(), SpaceError> {
+        let (start, meter) = (self.len(), Budget::default().meter());
+        let mut levels = Vec::with_capacity(parameters.len());
+        let mut nodes = 1;
+        for parameter in parameters {
+            let level;
+            (level, nodes) = next_level(parameter, &levels, nodes, agents, &meter)?;
+            levels.push(level);
+        }
+        if start + nodes > MAX_STATES {
+            return Err(SpaceError::TooManyStates);
+        }
+        self.families.push(Members { states: start..start + nodes, levels });
+        Ok(())
+    }
+
+    /// Appends a family without states, to stand in for a faulty one.
+    pub fn add_placeholder(&mut self) {
+        self.families.push(Members { states: self.len()..self.len(), levels: Vec::new() });
+    }
+
+    pub fn len(&self) -> usize {
+        self.families.last().map_or(0, |family| family.states.end)
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.len() == 0
+    }
+
+    /// The indices of the family's states.
+    pub fn members(&self, family: FamilyId) -> Range<usize> {
+        self.families[family.0].states.clone()
+    }
+
+    pub fn family_of(&self, state: StateId) -> FamilyId {
+        FamilyId(self.families.partition_point(|family| family.states.end <= state.index()))
+    }
+
+    pub fn parameters(&self, state: StateId) -> Vec<i64> {
+        let family = &self.families[self.family_of(state).0];
+        path(&family.levels, state.index() - family.states.start)
+    }
+
+    #[inline]
+    pub fn find(&self, family: FamilyId, indices: &[Number]) -> Option<StateId> {
+        let family = &self.families[family.0];
+        let node = family.levels.iter().zip(indices).try_fold(0, |parent, (level, index)| {
+            let (low, children) = level.children(parent);
+            let offset = usize::try_from(index.as_whole()? - i128::from(low)).ok()?;
+            (offset < children.len()).then(|| children.start + offset)
+        })?;
+        Some(StateId::new(family.states.start + node))
+    }
+
+    /// The first of `indices` that is out of range: its position, and its least and greatest value there.
+    pub fn first_out_of_range(&self, family: FamilyId, indices: &[Number]) -> Option<(usize, i64, i64)> {
+        let mut parent = 0;
+        for (position, index) in indices.iter().enumerate() {
+            let (low, children) = self.children(family, position, parent);
+            let high = low + children.len() as i64 - 1;
+            match index.as_whole().filter(|index| (low.into()..=high.into()).contains(index)) {
+                Some(index) => parent = children.start + (index as i64 - low) as usize,
+                None => return Some((position, low, high)),
+            }
+        }
+        None
+    }
+
+    /// Fills `parameters` with the values at `state`, a member of `family`.
+    #[inline]
+    pub(crate) fn bind(&self, family: FamilyId, state: StateId, parameters: &mut Vec<Evaluated<Value>>) {
+        let family = &self.families[family.0];
+        bind_path(&family.levels, state.index() - family.states.start, parameters);
+    }
+
+    /// Below a node of the family's tree (0 at the root): the parameter's least value, and the child nodes.
+    pub(crate) fn children(&self, family: FamilyId, position: usize, parent: usize) -> (i64, Range<usize>) {
+        self.families[family.0].levels[position].children(parent)
+    }
+
+    /// Whether a state's index is linear in the parameters from `position` on.
+    pub(crate) fn is_regular_from(&self, family: FamilyId, position: usize) -> bool {
+        self.families[family.0].levels[position + 1..].iter().all(|level| matches!(level, Level::Uniform { .. }))
+    }
+}
+
+/// The level below `parents` nodes, and its number of nodes.
+fn next_level(
+    parameter: &Parameter,
+    above: &[Level],
+    parents: usize,
+    agents: i64,
+    meter: &Meter,
+) -> Result<(Level, usize), SpaceError> {
+    let within_limit = |nodes: usize| (nodes <= MAX_STATES).then_some(nodes).ok_or(SpaceError::TooManyStates);
+    if parameter.low.is_closed() && parameter.high.is_closed() {
+        let (low, width) =
+            bounds(parameter, Scope::new(agents, &[])).map_err(|fault| SpaceError::Fault(*fault, vec![]))?;
+        return Ok((Level::Uniform { low, width }, within_limit(parents * width)?));
+    }
+    let cost = parameter.low.cost() + parameter.high.cost() + above.len();
+    let (mut lows, mut starts, mut nodes) = (Vec::new(), vec![0], 0);
+    let mut values = Vec::new();
+    for parent in 0..parents {
+        meter.spend(cost).map_err(|_| SpaceError::TooManyStates)?;
+        bind_path(above, parent, &mut values);
+        let (low, width) = bounds(parameter, Scope::new(agents, &values))
+            .map_err(|fault| SpaceError::Fault(*fault, path(above, parent)))?;
+        nodes = within_limit(nodes + width)?;
+        lows.push(low);
+        starts.push(nodes as u32);
+    }
+    Ok((Level::Ragged { lows, starts }, nodes))
+}
+
+/// The least value, and the number of values, which is cut off just past the limit.
+fn bounds(parameter: &Parameter, scope: Scope<'_>) -> Evaluated<(i64, usize)> {
+    let bound = |expr| scope.number(expr).map(|number| number.floor().parts().0);
+    let (low, high) = (bound(&parameter.low)?, bound(&parameter.high)?);
+    if low.abs() > 10i128.pow(18) {
+        return Err(Box::new(Fault { site: parameter.site, kind: FaultKind::Overflow }));
+    }
+    Ok((low as i64, (high - low + 1).clamp(0, MAX_STATES as i128 + 1) as usize))
+}

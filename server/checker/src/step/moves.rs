@@ -1,0 +1,107 @@
+//! From a profile back to who plays what: a flow from classes to options.
+
+use std::collections::{BTreeMap, VecDeque};
+
+use super::Group;
+use crate::game::{Layout, Profile};
+use crate::{ActionId, Coalition};
+
+/// The agents on each action, by their first member; `None` is the nameless action.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Move(pub Vec<(Option<ActionId>, Coalition)>);
+
+impl Move {
+    /// A legal move of `group` with this profile, which must be one of the group's.
+    pub(crate) fn of(layout: &Layout, group: &Group, profile: &[i64]) -> Move {
+        let mut playing = BTreeMap::<Option<ActionId>, Vec<(i64, i64)>>::new();
+        for (class, shares) in group.classes.iter().zip(flow(group, profile)) {
+            let role = &layout.roles[class.role];
+            let action_for = |option| class.actions.iter().copied().find(|&action| role.option(Some(action)) == option);
+            let by_action: BTreeMap<_, _> =
+                shares.into_iter().map(|(option, count)| (action_for(option), count)).collect();
+            let mut left = class.agents.clone();
+            for (action, count) in by_action {
+                let taken = left.first(count);
+                left = left.difference(&taken);
+                playing.entry(action).or_default().extend(taken.ranges());
+            }
+        }
+        Move::sorted(playing.into_iter().map(|(action, ranges)| (action, ranges.into_iter().collect())))
+    }
+
+    fn sorted(parts: impl Iterator<Item = (Option<ActionId>, Coalition)>) -> Move {
+        let mut parts: Vec<_> = parts.filter(|(_, agents)| !agents.is_empty()).collect();
+        parts.sort_unstable_by(|a, b| a.1.cmp(&b.1));
+        Move(parts)
+    }
+
+    /// The part of the move that these agents make.
+    pub(crate) fn by(&self, members: &Coalition) -> Move {
+        Move::sorted(self.0.iter().map(|(action, agents)| (*action, agents.intersection(members))))
+    }
+
+    /// Its agents as a group that has no other choice.
+    pub(crate) fn committed(&self, layout: &Layout) -> Group {
+        let mut group = Group::nobody(layout);
+        for (action, agents) in &self.0 {
+            for cell in &layout.cells {
+                group.add(layout, cell.agents.intersection(agents), cell.role, action.iter().copied().collect());
+            }
+        }
+        group
+    }
+
+    pub(crate) fn profile(&self, layout: &Layout) -> Profile {
+        self.committed(layout).favouring(layout, 0)
+    }
+}
+
+/// For each class, how many of it take each option. Lemma 1 says that such a flow exists.
+fn flow(group: &Group, profile: &[i64]) -> Vec<BTreeMap<usize, i64>> {
+    let mut shares = vec![BTreeMap::<usize, i64>::new(); group.classes.len()];
+    let mut room = profile.to_vec();
+    for (start, class) in group.classes.iter().enumerate() {
+        let mut left = class.size;
+        while left > 0 {
+            let path = path_to_room(group, &shares, &room, start);
+            let end = path[0].0;
+            let amount = path
+                .iter()
+                .filter_map(|&(_, class, from)| Some(shares[class][&from?]))
+                .fold(left.min(room[end]), i64::min);
+            for (to, class, from) in path {
+                *shares[class].entry(to).or_default() += amount;
+                from.iter().for_each(|from| *shares[class].entry(*from).or_default() -= amount);
+            }
+            (left, room[end]) = (left - amount, room[end] - amount);
+        }
+    }
+    shares
+}
+
+/// The shortest chain of shifts that frees a place for a member of `start`, last shift first.
+/// Each is the option gained, the class that shifts, and the option it leaves.
+fn path_to_room(
+    group: &Group,
+    shares: &[BTreeMap<usize, i64>],
+    room: &[i64],
+    start: usize,
+) -> Vec<(usize, usize, Option<usize>)> {
+    let mut reached = BTreeMap::new();
+    let mut pending = VecDeque::from([(start, None)]);
+    while let Some((class, from)) = pending.pop_front() {
+        for &option in &group.classes[class].options {
+            if reached.contains_key(&option) {
+                continue;
+            }
+            reached.insert(option, (option, class, from));
+            if room[option] > 0 {
+                return std::iter::successors(Some(reached[&option]), |(_, _, from)| from.map(|from| reached[&from]))
+                    .collect();
+            }
+            let holders = (0..shares.len()).filter(|&other| shares[other].get(&option).is_some_and(|&share| share > 0));
+            pending.extend(holders.map(|other| (other, Some(option))));
+        }
+    }
+    unreachable!("the profile is one of the group's")
+}

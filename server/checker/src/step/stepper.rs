@@ -1,0 +1,92 @@
+//! The paper's `enforce` for one coalition operator, remembering what it has solved.
+
+use std::rc::Rc;
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+use super::{Goal, Group, force};
+use crate::budget::Meter;
+use crate::{Coalition, Game, Norm, StateId, StateSet, Stop};
+
+/// Who moves, and who keeps to which norm on each side.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub(crate) struct Sides {
+    pub coalition: Coalition,
+    pub norm: Option<Arc<Norm>>,
+    pub complying_members: Coalition,
+    pub complying_others: Coalition,
+}
+
+/// States with equal keys pose the same question: shape, bans, and which exits meet the goal.
+pub(crate) type StepKey = (u32, u32, u128);
+
+pub(crate) struct Stepper<'a> {
+    pub game: &'a Game,
+    pub sides: Sides,
+    groups: FxHashMap<(u32, u32), Rc<[Group; 2]>>,
+    verdicts: FxHashMap<StepKey, bool>,
+}
+
+impl<'a> Stepper<'a> {
+    pub(crate) fn new(game: &'a Game, sides: Sides) -> Stepper<'a> {
+        Stepper { game, sides, groups: FxHashMap::default(), verdicts: FxHashMap::default() }
+    }
+
+    fn bans_id(&self, state: StateId) -> u32 {
+        self.sides.norm.as_ref().map_or(0, |norm| norm.bans_id(state))
+    }
+
+    /// The coalition and the others at `state`.
+    pub(crate) fn groups(&mut self, state: StateId, meter: &Meter) -> Result<Rc<[Group; 2]>, Stop> {
+        let layout = &self.game.shape(state).layout;
+        let key = (layout.id, self.bans_id(state));
+        if let Some(groups) = self.groups.get(&key) {
+            return Ok(groups.clone());
+        }
+        let Sides { coalition, norm, complying_members, complying_others } = &self.sides;
+        let bans = norm.as_ref().map_or(&[][..], |norm| norm.forbidden(state));
+        let others = Coalition::between(1, self.game.agents).difference(coalition);
+        let groups = Rc::new([
+            Group::new(layout, coalition, bans, complying_members, meter)?,
+            Group::new(layout, &others, bans, complying_others, meter)?,
+        ]);
+        self.groups.insert(key, groups.clone());
+        Ok(groups)
+    }
+
+    /// `None` if the counts decide a successor, or the exits are too many for the key.
+    #[inline]
+    pub(crate) fn key(&self, state: StateId, target: &StateSet) -> Option<StepKey> {
+        let successors = self.game.successors(state);
+        (self.game.shape(state).spread.is_empty() && successors.len() < u128::BITS as usize).then(|| {
+            let exits = successors.iter().fold(0, |exits, &next| exits << 1 | u128::from(target.contains(next)));
+            (self.game.shape_of[state.index()], self.bans_id(state), exits)
+        })
+    }
+
+    /// Whether the coalition has a move at `state` that leads into `target` whatever the others do.
+    #[inline]
+    pub(crate) fn enforces(&mut self, state: StateId, target: &StateSet, meter: &Meter) -> Result<bool, Stop> {
+        let successors = self.game.successors(state).len();
+        meter.spend(2 + successors)?;
+        let key = self.key(state, target);
+        match key {
+            Some((_, _, 0)) => Ok(false),
+            Some((_, _, exits)) if exits == (1 << successors) - 1 => Ok(true),
+            _ => match key.and_then(|key| self.verdicts.get(&key)) {
+                Some(&verdict) => Ok(verdict),
+                None => self.solve(state, target, key, meter),
+            },
+        }
+    }
+
+    fn solve(&mut self, state: StateId, target: &StateSet, key: Option<StepKey>, meter: &Meter) -> Result<bool, Stop> {
+        let [movers, others] = &*self.groups(state, meter)?;
+        meter.spend(10 + 2 * (movers.classes.len() + others.classes.len()))?;
+        let verdict =
+            force(self.game, state, movers, others, &Goal::reaching(self.game, state, target, true), meter)?.is_some();
+        self.verdicts.extend(key.map(|key| (key, verdict)));
+        Ok(verdict)
+    }
+}
