@@ -84,16 +84,17 @@ impl Tree {
         line
     }
 
-    /// The comments that fill the lines directly above `offset`, first to last.
-    pub fn comments_above(&self, offset: usize) -> &[Span] {
+    /// Whether the comment fills its lines, and the text at `offset` starts the next one.
+    pub fn is_directly_above(&self, comment: Span, offset: usize) -> bool {
+        let gap = self.text[comment.end()..offset].trim_matches([' ', '\t']);
+        let before = self.text[..comment.start()].trim_end_matches([' ', '\t', '\u{feff}']);
+        matches!(gap, "\n" | "\r\n" | "\r") && (before.is_empty() || before.ends_with(['\n', '\r']))
+    }
+
+    fn comments_above(&self, offset: usize) -> &[Span] {
         let last = self.comments.partition_point(|comment| comment.end() <= offset);
         let (mut first, mut below) = (last, offset);
-        while let Some(comment) = self.comments[..first].last() {
-            let gap = self.text[comment.end()..below].trim_matches([' ', '\t']);
-            let before = self.text[..comment.start()].trim_end_matches([' ', '\t', '\u{feff}']);
-            if !matches!(gap, "\n" | "\r\n" | "\r") || !(before.is_empty() || before.ends_with(['\n', '\r'])) {
-                break;
-            }
+        while let Some(comment) = self.comments[..first].last().filter(|&&it| self.is_directly_above(it, below)) {
             (first, below) = (first - 1, comment.start());
         }
         &self.comments[first..last]

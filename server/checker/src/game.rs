@@ -106,6 +106,21 @@ impl Game {
         self.live_rules[family.0][rule]
     }
 
+    /// The propositions that hold at the state.
+    pub fn labels(&self, state: StateId) -> impl Iterator<Item = PropositionId> {
+        let at = state.index() as u32;
+        let holds = move |runs: &[Range<u32>]| {
+            runs.get(runs.partition_point(|run| run.end <= at)).is_some_and(|run| run.start <= at)
+        };
+        (0..self.labels.len()).filter(move |&proposition| holds(&self.labels[proposition])).map(PropositionId)
+    }
+
+    pub fn labelled(&self, proposition: PropositionId) -> StateSet {
+        let mut states = StateSet::empty(self.space.len());
+        self.add_labelled(proposition, &mut states);
+        states
+    }
+
     /// The agents of a state, grouped by role and by the actions on offer to them.
     pub fn menus(&self, state: StateId) -> impl Iterator<Item = (&Coalition, &[ActionId])> {
         self.shape(state).layout.cells.iter().map(|cell| (&cell.agents, &cell.actions[..]))

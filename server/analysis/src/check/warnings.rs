@@ -1,0 +1,47 @@
+//! Parts of a sound game that play no part in it.
+
+use nchatl_checker::{Budget, FamilyId, Stop};
+
+use super::memory::Built;
+use crate::{Code, Diagnostic, Edit, Spec};
+
+pub(super) fn of_game(
+    spec: &Spec,
+    built: &mut Built,
+    budget: &Budget,
+    diagnostics: &mut Vec<Diagnostic>,
+) -> Result<(), Stop> {
+    let (tree, model) = (&spec.tree, &spec.model);
+    for (family, info) in
+        model.families.iter().enumerate().filter(|&(family, _)| !model.space.members(FamilyId(family)).is_empty())
+    {
+        for (_, (span, ..)) in
+            info.rules(tree).enumerate().filter(|&(rule, _)| !built.game.can_fire(FamilyId(family), rule))
+        {
+            let message = "this rule can never fire: no profile gets past the rules before it and meets its guard";
+            diagnostics.push(
+                Diagnostic::new(Code::DeadRule, span, message).fix("Remove the rule", [Edit::remove(&tree.text, span)]),
+            );
+        }
+    }
+
+    // A state that an assertion starts from is meant to be a start.
+    let asserted =
+        model.checks.iter().filter(|check| check.syntax(tree).at.is_some()).flat_map(|check| &check.question);
+    let mut starts: Vec<_> = asserted.flat_map(|question| &question.at).chain(&model.initial).cloned().collect();
+    starts.sort_unstable_by_key(|run| (run.start, run.end));
+    starts.dedup();
+    for &family in built.unreached(model, starts, budget)? {
+        let info = &model.families[family.0];
+        let message = match model.space.members(family).is_empty() {
+            true => format!("`{}` has no states, as one of its ranges is empty", info.name),
+            false => format!("no play from an initial state reaches `{}`", info.name),
+        };
+        let warning = Diagnostic::new(Code::UnreachableState, info.span(tree), message);
+        let is_named =
+            info.syntax(tree).name.and_then(|name| spec.index.meaning(name)).is_none_or(|id| spec.index[id].is_used);
+        let removal = Edit::remove(&tree.text, tree.statements[info.statement].span);
+        diagnostics.push(if is_named { warning } else { warning.fix(format!("Remove `{}`", info.name), [removal]) });
+    }
+    Ok(())
+}

@@ -1,0 +1,134 @@
+//! Where the cursor is, read from the tokens before it, since the tree there is half-typed.
+
+use nchatl_syntax::{Kind, Span, Symbol, Token, Tree};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Want {
+    /// A name that is being declared.
+    NewName,
+    Label,
+    /// Any action, to offer or to forbid.
+    Action,
+    /// One of this state's actions, after `#`.
+    CountedAction,
+    State,
+    Norm,
+    Members,
+    Value,
+    Formula,
+    /// What follows `<<C>>`.
+    Path,
+    /// An operator or a keyword, after a whole operand.
+    Continuation,
+    /// The start of a statement, or of an item in a block.
+    Line,
+}
+
+pub(super) struct Place {
+    pub want: Want,
+    pub statement: Option<usize>,
+    /// The keyword of the state or the norm whose braces the cursor is in.
+    pub block: Option<Kind>,
+    /// The keyword of the item or the statement.
+    pub line: Option<Kind>,
+    /// The last keyword of the line, such as `for` or `under`.
+    pub clause: Option<Kind>,
+    pub brackets: Vec<Kind>,
+    pub in_rule: bool,
+    /// The state after the `at` of this ban.
+    pub banned_at: Option<Symbol>,
+    pub starts_line: bool,
+}
+
+impl Place {
+    pub(super) fn at(tree: &Tree, offset: usize) -> Place {
+        let statement = offset.checked_sub(1).and_then(|before| tree.statement_before(before));
+        let tokens =
+            statement.map_or(&[][..], |it| tree.tokens_in(Span::new(tree.statements[it].span.start(), offset)));
+        let starts_line =
+            tokens.last().is_none_or(|last| tree.text[last.span.end().min(offset)..offset].contains(['\n', '\r']));
+        let (brackets, banned_at) = (Vec::new(), None);
+        let mut place = Place {
+            want: Want::Line,
+            statement,
+            block: None,
+            line: None,
+            clause: None,
+            brackets,
+            in_rule: false,
+            banned_at,
+            starts_line,
+        };
+        let mut previous = None;
+        for token in tokens {
+            place.want = place.after(*token, previous);
+            previous = Some(token.kind);
+        }
+        place
+    }
+
+    /// Whether an operand here would be a formula rather than a value.
+    pub(super) fn in_formula(&self) -> bool {
+        let in_body = matches!(self.clause, Some(Kind::Check | Kind::Assert | Kind::Formula));
+        in_body && self.brackets.iter().all(|&bracket| bracket == Kind::OpenParen)
+    }
+
+    fn after(&mut self, token: Token, previous: Option<Kind>) -> Want {
+        use Kind::*;
+        let kind = token.kind;
+        let opens_rule = kind == Arrow && self.block == Some(State);
+        if kind.starts_statement() || kind.starts_item() || opens_rule {
+            (self.line, self.clause, self.banned_at) = (Some(kind), Some(kind), None);
+            self.in_rule = matches!(kind, When | Else | Arrow);
+            self.brackets.clear();
+        }
+        match kind {
+            For | At | If | Under => self.clause = Some(kind),
+            Name(symbol) if previous == Some(At) && self.line == Some(Forbid) => self.banned_at = Some(symbol),
+            OpenBrace
+                if self.block.is_none() && self.brackets.is_empty() && matches!(self.line, Some(State | Norm)) =>
+            {
+                (self.block, self.line, self.clause) = (self.line, None, None);
+                return Want::Line;
+            }
+            CloseBrace if self.brackets.last() != Some(&OpenBrace) => {
+                (self.block, self.line, self.clause, self.in_rule) = (None, None, None, false);
+                return Want::Line;
+            }
+            Less if self.in_formula() => self.brackets.push(kind),
+            OpenParen | OpenBrace | OpenBracket | OpenAbility | OpenDual => self.brackets.push(kind),
+            Greater if self.brackets.last() == Some(&Less) => drop(self.brackets.pop()),
+            CloseParen | CloseBrace | CloseBracket | CloseAbility | CloseDual => drop(self.brackets.pop()),
+            _ => {}
+        }
+        let is_temporal = kind.temporal().is_some() && self.in_formula() && previous != Some(AtSign);
+        match kind {
+            Semicolon => Want::Line,
+            Hash => Want::CountedAction,
+            AtSign => Want::State,
+            Of => Want::Members,
+            CloseAbility | CloseDual => Want::Path,
+            Else => Want::Continuation,
+            Const | Coalition | State | Norm | Formula => Want::NewName,
+            _ if kind.ends_value() && !is_temporal => Want::Continuation,
+            _ => self.operand(kind),
+        }
+    }
+
+    /// What an operator, a comma, a bracket or a keyword is followed by.
+    fn operand(&self, after: Kind) -> Want {
+        use Kind::*;
+        match (self.brackets.last(), self.clause) {
+            _ if self.in_formula() => Want::Formula,
+            (Some(OpenBrace), Some(Agents)) => Want::NewName,
+            (Some(OpenBracket), Some(State)) if matches!(after, OpenBracket | Comma) => Want::NewName,
+            (Some(Less | OpenAbility | OpenDual | OpenBrace), _) | (None, Some(For | Coalition)) => Want::Members,
+            (Some(_), _) | (None, Some(Const | Agents | When | If)) => Want::Value,
+            (None, Some(Arrow | At | Initial)) => Want::State,
+            (None, Some(Under)) => Want::Norm,
+            (None, Some(Label)) => Want::Label,
+            (None, Some(Actions | Forbid)) => Want::Action,
+            _ => Want::Line,
+        }
+    }
+}

@@ -1,0 +1,167 @@
+//! The two operators that take a coalition, and that are easy to mix up: compliance and ability.
+
+use indexmap::IndexMap;
+use nchatl_checker::{Coalition, Formula, Norm, StateId};
+use nchatl_syntax::Kind;
+use nchatl_syntax::ast::Brackets;
+
+use super::{Hovered, meaning, place};
+use crate::Spec;
+use crate::why::subject::Subject;
+use crate::wording::capitalised;
+
+const BANS_SHOWN: usize = 6;
+/// At most so many states are tried for one at which there is a move to show.
+const STARTS_TRIED: usize = 64;
+
+impl Hovered<'_> {
+    /// The coalition between two other brackets, in the file's notation.
+    fn rebracketed(&self, brackets: &Brackets, open: Kind, close: Kind) -> String {
+        let members =
+            self.spec.excerpt(crate::Span::new(brackets.open.end(), brackets.close.start().max(brackets.open.end())));
+        let notation = self.spec.notation();
+        format!("`{}{members}{}`", notation.spell(open), notation.spell(close))
+    }
+
+    fn norm_in_force(&self) -> String {
+        self.norms().map_or("the norm that `under` chooses".to_owned(), |norms| self.spec.norm_names(&norms))
+    }
+}
+
+pub(super) fn compliance(hovered: &Hovered<'_>, brackets: &Brackets) -> Vec<String> {
+    let spec = hovered.spec;
+    let written = spec.excerpt(brackets.span());
+    let mut paragraphs = vec![format!("**Compliance** `{written}`")];
+    let Some(agents) = spec.model.coalition_at.get(&brackets.open.start()) else {
+        paragraphs.extend(meaning(Kind::Less, true).map(capitalised));
+        return paragraphs;
+    };
+    let (norm, others) = (hovered.norm_in_force(), spec.others(agents).size());
+    paragraphs.push(match (agents.is_empty(), others) {
+        (true, _) => format!("Inside, nobody complies with {norm}: everyone may play any action."),
+        (_, others) => {
+            let rest = if others == 0 { String::new() } else { format!(" The other {others} may play anything.") };
+            let who = format!("`{}` ({})", spec.excerpt(crate::Span::new(brackets.open.end(), brackets.close.start())), spec.share(agents));
+            format!("Inside, {who} complies with {norm}: its members play only actions that the norm allows, whichever side they are on.{rest}")
+        }
+    });
+    let built = hovered.norms().and_then(|mut norms| {
+        norms.sort_unstable();
+        norms.dedup();
+        hovered.analysis.world.get()?.under(&norms).ok()?.1
+    });
+    paragraphs.extend(built.filter(|_| !agents.is_empty()).map(|norm| forbidden(spec, &norm, agents)));
+    if let Some(outer) = hovered.outer_compliance(brackets.open) {
+        paragraphs.push(format!(
+            "It **replaces** the outer `{}`: here only its own members comply.",
+            spec.excerpt(outer.span())
+        ));
+    }
+    let ability = hovered.rebracketed(brackets, Kind::OpenAbility, Kind::CloseAbility);
+    paragraphs.push(format!("It limits what they may do. What they can enforce is {ability}."));
+    paragraphs.push(place::holds(hovered, brackets.open));
+    paragraphs
+}
+
+/// What a norm forbids some agents, and where.
+pub(super) fn forbidden(spec: &Spec, norm: &Norm, agents: &Coalition) -> String {
+    // For each action and those it is forbidden: the first few states, and how many there are.
+    let mut places = IndexMap::<_, (Vec<StateId>, usize)>::new();
+    let (mut has_more, states) = (false, spec.model.space.len());
+    let mut start = 0;
+    while start < states {
+        let bans = norm.forbidden(StateId::new(start));
+        let end =
+            (start..states).find(|&state| !std::ptr::eq(norm.forbidden(StateId::new(state)), bans)).unwrap_or(states);
+        for key in bans
+            .iter()
+            .map(|(action, bound)| (*action, bound.intersection(agents)))
+            .filter(|(_, bound)| !bound.is_empty())
+        {
+            if places.len() < BANS_SHOWN || places.contains_key(&key) {
+                let (first, count) = places.entry(key).or_default();
+                first.extend((start..end).take(8usize.saturating_sub(first.len())).map(StateId::new));
+                *count += end - start;
+            } else {
+                has_more = true;
+            }
+        }
+        start = end;
+    }
+    let lines = places.iter().map(|((action, bound), (first, count))| {
+        format!(
+            "\n- `{}` for {} at {}",
+            spec.action_name(*action),
+            spec.agents(bound),
+            spec.state_list(first.iter().copied(), *count, "and")
+        )
+    });
+    match lines.collect::<String>() {
+        lines if lines.is_empty() => "The norm forbids them nothing.".to_owned(),
+        lines => format!("The norm forbids:{lines}{}", if has_more { "\n- and more" } else { "" }),
+    }
+}
+
+pub(super) fn ability(hovered: &Hovered<'_>, brackets: &Brackets, dual: bool) -> Vec<String> {
+    let spec = hovered.spec;
+    let title = if dual { "Cannot avoid" } else { "Ability" };
+    let mut paragraphs = vec![format!("**{title}** `{}`", spec.excerpt(brackets.span()))];
+    let operator = spec.model.formula_at.get(&brackets.open.start()).map(|&id| (id, &spec.model.formulas[id]));
+    let Some((id, Formula::Enforce { coalition, path, .. })) = operator else {
+        paragraphs.extend(meaning(if dual { Kind::OpenDual } else { Kind::OpenAbility }, true).map(capitalised));
+        return paragraphs;
+    };
+    let (who, outcome, others) =
+        (capitalised(&spec.side(id, coalition)), spec.outcome(*path, false), spec.others(coalition));
+    let rest = format!("the other {} ({})", others.size(), spec.agents(&others));
+    paragraphs.push(match (dual, others.is_empty()) {
+        (false, false) => format!("{who} has a joint strategy to enforce that {outcome}, whatever {rest} do."),
+        (false, true) => format!("{who} has a joint strategy to enforce that {outcome}. Nobody is on the other side."),
+        (true, false) => {
+            format!("{who} cannot avoid that {outcome}: whatever its strategy, {rest} can play so that it is so.")
+        }
+        (true, true) => format!("{who} cannot avoid that {outcome}, although nobody is on the other side."),
+    });
+
+    let outer = hovered.outer_compliance(brackets.open);
+    let complying = outer.and_then(|outer| Some((outer, spec.model.coalition_at.get(&outer.open.start())?)));
+    paragraphs.push(match complying.filter(|(_, agents)| !agents.is_empty()) {
+        Some((outer, agents)) => {
+            format!(
+                "Complying here, by `{}`: {}, with {}.",
+                spec.excerpt(outer.span()),
+                spec.share(agents),
+                hovered.norm_in_force()
+            )
+        }
+        None if outer.is_none() && hovered.is_in_named_formula() => {
+            "Complying here: whoever complies where this formula is used.".to_owned()
+        }
+        None => "Complying here: nobody.".to_owned(),
+    });
+    let compliance = hovered.rebracketed(brackets, Kind::Less, Kind::Greater);
+    paragraphs.push(format!("It is about what they can enforce, and makes nobody comply. That would be {compliance}."));
+    paragraphs.extend(
+        hovered.subject(brackets.open).ok().filter(|_| !dual).and_then(|subject| first_move(hovered, &subject)),
+    );
+    paragraphs.push(place::holds(hovered, brackets.open));
+    paragraphs
+}
+
+fn first_move(hovered: &Hovered<'_>, subject: &Subject<'_>) -> Option<String> {
+    let Formula::Enforce { coalition, path, .. } = &hovered.spec.model.formulas[subject.formula] else { return None };
+    let winning = subject
+        .checker
+        .states(subject.formula, &subject.context, &hovered.budget)
+        .ok()
+        .filter(|_| !coalition.is_empty())?;
+    let starts = subject
+        .starts()
+        .filter(|&start| winning.contains(start))
+        .take(STARTS_TRIED)
+        .chain(winning.iter().take(STARTS_TRIED));
+    let mut contest = subject.checker.contest(coalition, false, *path, &subject.context, &hovered.budget).ok()?;
+    let mut steps = starts.filter_map(|start| contest.strategy(start, 1).ok()?.pop());
+    let step = steps.find(|step| step.play.0.iter().any(|(action, _)| action.is_some()))?;
+    Some(format!("First move: {}.", hovered.spec.step(&step, coalition)))
+}

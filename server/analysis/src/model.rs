@@ -1,0 +1,245 @@
+//! The tree as the checker wants it: names resolved, types checked, constants computed.
+//!
+//! Whatever has an error, or depends on one, is `None` here, and that is never reported again.
+
+mod checks;
+mod expr;
+mod faults;
+mod formulas;
+mod norms;
+mod order;
+mod states;
+mod unused;
+mod values;
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use indexmap::IndexMap;
+use nchatl_checker::{Ban, Coalition, Counter, Family, FamilyId, FormulaId, Formulas, StateSet, StateSpace, Value};
+use nchatl_syntax::ast::{self, Statement, StatementKind};
+use nchatl_syntax::{Kind, Span, Tree};
+use rustc_hash::FxHashMap;
+
+pub(crate) use faults::{describe_fault, describe_missing_state};
+
+use crate::index::{DefinitionId, Index};
+use crate::{Diagnostic, NameKind, Override, Severity};
+
+#[derive(Default)]
+pub(crate) struct Model {
+    pub agents: Option<i64>,
+    pub agent_names: Vec<String>,
+    pub actions: Vec<String>,
+    pub constants: FxHashMap<DefinitionId, Value>,
+    /// What each compound expression without parameters or counts comes to.
+    pub values: FxHashMap<Span, Value>,
+
+    pub space: Arc<StateSpace>,
+    pub families: Vec<FamilyInfo>,
+    /// Parts with errors are left out, so that the rest can still be validated.
+    pub definitions: Arc<Vec<Family>>,
+    pub initial: Vec<Range<usize>>,
+    /// Whether the text shows no error in the game.
+    pub is_game_sound: bool,
+
+    pub norms: Vec<NormInfo>,
+    pub formulas: Arc<Formulas>,
+    /// For each formula, by its index.
+    pub origins: Vec<Origin>,
+    /// Formulas by the offset of their operator, or of the name that uses them.
+    pub formula_at: FxHashMap<usize, FormulaId>,
+    /// The coalitions of operators, by the offset of the opening bracket.
+    pub coalition_at: FxHashMap<usize, Coalition>,
+    pub checks: Vec<CheckInfo>,
+}
+
+pub(crate) struct FamilyInfo {
+    pub name: String,
+    pub statement: usize,
+    /// Whether its states are known.
+    pub is_numbered: bool,
+    /// The span of each `Site` in its expressions.
+    pub sites: Vec<Span>,
+    /// Each counter as it is written.
+    pub counters: Vec<String>,
+}
+
+pub(crate) struct NormInfo {
+    pub name: String,
+    pub statement: usize,
+    /// The bans without errors, each with its place in the norm and the spans of its sites.
+    pub bans: Vec<(Ban, usize, Vec<Span>)>,
+    pub is_sound: bool,
+}
+
+pub(crate) struct Origin {
+    pub span: Span,
+    /// The members between an operator's brackets.
+    pub members: Span,
+    /// Whether it uses `<C>`, and whether with a coalition that is not empty.
+    pub uses_compliance: bool,
+    pub has_compliers: bool,
+}
+
+pub(crate) struct CheckInfo {
+    pub statement: usize,
+    /// The error says why the check cannot be answered.
+    pub question: Result<Question, String>,
+}
+
+pub(crate) struct Question {
+    pub formula: FormulaId,
+    /// Indices of the norms whose union is in force.
+    pub norms: Vec<usize>,
+    /// The check's `at` states, or the initial ones.
+    pub at: Vec<Range<usize>>,
+}
+
+impl Model {
+    pub(crate) fn new(tree: &Tree, index: &Index, overrides: &[Override], diagnostics: &mut Vec<Diagnostic>) -> Model {
+        let spellings = |kind| index.of_kind(kind).map(|(_, it)| tree.spelling(it.name).into_owned()).collect();
+        let model =
+            Model { actions: spellings(NameKind::Action), agent_names: spellings(NameKind::Agent), ..Model::default() };
+        let mut lowering = Lowering {
+            tree,
+            index,
+            model,
+            diagnostics,
+            sites: Vec::new(),
+            counters: None,
+            agents_in_question: None,
+            formulas: Formulas::default(),
+            named: FxHashMap::default(),
+        };
+        lowering.values(overrides);
+        lowering.game();
+        lowering.norms();
+        lowering.named_formulas();
+        lowering.checks();
+        lowering.unused();
+        Model { formulas: Arc::new(lowering.formulas), ..lowering.model }
+    }
+
+    pub(crate) fn family_at(&self, statement: usize) -> Option<FamilyId> {
+        self.families.binary_search_by_key(&statement, |family| family.statement).ok().map(FamilyId)
+    }
+
+    pub(crate) fn norm_at(&self, statement: usize) -> Option<usize> {
+        self.norms.binary_search_by_key(&statement, |norm| norm.statement).ok()
+    }
+
+    pub(crate) fn check_at(&self, statement: usize) -> Option<usize> {
+        self.checks.binary_search_by_key(&statement, |check| check.statement).ok()
+    }
+
+    pub(crate) fn state_set<'a>(&self, runs: impl IntoIterator<Item = &'a Range<usize>>) -> StateSet {
+        let mut states = StateSet::empty(self.space.len());
+        runs.into_iter().for_each(|run| states.insert_all(run.clone()));
+        states
+    }
+}
+
+impl FamilyInfo {
+    pub(crate) fn syntax<'a>(&self, tree: &'a Tree) -> &'a ast::State {
+        let StatementKind::State(state) = &tree.statements[self.statement].kind else {
+            unreachable!("a family is a state")
+        };
+        state
+    }
+
+    /// The span of its name, or else of its keyword.
+    pub(crate) fn span(&self, tree: &Tree) -> Span {
+        self.syntax(tree).name.map_or_else(|| keyword(tree, &tree.statements[self.statement]), |name| name.span)
+    }
+
+    /// The item, the guard and the target of each rule.
+    pub(crate) fn rules<'a>(
+        &self,
+        tree: &'a Tree,
+    ) -> impl Iterator<Item = (Span, Option<&'a ast::Expr>, Option<&'a ast::StateRef>)> + use<'a> {
+        self.syntax(tree).items().iter().filter_map(|item| match &item.kind {
+            ast::ItemKind::Rule { guard, target } => Some((item.span, guard.as_ref(), target.as_ref())),
+            _ => None,
+        })
+    }
+}
+
+impl NormInfo {
+    pub(crate) fn syntax<'a>(&self, tree: &'a Tree) -> &'a ast::Norm {
+        let StatementKind::Norm(norm) = &tree.statements[self.statement].kind else {
+            unreachable!("it was made from one")
+        };
+        norm
+    }
+}
+
+impl CheckInfo {
+    pub(crate) fn syntax<'a>(&self, tree: &'a Tree) -> &'a ast::Check {
+        let StatementKind::Check(check) = &tree.statements[self.statement].kind else {
+            unreachable!("it was made from one")
+        };
+        check
+    }
+}
+
+pub(crate) fn keyword(tree: &Tree, statement: &Statement) -> Span {
+    tree.tokens_in(statement.span).first().map_or(statement.span, |token| token.span)
+}
+
+struct Lowering<'a> {
+    tree: &'a Tree,
+    index: &'a Index,
+    model: Model,
+    diagnostics: &'a mut Vec<Diagnostic>,
+    /// The span of each `Site` of the declaration at hand.
+    sites: Vec<Span>,
+    /// Present where counts are allowed: the statement of the state, and its counters by their text.
+    counters: Option<(usize, IndexMap<String, Counter>)>,
+    /// The `agents` statement, while its number is being computed.
+    agents_in_question: Option<Span>,
+    formulas: Formulas,
+    named: FxHashMap<DefinitionId, FormulaId>,
+}
+
+impl<'a> Lowering<'a> {
+    fn statements(&self) -> impl Iterator<Item = (usize, &'a Statement)> + use<'a> {
+        self.tree.statements.iter().enumerate()
+    }
+
+    fn report<T>(&mut self, diagnostic: Diagnostic) -> Option<T> {
+        self.diagnostics.push(diagnostic);
+        None
+    }
+
+    /// For each statement, whether an error has been reported in it.
+    fn faulty_statements(&self) -> Vec<bool> {
+        let mut is_faulty: Vec<_> = self.tree.statements.iter().map(|statement| statement.broken).collect();
+        let errors = self.diagnostics.iter().filter(|it| it.code.severity() == Severity::Error);
+        for span in errors.map(|error| error.span) {
+            let statement = self
+                .tree
+                .statement_before(span.start())
+                .filter(|&it| self.tree.statements[it].span.contains(span.start()));
+            statement.into_iter().for_each(|statement| is_faulty[statement] = true);
+        }
+        is_faulty
+    }
+
+    /// Whether text that recovery skipped looks like part of a declaration with these tokens.
+    /// Within a statement, such a token counts only at the start of a line.
+    fn may_hide(&self, in_junk: fn(Kind) -> bool, in_statement: impl Fn(&StatementKind, Kind) -> bool) -> bool {
+        self.tree.skipped.iter().any(|&span| {
+            let owner = self.tree.statement_before(span.start()).map(|statement| &self.tree.statements[statement].kind);
+            self.tree.tokens_in(span).iter().any(|token| match owner {
+                Some(StatementKind::Junk) | None => in_junk(token.kind),
+                Some(owner) => token.starts_line && in_statement(owner, token.kind),
+            })
+        })
+    }
+}
+
+/// All the values, or `None`. Unlike `collect`, it goes on after a `None`, so each error is reported.
+fn every<T>(parts: impl Iterator<Item = Option<T>>) -> Option<Vec<T>> {
+    parts.collect::<Vec<_>>().into_iter().collect()
+}

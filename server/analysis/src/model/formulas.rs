@@ -1,0 +1,121 @@
+//! Formulas, named or not.
+
+use nchatl_checker::{Coalition, Formula, FormulaId, Path, PropositionId, Value};
+use nchatl_syntax::ast::{self, Brackets, FormulaKind, StatementKind};
+use nchatl_syntax::{Kind, Span, Temporal, Token};
+
+use super::order::{Order, used_by};
+use super::{Lowering, Origin, every};
+use crate::NameKind;
+
+impl Lowering<'_> {
+    pub(super) fn named_formulas(&mut self) {
+        let (tree, index) = (self.tree, self.index);
+        let roots = index.of_kind(NameKind::Formula).map(|(id, _)| id).collect();
+        let uses = |id| used_by(tree, index, index[id].statement, |kind| kind == NameKind::Formula);
+        for id in Order::default().extend(self, roots, uses) {
+            let (statement, name) = (&tree.statements[index[id].statement], index[id].name.span);
+            if let StatementKind::Formula { body, .. } = &statement.kind
+                && let Some(body) = self.statement_formula(body, statement.broken)
+            {
+                let named = self.add(Formula::Named(body), name, [name]);
+                self.named.insert(id, named);
+            }
+        }
+    }
+
+    /// In a broken statement the parts that are whole still serve hovers, but nothing is reported.
+    pub(super) fn statement_formula(&mut self, formula: &ast::Formula, is_broken: bool) -> Option<FormulaId> {
+        let known = self.diagnostics.len();
+        self.sites.clear();
+        let id = self.formula(formula);
+        if is_broken {
+            self.diagnostics.truncate(known);
+        }
+        id.filter(|_| !is_broken)
+    }
+
+    fn formula(&mut self, formula: &ast::Formula) -> Option<FormulaId> {
+        let span = formula.span;
+        let lowered = match &formula.kind {
+            FormulaKind::Missing => return None,
+            FormulaKind::Group(inner) => return self.formula(inner),
+            FormulaKind::Chain(first, rest) => return self.chain(first, rest),
+            FormulaKind::Truth(truth) => Formula::Constant(*truth),
+            FormulaKind::At(reference) => Formula::States(self.states(reference)?.1),
+            FormulaKind::Not(_, body) => Formula::Not(self.formula(body)?),
+            FormulaKind::Name(name) => {
+                let id = self.index.meaning(*name)?;
+                if self.index[id].kind == NameKind::Formula {
+                    let named = *self.named.get(&id)?;
+                    self.model.formula_at.insert(span.start(), named);
+                    return Some(named);
+                }
+                Formula::Proposition(PropositionId(self.index[id].ordinal))
+            }
+            FormulaKind::Comply(brackets, body) => {
+                let (coalition, body) = (self.coalition(brackets), self.formula(body));
+                Formula::Comply(coalition?, body?)
+            }
+            FormulaKind::Enforce { dual, brackets, path } => {
+                let (coalition, path) = (self.coalition(brackets), self.path(path));
+                Formula::Enforce { coalition: coalition?, dual: *dual, path: path? }
+            }
+        };
+        let id = self.add(lowered, span, [span]);
+        if let FormulaKind::Comply(brackets, _) | FormulaKind::Enforce { brackets, .. } = &formula.kind {
+            self.model.origins[id.index()].members = Span::new(brackets.open.end(), brackets.close.start());
+        }
+        Some(id)
+    }
+
+    fn path(&mut self, path: &ast::Path) -> Option<Path> {
+        let meanwhile = path.meanwhile.as_ref().map_or(Some(None), |meanwhile| self.formula(meanwhile).map(Some));
+        let goal = self.formula(&path.goal).filter(|_| !path.operator_span.range().is_empty())?;
+        Some(match path.operator {
+            Temporal::Next => Path::Next(goal),
+            Temporal::Always => Path::Always(goal),
+            Temporal::Eventually | Temporal::Until => Path::Until(meanwhile?, goal),
+        })
+    }
+
+    fn coalition(&mut self, brackets: &Brackets) -> Option<Coalition> {
+        let members = self.members(&brackets.members).filter(|_| !brackets.close.range().is_empty())?;
+        let Value::Agents(coalition) = self.evaluate(&members)? else { return None };
+        self.model.coalition_at.insert(brackets.open.start(), coalition.clone());
+        Some(coalition)
+    }
+
+    fn chain(&mut self, first: &ast::Formula, rest: &[(Token, ast::Formula)]) -> Option<FormulaId> {
+        let operands: Vec<_> = [first].into_iter().chain(rest.iter().map(|(_, operand)| operand)).collect();
+        let parts = every(operands.iter().map(|operand| self.formula(operand)))?;
+        let (last, operator) = (rest.len(), |position: usize| rest[position].0.span);
+        let between = |from: usize, to: usize| operands[from].span.to(operands[to].span);
+        Some(match rest[0].0.kind {
+            Kind::And => self.add(Formula::And(parts), between(0, last), (0..last).map(operator)),
+            Kind::Or => self.add(Formula::Or(parts), between(0, last), (0..last).map(operator)),
+            Kind::Arrow => (0..last).rfold(parts[last], |right, at| {
+                self.add(Formula::Implies(parts[at], right), between(at, last), [operator(at)])
+            }),
+            _ => (0..last).fold(parts[0], |left, at| {
+                self.add(Formula::Iff(left, parts[at + 1]), between(0, at + 1), [operator(at)])
+            }),
+        })
+    }
+
+    /// `heads` start where a cursor means this formula.
+    fn add(&mut self, formula: Formula, span: Span, heads: impl IntoIterator<Item = Span>) -> FormulaId {
+        let parts = formula.parts();
+        let below = |flag: fn(&Origin) -> bool| parts.iter().any(|part| flag(&self.model.origins[part.index()]));
+        let compliers = if let Formula::Comply(agents, _) = &formula { Some(agents.size()) } else { None };
+        self.model.origins.push(Origin {
+            span,
+            members: Span::default(),
+            uses_compliance: compliers.is_some() || below(|it| it.uses_compliance),
+            has_compliers: compliers.is_some_and(|size| size > 0) || below(|it| it.has_compliers),
+        });
+        let id = self.formulas.add(formula);
+        self.model.formula_at.extend(heads.into_iter().map(|head| (head.start(), id)));
+        id
+    }
+}

@@ -1,0 +1,245 @@
+//! The game: its states, what they offer, and their rules.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use indexmap::IndexMap;
+use nchatl_checker::{
+    ActionId, Expr, Family, FamilyId, Label, MAX_STATES, Offer, Parameter, PropositionId, Rule, SpaceError, StateSpace,
+    Target, Type, Value,
+};
+use nchatl_syntax::Kind;
+use nchatl_syntax::ast::{self, ItemKind, Name, StateRef, StatementKind};
+
+use super::{FamilyInfo, Lowering, describe_fault, describe_missing_state, every, keyword};
+use crate::wording::{counted, line_end, listed};
+use crate::{Code, Diagnostic, Edit};
+
+impl Lowering<'_> {
+    pub(super) fn game(&mut self) {
+        let mut space = StateSpace::default();
+        for (statement, syntax) in self.statements() {
+            if let StatementKind::State(state) = &syntax.kind {
+                let is_numbered = !syntax.broken && self.number_states(state, &mut space).is_some();
+                if !is_numbered {
+                    space.add_placeholder();
+                }
+                let name = state.name.map(|name| self.tree.spelling(name).into_owned()).unwrap_or_default();
+                self.model.families.push(FamilyInfo {
+                    name,
+                    statement,
+                    is_numbered,
+                    sites: Vec::new(),
+                    counters: Vec::new(),
+                });
+            }
+        }
+        self.model.space = Arc::new(space);
+
+        let mut is_complete =
+            self.model.agents.is_some() && self.model.families.iter().all(|family| family.is_numbered);
+        self.model.definitions =
+            Arc::new((0..self.model.families.len()).map(|family| self.family(family, &mut is_complete)).collect());
+        is_complete &= self.initial().is_some();
+
+        let is_faulty = self.faulty_statements();
+        let has_error = self.statements().any(|(position, statement)| {
+            use StatementKind::*;
+            is_faulty[position] && matches!(statement.kind, Agents(_) | NamedAgents(_) | State(_) | Initial(_))
+        });
+        let is_in_doubt = self.may_hide(
+            |kind| {
+                is_state_item(kind)
+                    || matches!(kind, Kind::State | Kind::Agents | Kind::Initial | Kind::OpenBrace | Kind::Arrow)
+            },
+            |_, kind| is_state_item(kind),
+        );
+        if !(has_error || is_in_doubt) {
+            self.report_absent_parts();
+        }
+        self.model.is_game_sound = is_complete && !has_error && !is_in_doubt && !self.model.space.is_empty();
+    }
+
+    /// A file that has neither states nor checks yet is not wrong, only unfinished.
+    fn report_absent_parts(&mut self) {
+        let first = |wanted: fn(&StatementKind) -> bool| {
+            self.statements().find(|(_, it)| wanted(&it.kind)).map(|(_, it)| keyword(self.tree, it))
+        };
+        let (check, state) =
+            (first(|it| matches!(it, StatementKind::Check(_))), first(|it| matches!(it, StatementKind::State(_))));
+        let agents =
+            first(|it| matches!(it, StatementKind::Agents(_) | StatementKind::NamedAgents(_) | StatementKind::Junk));
+        if let (None, Some(span)) = (agents, state.or(check)) {
+            let diagnostic =
+                Diagnostic::new(Code::NoSuchAgent, span, "the game has no agents; declare them, as in `agents 10`");
+            let declaration =
+                Edit::insert(self.tree.statements[0].span.start(), format!("agents 10{}", line_end(&self.tree.text)));
+            self.diagnostics.push(diagnostic.fix("Declare the agents", [declaration]));
+        } else if let Some(span) = state.or(check).filter(|_| self.model.space.is_empty())
+            && self.model.families.iter().all(|family| family.is_numbered)
+        {
+            let advice =
+                if state.is_some() { "every family's range is empty" } else { "declare one, as in `state q0`" };
+            self.diagnostics.push(Diagnostic::new(
+                Code::NoSuchState,
+                span,
+                format!("the game has no states; {advice}"),
+            ));
+        }
+    }
+
+    fn number_states(&mut self, state: &ast::State, space: &mut StateSpace) -> Option<()> {
+        self.sites.clear();
+        let parameters = every(state.parameters.iter().map(|parameter| {
+            let (low, high) = (self.whole(&parameter.low), self.whole(&parameter.high));
+            Some(Parameter { low: low?, high: high?, site: self.site(parameter.span) })
+        }))?;
+        let agents = self.model.agents.unwrap_or(0);
+        let diagnostic = match space.add_family(&parameters, agents) {
+            Ok(()) => return Some(()),
+            Err(SpaceError::TooManyStates) => Diagnostic::new(
+                Code::Limit,
+                state.name?.span,
+                format!("this takes the game past the limit of {MAX_STATES} states"),
+            ),
+            Err(SpaceError::Fault(fault, values)) => {
+                let bindings = state
+                    .parameters
+                    .iter()
+                    .zip(&values)
+                    .map(|(it, value)| format!("{} = {value}", self.tree.spelling(it.name)));
+                let circumstances =
+                    if values.is_empty() { String::new() } else { format!(" when {}", listed(bindings, "and")) };
+                describe_fault(self.tree, &self.sites, &fault, agents, &circumstances)
+            }
+        };
+        self.report(diagnostic)
+    }
+
+    fn family(&mut self, family: usize, is_complete: &mut bool) -> Family {
+        let (statement, state) = (self.model.families[family].statement, self.model.families[family].syntax(self.tree));
+        let mut lowered = Family::default();
+        if self.tree.statements[statement].broken {
+            return lowered;
+        }
+        self.sites.clear();
+        let mut counters = Some((statement, IndexMap::new()));
+        let (mut offers_are_known, mut guards_are_known) = (true, true);
+        for item in state.items() {
+            match &item.kind {
+                ItemKind::Label { names, condition } => {
+                    let propositions = self.ordinals(names).map(PropositionId).collect();
+                    let label = self.condition(condition).map(|condition| Label { propositions, condition });
+                    *is_complete &= label.is_some();
+                    lowered.labels.extend(label);
+                }
+                ItemKind::Actions { names, members, condition } => {
+                    let actions = self.ordinals(names).map(ActionId).collect();
+                    let parts = self.optional_members(members).zip(self.condition(condition));
+                    offers_are_known &= parts.is_some();
+                    lowered.offers.extend(parts.map(|(members, condition)| Offer { actions, members, condition }));
+                }
+                ItemKind::Rule { guard, target } => {
+                    self.counters = counters.take();
+                    let (guard, target) =
+                        (self.condition(guard), target.as_ref().and_then(|target| self.target(target)));
+                    counters = self.counters.take();
+                    *is_complete &= target.is_some();
+                    // A guard with an error takes every profile that gets to it, so that no gap is made up.
+                    if guards_are_known {
+                        guards_are_known = guard.is_some();
+                        lowered.rules.push(guard.map(|guard| Rule { guard, target }).unwrap_or_default());
+                    }
+                }
+            }
+        }
+        *is_complete &= offers_are_known && guards_are_known;
+        if !offers_are_known {
+            (lowered.offers, lowered.rules) = (Vec::new(), Vec::new());
+        }
+        let info = &mut self.model.families[family];
+        (info.counters, lowered.counters) = counters.into_iter().flat_map(|(_, counters)| counters).unzip();
+        info.sites = std::mem::take(&mut self.sites);
+        lowered
+    }
+
+    pub(super) fn ordinals(&self, names: &[Name]) -> impl Iterator<Item = usize> {
+        names.iter().filter_map(|&name| self.index.meaning(name)).map(|id| self.index[id].ordinal)
+    }
+
+    /// The outer `None` is an error, the inner one no condition.
+    pub(super) fn condition(&mut self, condition: &Option<ast::Expr>) -> Option<Option<Expr>> {
+        condition.as_ref().map_or(Some(None), |condition| self.typed(condition, Type::Truth).map(Some))
+    }
+
+    pub(super) fn optional_members(&mut self, members: &Option<Vec<ast::Expr>>) -> Option<Option<Expr>> {
+        members.as_ref().map_or(Some(None), |members| self.members(members).map(Some))
+    }
+
+    /// The family and the indices of a reference, which may be bare only if it `may_be_bare`.
+    fn reference(&mut self, reference: &StateRef, may_be_bare: bool) -> Option<(FamilyId, Vec<Expr>)> {
+        let indices = every(reference.indices.iter().map(|index| self.whole(index)));
+        let statement = self.index[self.index.meaning(reference.name)?].statement;
+        let family = self.model.family_at(statement).filter(|_| !self.tree.statements[statement].broken)?;
+        let info = &self.model.families[family.0];
+        let parameters = &info.syntax(self.tree).parameters;
+        if reference.indices.len() == parameters.len() || (may_be_bare && reference.indices.is_empty()) {
+            return Some((family, indices?)).filter(|_| info.is_numbered);
+        }
+        let names: Vec<_> = parameters.iter().map(|parameter| self.tree.spelling(parameter.name)).collect();
+        let message = match (parameters.len(), reference.indices.len()) {
+            (0, _) => format!("`{}` is a single state, and takes no index", info.name),
+            (_, 0) => {
+                format!("`{0}` is a family; name one of its states, as in `{0}[{1}]`", info.name, names.join(", "))
+            }
+            (wanted, found) => format!(
+                "`{}[{}]` has {}, but this gives {found}",
+                info.name,
+                names.join(", "),
+                counted(wanted, "parameter")
+            ),
+        };
+        let declaration = info.span(self.tree);
+        self.report(
+            Diagnostic::new(Code::NoSuchState, reference.span, message).related(declaration, "it is declared here"),
+        )
+    }
+
+    fn target(&mut self, target: &StateRef) -> Option<Target> {
+        self.reference(target, false).map(|(family, indices)| Target { family, indices })
+    }
+
+    /// The family and the states that a reference outside any state names.
+    pub(super) fn states(&mut self, reference: &StateRef) -> Option<(FamilyId, Range<usize>)> {
+        let (family, indices) = self.reference(reference, true)?;
+        if indices.is_empty() {
+            return Some((family, self.model.space.members(family)));
+        }
+        let indices = every(indices.iter().map(|index| match self.evaluate(index)? {
+            Value::Number(number) => Some(number),
+            _ => None,
+        }))?;
+        match self.model.space.find(family, &indices) {
+            Some(state) => Some((family, state.index()..state.index() + 1)),
+            None => self.report(describe_missing_state(self.tree, &self.model, (family, &indices), reference.span, "")),
+        }
+    }
+
+    pub(super) fn all_states(&mut self, references: &[StateRef]) -> Option<Vec<Range<usize>>> {
+        every(references.iter().map(|reference| Some(self.states(reference)?.1)))
+    }
+
+    fn initial(&mut self) -> Option<()> {
+        let lists = every(self.statements().filter_map(|(_, statement)| match &statement.kind {
+            StatementKind::Initial(references) if !statement.broken => Some(self.all_states(references)),
+            _ => None,
+        }))?;
+        let first = 0..self.model.space.len().min(1);
+        self.model.initial = if lists.is_empty() { vec![first] } else { lists.concat() };
+        Some(())
+    }
+}
+
+fn is_state_item(kind: Kind) -> bool {
+    kind.starts_item() && kind != Kind::Forbid
+}

@@ -1,0 +1,84 @@
+//! Formulas, moves and replies as English. Text from the spec is in backticks.
+
+use nchatl_checker::{Coalition, FormulaId, Path, Ranges, Round, Step};
+
+use crate::Spec;
+use crate::wording::{abridged, states_of};
+
+impl Spec {
+    pub(crate) fn quoted(&self, formula: FormulaId) -> String {
+        format!("`{}`", self.excerpt(self.model.origins[formula.index()].span))
+    }
+
+    /// "`A` (agents 1..60, 60 of 100)", for the coalition of an operator.
+    pub(crate) fn side(&self, operator: FormulaId, agents: &Coalition) -> String {
+        match self.excerpt(self.model.origins[operator.index()].members) {
+            written if written.is_empty() => "the empty coalition".to_owned(),
+            written => format!("`{written}` ({})", self.share(agents)),
+        }
+    }
+
+    pub(crate) fn others(&self, coalition: &Coalition) -> Coalition {
+        Coalition::between(1, self.model.agents.unwrap_or(0)).difference(coalition)
+    }
+
+    /// What a path says, to follow "that": "`p` is true in the next state". Or its `opposite`.
+    pub(crate) fn outcome(&self, path: Path, opposite: bool) -> String {
+        let value = if opposite { "false" } else { "true" };
+        match (path, opposite) {
+            (Path::Next(goal), _) => format!("{} is {value} in the next state", self.quoted(goal)),
+            (Path::Always(goal), false) | (Path::Until(None, goal), true) => {
+                format!("{} is always {value}", self.quoted(goal))
+            }
+            (Path::Always(goal), true) | (Path::Until(None, goal), false) => {
+                format!("{} is eventually {value}", self.quoted(goal))
+            }
+            (Path::Until(Some(meanwhile), goal), false) => {
+                format!("{} is eventually true, and {} is true until then", self.quoted(goal), self.quoted(meanwhile))
+            }
+            (Path::Until(Some(meanwhile), goal), true) => {
+                format!("{} stays false forever, or until {} is false too", self.quoted(goal), self.quoted(meanwhile))
+            }
+        }
+    }
+
+    pub(crate) fn step(&self, step: &Step, coalition: &Coalition) -> String {
+        let targets: Ranges = step.transitions.iter().flat_map(|it| it.targets.ranges()).copied().collect();
+        let targets = self.state_list(states_of(&targets), targets.size() as usize, "or");
+        let state = self.state_name(step.state);
+        if step.totals.is_empty() {
+            return format!("at `{state}`, nobody has a choice, and play goes to {targets}");
+        }
+        let played: Vec<_> = step.totals.iter().filter(|(_, _, most)| *most > 0).collect();
+        let totals = played.iter().map(|&&(action, least, most)| {
+            let count = if least == most { least.to_string() } else { format!("{least} to {most}") };
+            format!("{count} play{} `{}`", if count == "1" { "s" } else { "" }, self.action_name(action))
+        });
+        let totals = abridged(totals, played.len(), 6, "and");
+        match (coalition.is_empty(), self.others(coalition).is_empty()) {
+            (true, _) => format!("at `{state}`, whatever anyone does, {totals}, which leads to {targets}"),
+            (_, true) => format!("at `{state}`, {}, which leads to {targets}", self.plays(&step.play)),
+            _ => format!(
+                "at `{state}`, {}; whatever the others do, {totals} in all, which leads to {targets}",
+                self.plays(&step.play)
+            ),
+        }
+    }
+
+    pub(crate) fn round(&self, round: &Round) -> String {
+        let (state, next) = (self.state_name(round.state), self.state_name(round.next));
+        let (attempt, reply) = (self.plays(&round.attempt), self.plays(&round.reply));
+        let chooses = |play: &nchatl_checker::Move| play.0.iter().any(|(action, _)| action.is_some());
+        match (chooses(&round.attempt), chooses(&round.reply)) {
+            (false, false) => format!("at `{state}`, nobody has a choice, and play goes to `{next}`"),
+            (false, true) => format!("at `{state}`, if {reply}, play goes to `{next}`"),
+            (true, false) => format!("at `{state}`, no move helps: if, say, {attempt}, play goes to `{next}`"),
+            _ if round.beats_all => {
+                format!("at `{state}`, one reply beats every move: {reply}. If, say, {attempt}, play goes to `{next}`")
+            }
+            _ => format!(
+                "at `{state}`, the reply depends on the move: if, say, {attempt}, then {reply}, and play goes to `{next}`"
+            ),
+        }
+    }
+}

@@ -1,0 +1,152 @@
+//! The formula that a question is about, with the norm and the compliance around it.
+
+use std::ops::Range;
+
+use nchatl_checker::{Checker, Context, FamilyId, Formula, FormulaId, Number, StateId, Unanswered};
+use nchatl_syntax::ast::StatementKind;
+use nchatl_syntax::{Span, Symbol};
+
+use crate::check::describe_stop;
+use crate::index::{DefinitionId, Space};
+use crate::wording::{closest, listed};
+use crate::{Analysis, NameKind, Spec};
+
+#[derive(Clone)]
+pub(crate) struct Subject<'a> {
+    pub spec: &'a Spec,
+    pub checker: &'a Checker,
+    pub formula: FormulaId,
+    pub context: Context,
+    /// The parts of the norm in the context.
+    pub norms: Vec<usize>,
+    /// The states that it is asked about.
+    pub at: &'a [Range<usize>],
+}
+
+impl<'a> Subject<'a> {
+    /// The formula of the check or the named formula at `offset`.
+    pub(crate) fn at(analysis: &'a Analysis, offset: usize) -> Result<Subject<'a>, String> {
+        let spec = &analysis.spec;
+        let no_formula = "there is no check or named formula here";
+        let position = spec.tree.statement_before(offset).ok_or(no_formula)?;
+        let statement = &spec.tree.statements[position];
+        if spec.tree.text.get(statement.span.end()..offset).is_some_and(|gap| gap.contains(['\n', '\r'])) {
+            return Err(no_formula.to_owned());
+        }
+        if let Some(check) = spec.model.check_at(position) {
+            return Subject::of_check(analysis, check);
+        }
+        let StatementKind::Formula { name, .. } = &statement.kind else { return Err(no_formula.to_owned()) };
+        let formula =
+            name.and_then(|name| spec.model.formula_at.get(&name.span.start())).ok_or("this formula has an error")?;
+        Subject::alone(analysis, *formula)
+    }
+
+    pub(crate) fn of_check(analysis: &'a Analysis, check: usize) -> Result<Subject<'a>, String> {
+        let (question, checker, context) = analysis.question(check)?;
+        Ok(Subject {
+            spec: &analysis.spec,
+            checker,
+            formula: question.formula,
+            context,
+            norms: question.norms.clone(),
+            at: &question.at,
+        })
+    }
+
+    /// A formula outside any check, so under the file's only norm.
+    pub(crate) fn alone(analysis: &'a Analysis, formula: FormulaId) -> Result<Subject<'a>, String> {
+        let model = &analysis.spec.model;
+        let norms = match (model.norms.len(), model.origins[formula.index()].uses_compliance) {
+            (1, _) => vec![0],
+            (2.., true) => return Err("its answer depends on the norm, which a check chooses with `under`".to_owned()),
+            _ => Vec::new(),
+        };
+        let (checker, norm) = analysis.world.get().ok_or("the game is still being built")?.under(&norms)?;
+        Ok(Subject {
+            spec: &analysis.spec,
+            checker,
+            formula,
+            context: Context { norm, ..Context::default() },
+            norms,
+            at: &model.initial,
+        })
+    }
+
+    /// What is left inside any leading names and `<B>`, under the compliance of the last of those.
+    pub(crate) fn core(mut self) -> Subject<'a> {
+        loop {
+            match &self.spec.model.formulas[self.formula] {
+                Formula::Named(body) => self.formula = *body,
+                Formula::Comply(agents, body) => (self.formula, self.context.complying) = (*body, agents.clone()),
+                _ => return self,
+            }
+        }
+    }
+
+    pub(crate) fn span(&self) -> Span {
+        self.spec.model.origins[self.formula.index()].span
+    }
+
+    pub(crate) fn starts(&self) -> impl Iterator<Item = StateId> + use<'a> {
+        self.at.iter().cloned().flatten().map(StateId::new)
+    }
+
+    pub(crate) fn first_start(&self) -> StateId {
+        self.starts().next().unwrap_or(StateId::new(0))
+    }
+
+    pub(crate) fn gave_up(&self, why: impl Into<Unanswered>) -> String {
+        describe_stop(self.spec, self.checker.game(), why.into(), self.span()).message
+    }
+}
+
+impl Spec {
+    /// "the norm `eta`", "the norms `a` and `b`"
+    pub(crate) fn norm_names(&self, norms: &[usize]) -> String {
+        let names = listed(norms.iter().map(|&norm| format!("`{}`", self.model.norms[norm].name)), "and");
+        match norms.len() {
+            0 => "the empty norm".to_owned(),
+            1 => format!("the norm {names}"),
+            _ => format!("the norms {names}"),
+        }
+    }
+
+    fn named(&self, name: &str, kinds: &[NameKind]) -> Result<DefinitionId, String> {
+        let in_space = |space: Space, symbol: Symbol| {
+            self.index.global(space, symbol).filter(|&id| kinds.contains(&self.index[id].kind))
+        };
+        let found =
+            self.tree.symbol(name).and_then(|symbol| kinds.iter().find_map(|kind| in_space(kind.space(), symbol)));
+        found.ok_or_else(|| {
+            let candidates = self.index.of_kind(kinds[0]).map(|(_, it)| self.tree.spelling(it.name));
+            let advice =
+                closest(name, candidates).map(|meant| format!("; did you mean `{meant}`?")).unwrap_or_default();
+            format!("there is no {} called `{name}`{advice}", kinds[0].noun())
+        })
+    }
+
+    /// The offset of the check, or else the formula, with this name.
+    pub fn find_check(&self, name: &str) -> Result<usize, String> {
+        self.named(name, &[NameKind::Check, NameKind::Formula]).map(|id| self.index[id].name.span.start())
+    }
+
+    /// The state that prints as `written`, such as `s[1,2]`.
+    pub(crate) fn find_state(&self, written: &str) -> Result<StateId, String> {
+        let (name, indices) =
+            written.trim().strip_suffix(']').and_then(|it| it.split_once('[')).unwrap_or((written, ""));
+        let id = self.named(name.trim().trim_start_matches('@'), &[NameKind::State])?;
+        let indices = indices.split(',').map(str::trim).filter(|index| !index.is_empty());
+        let indices: Option<Vec<Number>> = indices.map(|index| index.parse::<i64>().ok().map(Number::from)).collect();
+        let family = self.model.family_at(self.index[id].statement);
+        let locate = |(family, indices): (FamilyId, Vec<Number>)| {
+            let arity = self.model.families[family.0].syntax(&self.tree).parameters.len();
+            self.model.space.find(family, &indices).filter(|_| indices.len() == arity)
+        };
+        family.zip(indices).and_then(locate).ok_or_else(|| {
+            let first = family.and_then(|family| self.model.space.members(family).next());
+            let example = first.map(|first| format!("; there is `{}`", self.state_name(StateId::new(first))));
+            format!("there is no state `{written}`{}", example.unwrap_or_default())
+        })
+    }
+}

@@ -1,0 +1,151 @@
+//! How states, agents and numbers are put into words, the same way everywhere.
+
+use std::borrow::Cow;
+
+use nchatl_checker::{ActionId, Coalition, Move, Ranges, StateId, StateSet, Value};
+use nchatl_syntax::Span;
+
+use crate::Spec;
+
+/// A list of states is cut after so many.
+const STATES_SHOWN: usize = 8;
+const RANGES_SHOWN: usize = 8;
+/// Source text that is quoted in a sentence is cut after so many characters.
+const QUOTE_LENGTH: usize = 80;
+
+/// The candidate that `written` is most likely a slip for.
+pub(crate) fn closest<'a>(written: &str, candidates: impl Iterator<Item = Cow<'a, str>>) -> Option<Cow<'a, str>> {
+    let length = written.chars().count();
+    let (lowercase, tolerated) = (written.to_lowercase(), (length / 2).clamp(1, 3));
+    let near = candidates.filter(|it| length < 100 && it.chars().count().abs_diff(length) <= tolerated);
+    let scored = near.map(|it| (strsim::osa_distance(&lowercase, &it.to_lowercase()), it));
+    scored.filter(|(distance, _)| *distance <= tolerated).min_by_key(|(distance, _)| *distance).map(|(_, it)| it)
+}
+
+pub(crate) fn line_end(text: &str) -> &'static str {
+    let first = text.find(['\n', '\r']).map_or("", |at| &text[at..]);
+    ["\r\n", "\r"].into_iter().find(|end| first.starts_with(end)).unwrap_or("\n")
+}
+
+/// "1 state", "2 states"
+pub(crate) fn counted(count: impl TryInto<u64>, noun: &str) -> String {
+    let count = count.try_into().unwrap_or(0);
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
+/// "a", "a and b", "a, b and c"
+pub(crate) fn listed(items: impl IntoIterator<Item = String>, conjunction: &str) -> String {
+    let mut items: Vec<_> = items.into_iter().collect();
+    let last = items.pop().unwrap_or_default();
+    if items.is_empty() { last } else { format!("{} {conjunction} {last}", items.join(", ")) }
+}
+
+/// Like `listed`, but past `shown` items it only counts the rest.
+pub(crate) fn abridged(items: impl Iterator<Item = String>, total: usize, shown: usize, conjunction: &str) -> String {
+    listed(items.take(shown).chain((total > shown).then(|| format!("{} more", total - shown))), conjunction)
+}
+
+pub(crate) fn capitalised(sentence: &str) -> String {
+    let mut chars = sentence.chars();
+    chars.next().map_or_else(String::new, |first| first.to_uppercase().chain(chars).collect())
+}
+
+pub(crate) fn indexed(name: &str, indices: &[impl ToString]) -> String {
+    let indices: Vec<_> = indices.iter().map(ToString::to_string).collect();
+    if indices.is_empty() { name.to_owned() } else { format!("{name}[{}]", indices.join(",")) }
+}
+
+pub(crate) fn states_of(ranges: &Ranges) -> impl Iterator<Item = StateId> {
+    ranges.ranges().iter().flat_map(|&(low, high)| low..=high).map(|index| StateId::new(index as usize))
+}
+
+impl Spec {
+    /// The source of `span` on one line, cut if it is long.
+    pub(crate) fn excerpt(&self, span: Span) -> String {
+        let start = Span::new(span.start(), span.end().min(span.start() + 20 * QUOTE_LENGTH));
+        let line = self.tree.one_line(start);
+        match line.char_indices().nth(QUOTE_LENGTH) {
+            None if start == span => line,
+            cut => format!("{}…", &line[..cut.map_or(line.len(), |(at, _)| at)]),
+        }
+    }
+
+    pub(crate) fn state_name(&self, state: StateId) -> String {
+        let space = &self.model.space;
+        indexed(&self.model.families[space.family_of(state).0].name, &space.parameters(state))
+    }
+
+    /// `holds at <q0,q3>`
+    pub(crate) fn holds_at(&self, states: &StateSet) -> String {
+        let names: Vec<_> = states.iter().take(STATES_SHOWN).map(|state| self.state_name(state)).collect();
+        match states.count() {
+            0 => "holds nowhere".to_owned(),
+            1..=STATES_SHOWN => format!("holds at <{}>", names.join(",")),
+            count => format!("holds at <{},…> ({count} of {} states)", names.join(","), states.universe()),
+        }
+    }
+
+    /// "`q0`, `q1` or `q2`"
+    pub(crate) fn state_list(&self, states: impl Iterator<Item = StateId>, total: usize, conjunction: &str) -> String {
+        abridged(states.map(|state| format!("`{}`", self.state_name(state))), total, STATES_SHOWN / 2 + 1, conjunction)
+    }
+
+    pub(crate) fn action_name(&self, action: ActionId) -> &str {
+        &self.model.actions[action.0]
+    }
+
+    /// `1..60, 75`, or the agents' names if they have any.
+    pub(crate) fn members(&self, agents: &Coalition) -> String {
+        let names = &self.model.agent_names;
+        let one = |agent: i64| names.get(agent as usize - 1).cloned().unwrap_or_else(|| agent.to_string());
+        let parts = agents.ranges().iter().take(RANGES_SHOWN).map(|&(low, high)| match high - low {
+            0 => one(low),
+            1..4 if !names.is_empty() => (low..=high).map(one).collect::<Vec<_>>().join(", "),
+            _ => format!("{}..{}", one(low), one(high)),
+        });
+        parts.chain((agents.ranges().len() > RANGES_SHOWN).then(|| "…".to_owned())).collect::<Vec<_>>().join(", ")
+    }
+
+    /// "agents 1..60"
+    pub(crate) fn agents(&self, agents: &Coalition) -> String {
+        match agents.size() {
+            0 => "nobody".to_owned(),
+            1 => format!("agent {}", self.members(agents)),
+            _ => format!("agents {}", self.members(agents)),
+        }
+    }
+
+    /// "agents 1..60, 60 of 100"
+    pub(crate) fn share(&self, agents: &Coalition) -> String {
+        let who = self.agents(agents);
+        format!(
+            "{who}{} {} of {}",
+            if who.contains(',') { ";" } else { "," },
+            agents.size(),
+            self.model.agents.unwrap_or(0)
+        )
+    }
+
+    pub(crate) fn value(&self, value: &Value) -> String {
+        match value {
+            Value::Number(number) if number.as_whole().is_none() => {
+                format!("{number} (about {:.2})", number.approximate())
+            }
+            Value::Number(number) => number.to_string(),
+            Value::Truth(truth) => truth.to_string(),
+            Value::Agents(agents) => self.share(agents),
+        }
+    }
+
+    /// "agents 1..30 play `work1` and agents 31..60 play `work2`"
+    pub(crate) fn plays(&self, play: &Move) -> String {
+        let parts = play.0.iter().map(|(action, agents)| {
+            let ending = if agents.size() == 1 { "s" } else { "" };
+            match action {
+                Some(action) => format!("{} play{ending} `{}`", self.agents(agents), self.action_name(*action)),
+                None => format!("{} ha{} no choice", self.agents(agents), if ending.is_empty() { "ve" } else { "s" }),
+            }
+        });
+        abridged(parts, play.0.len(), 12, "and")
+    }
+}

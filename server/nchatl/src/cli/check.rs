@@ -1,0 +1,130 @@
+//! `nchatl check`
+
+use std::io::{self, Write};
+use std::path::PathBuf;
+
+use nchatl_analysis::{
+    Analysis, Cancel, CheckReport, Code, Diagnostic, Memory, Progress, Severity, Spec, StateSet, Verdict,
+};
+use serde::{Serialize, Serializer};
+use serde_json::{Value, json};
+
+use super::input::{self, Input};
+use super::progress::with_bar;
+use super::{Console, Status, Tuning, report};
+
+pub(super) fn run(files: &[PathBuf], as_json: bool, tuning: &Tuning, console: &mut Console) -> io::Result<()> {
+    let parse = |input: Input| (Spec::new(input.text.clone(), &tuning.overrides), input);
+    let files: Vec<_> = files.iter().map(|path| input::read(path).map(parse)).collect();
+    if let Some(message) =
+        input::unknown_override(&files.iter().flatten().map(|(spec, _)| spec).collect::<Vec<_>>(), &tuning.overrides)
+    {
+        console.fail(&message);
+        return Ok(());
+    }
+    for file in files {
+        match file {
+            Ok((spec, input)) => check(&input, &Analysis::new(spec, tuning.settings()), as_json, console)?,
+            Err(unreadable) => {
+                report::unreadable(&unreadable);
+                console.note(Status::Error);
+                let place = unreadable.place.unwrap_or((1, 1));
+                let diagnostics = vec![diagnostic_json(Severity::Error, unreadable.code, &unreadable.message, place)];
+                if as_json {
+                    FileJson { path: &unreadable.name, diagnostics, checks: Vec::new() }.write(console)?;
+                }
+            }
+        }
+        console.out.flush()?;
+    }
+    Ok(())
+}
+
+fn check(input: &Input, analysis: &Analysis, as_json: bool, console: &mut Console) -> io::Result<()> {
+    with_bar(&format!("{}: building the game", input.name), |bar| {
+        analysis.run(&mut Memory::default(), &Cancel::default(), &|Progress { done, total }| {
+            bar.set_length(total as u64);
+            bar.set_position(done as u64);
+            bar.set_message(format!("{}: {done} of {total} checks", input.name));
+        })
+    });
+    let (diagnostics, checks) = (analysis.diagnostics(), analysis.checks());
+    let errors = diagnostics.iter().filter(|it| it.code.severity() == Severity::Error);
+    errors.for_each(|error| {
+        console.note(if error.code == Code::AssertionFailed { Status::Failed } else { Status::Error })
+    });
+    if as_json {
+        let diagnostic = |it: &Diagnostic| {
+            diagnostic_json(it.code.severity(), it.code.as_str(), &it.message, input.place(it.span.start()))
+        };
+        let checks = checks.iter().map(|check| CheckJson::new(input, analysis, check)).collect();
+        return FileJson { path: &input.name, diagnostics: diagnostics.iter().map(diagnostic).collect(), checks }
+            .write(console);
+    }
+    report::diagnostics(input, &diagnostics);
+    checks.iter().try_for_each(|check| {
+        let name = check.name.as_ref().map(|name| format!("{name}: ")).unwrap_or_default();
+        writeln!(console.out, "{}:{}: {name}{}", input.name, input.place(check.span.start()).0, check.title)
+    })
+}
+
+fn diagnostic_json(severity: Severity, code: &str, message: &str, (line, column): (usize, usize)) -> Value {
+    let severity = if severity == Severity::Error { "error" } else { "warning" };
+    json!({ "severity": severity, "code": code, "message": message, "line": line, "column": column })
+}
+
+#[derive(Serialize)]
+struct FileJson<'a> {
+    path: &'a str,
+    diagnostics: Vec<Value>,
+    checks: Vec<CheckJson<'a>>,
+}
+
+impl FileJson<'_> {
+    fn write(&self, console: &mut Console) -> io::Result<()> {
+        serde_json::to_writer(&mut console.out, self)?;
+        writeln!(console.out)
+    }
+}
+
+#[derive(Serialize)]
+struct CheckJson<'a> {
+    name: Option<&'a str>,
+    kind: &'static str,
+    line: usize,
+    count: Option<usize>,
+    states: Option<StateNames<'a>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    passed: Option<bool>,
+    /// Why it is not answered.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    reason: Option<&'a str>,
+}
+
+impl<'a> CheckJson<'a> {
+    fn new(input: &Input, analysis: &'a Analysis, check: &'a CheckReport) -> CheckJson<'a> {
+        let (states, passed, reason) = match &check.verdict {
+            Verdict::Answered { states, passed } => (Some(&**states), *passed, None),
+            Verdict::Unanswered(reason) => (None, None, Some(&**reason)),
+            Verdict::Pending => (None, None, None),
+        };
+        CheckJson {
+            name: check.name.as_deref(),
+            kind: if check.is_assertion { "assert" } else { "check" },
+            line: input.place(check.span.start()).0,
+            count: states.map(StateSet::count),
+            states: states.map(|states| StateNames(analysis, states)),
+            passed,
+            reason,
+        }
+    }
+}
+
+/// Written one by one, as there may be millions.
+struct StateNames<'a>(&'a Analysis, &'a StateSet);
+
+impl Serialize for StateNames<'_> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_seq(self.0.state_names(self.1))
+    }
+}

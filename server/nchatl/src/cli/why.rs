@@ -1,0 +1,97 @@
+//! `nchatl explain`, `nchatl comply` and `nchatl graph`
+
+use std::io::{self, Write};
+use std::path::Path;
+
+use indicatif::ProgressBar;
+use nchatl_analysis::why::{self, Line, View};
+use nchatl_analysis::{Analysis, Cancel, Memory, Severity, Span, Spec};
+use serde_json::{Value, json};
+
+use super::input::{self, Input};
+use super::progress::with_bar;
+use super::{Console, Question, Status, Tuning, report};
+use crate::json;
+
+pub(super) fn explain(question: &Question, at: Option<&str>, console: &mut Console) -> io::Result<()> {
+    let answer = ask(&question.file, &question.tuning, console, |input, analysis, _| {
+        why::explain(analysis, find(input, analysis, &question.check)?, at, question.json, &Cancel::default())
+    });
+    let Some((input, explanation)) = answer else { return Ok(()) };
+    print(
+        question.json.then(|| json::explanation(&explanation, |span| line_of(&input, span))),
+        &explanation.lines,
+        console,
+    )
+}
+
+pub(super) fn comply(question: &Question, console: &mut Console) -> io::Result<()> {
+    let answer = ask(&question.file, &question.tuning, console, |input, analysis, bar| {
+        bar.set_length(1000);
+        bar.set_message("searching; the bar is the budget");
+        let progress = |spent: f64| bar.set_position((1000.0 * spent) as u64);
+        why::comply(analysis, find(input, analysis, &question.check)?, &Cancel::default(), &progress)
+    });
+    let Some((input, report)) = answer else { return Ok(()) };
+    console.note(if report.is_exact { Status::Fine } else { Status::Error });
+    print(question.json.then(|| json::compliance(&report, |span| line_of(&input, span))), &report.lines, console)
+}
+
+pub(super) fn graph(
+    file: &Path,
+    check: Option<&str>,
+    at: Option<&str>,
+    folds: bool,
+    tuning: &Tuning,
+    console: &mut Console,
+) -> io::Result<()> {
+    let answer = ask(file, tuning, console, |input, analysis, _| {
+        let offset = check.map(|check| find(input, analysis, check)).transpose()?;
+        why::picture(analysis, (offset, true), at, if folds { View::Folded } else { View::Fitting }, &Cancel::default())
+    });
+    answer.map_or(Ok(()), |(_, picture)| console.out.write_all(picture.dot.as_bytes()))
+}
+
+/// Builds the game and puts a question to it. What goes wrong is reported, with the spec's errors.
+fn ask<T>(
+    file: &Path,
+    tuning: &Tuning,
+    console: &mut Console,
+    question: impl FnOnce(&Input, &Analysis, &ProgressBar) -> Result<T, String>,
+) -> Option<(Input, T)> {
+    let input = input::read(file).inspect_err(report::unreadable).inspect_err(|_| console.note(Status::Error)).ok()?;
+    let spec = Spec::new(input.text.clone(), &tuning.overrides);
+    if let Some(message) = input::unknown_override(&[&spec], &tuning.overrides) {
+        console.fail(&message);
+        return None;
+    }
+    let analysis = Analysis::new(spec, tuning.settings());
+    let answer = with_bar(&input.name, |bar| {
+        analysis.prepare(&mut Memory::default(), &Cancel::default());
+        question(&input, &analysis, bar)
+    });
+    let answer = answer.inspect_err(|reason| {
+        report::diagnostics(&input, analysis.diagnostics().iter().filter(|it| it.code.severity() == Severity::Error));
+        console.fail(&format!("{}: {reason}", input.name));
+    });
+    Some((input, answer.ok()?))
+}
+
+/// The offset of the check with this name, or on this line.
+fn find(input: &Input, analysis: &Analysis, check: &str) -> Result<usize, String> {
+    let Ok(number) = check.parse() else { return analysis.spec().find_check(check) };
+    let line = input.line(number);
+    let found = analysis.checks().into_iter().find(|check| line.is_some_and(|line| check.span.overlaps(line)));
+    found.map(|check| check.span.start()).ok_or_else(|| format!("there is no check on line {number}"))
+}
+
+fn line_of(input: &Input, span: Span) -> (&'static str, Value) {
+    ("line", json!(input.place(span.start()).0))
+}
+
+fn print(json: Option<Value>, lines: &[Line], console: &mut Console) -> io::Result<()> {
+    match json {
+        Some(json) => writeln!(console.out, "{json}"),
+        None => lines.iter().try_for_each(|line| writeln!(console.out, "{}{}", "  ".repeat(line.depth), line.text)),
+    }
+}

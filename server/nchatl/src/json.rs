@@ -1,0 +1,59 @@
+//! Explanations as JSON, the same on the command line and over the protocol.
+
+use nchatl_analysis::why::{ComplianceReport, Explanation, Line, Part};
+use nchatl_analysis::{Bounds, Span};
+use serde_json::{Map, Value, json};
+
+fn parts(parts: &[Part]) -> Value {
+    parts.iter().map(|part| json!({ "agents": part.agents, "action": part.action })).collect()
+}
+
+/// `locate` gives the field that says where a line's source is.
+fn lines(lines: &[Line], locate: impl Fn(Span) -> (&'static str, Value)) -> Value {
+    let line = |line: &Line| {
+        let fields =
+            [("depth", json!(line.depth)), ("text", json!(line.text))].into_iter().chain(line.span.map(&locate));
+        Value::from_iter(fields)
+    };
+    lines.iter().map(line).collect()
+}
+
+pub(crate) fn explanation(explanation: &Explanation, locate: impl Fn(Span) -> (&'static str, Value)) -> Value {
+    let mut value = json!({ "state": explanation.state, "holds": explanation.holds });
+    if let Some(strategy) = &explanation.strategy {
+        let moves: Map<_, _> = strategy.iter().map(|(state, play)| (state.clone(), parts(play))).collect();
+        value[if explanation.holds { "strategy" } else { "escape" }] = moves.into();
+    }
+    if let Some(refutation) = &explanation.refutation {
+        let rounds = refutation.rounds.iter().map(|round| {
+            json!({ "state": round.state, "move": parts(&round.attempt), "reply": parts(&round.reply), "beats_all": round.beats_all, "next": round.next })
+        });
+        value["play"] = json!({ "rounds": rounds.collect::<Value>(), "loops": refutation.loops });
+    }
+    value["formula"] = json!(explanation.formula);
+    value["summary"] = json!(explanation.summary);
+    value["lines"] = lines(&explanation.lines, locate);
+    value
+}
+
+/// A figure that is only bounded is left out, since null would say that there is none.
+pub(crate) fn compliance(report: &ComplianceReport, locate: impl Fn(Span) -> (&'static str, Value)) -> Value {
+    let (mut value, mut bounds) = (Map::new(), Map::new());
+    let mut figure = |name: &str, figure: Option<Bounds>, is_proved: bool| match figure {
+        Some(figure) if figure.exact().is_none() || !is_proved => {
+            bounds.insert(name.to_owned(), json!([figure.low, figure.high]))
+        }
+        _ => value.insert(name.to_owned(), json!(figure.and_then(Bounds::exact))),
+    };
+    figure("smallest", report.smallest, report.example.is_some());
+    figure("tolerates", report.tolerates, true);
+    value.shift_insert(value.len().min(1), "example".to_owned(), json!(report.example));
+    let mut value = Value::Object(value);
+    value["exact"] = json!(report.is_exact);
+    if !report.is_exact {
+        value["bounds"] = bounds.into();
+    }
+    value["formula"] = json!(report.formula);
+    value["lines"] = lines(&report.lines, locate);
+    value
+}

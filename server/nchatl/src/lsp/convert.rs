@@ -1,0 +1,147 @@
+//! The edge of the protocol: from the analysis's offsets and values to LSP's types.
+
+mod completion;
+mod picture;
+mod symbols;
+mod text;
+mod tokens;
+
+use nchatl_analysis::features::{self, Action, ActionKind, Fold, Reference, Request};
+use nchatl_analysis::{CheckReport, Edit, Severity, Span};
+use serde_json::json;
+use tower_lsp::jsonrpc::{Error, ErrorCode};
+use tower_lsp::lsp_types::*;
+
+pub(super) use completion::completions;
+pub(super) use picture::picture;
+pub(super) use symbols::{flat_symbols, nested_symbols};
+pub(super) use text::{Text, Unit};
+pub(super) use tokens::{legend, tokens};
+
+use super::capabilities::Abilities;
+use super::version::Version;
+
+pub(super) const COMMANDS: [(&str, Request); 3] =
+    [("nchatl.explain", Request::Explain), ("nchatl.comply", Request::Comply), ("nchatl.copyLatex", Request::Latex)];
+
+/// LSP's `RequestFailed`: the request was in order, and this is why it has no answer.
+pub(super) fn refusal(reason: String) -> Error {
+    Error { code: ErrorCode::ServerError(-32803), message: reason.into(), data: None }
+}
+
+pub(super) fn location(version: &Version, span: Span) -> Location {
+    Location { uri: version.uri.clone(), range: version.text.range(span) }
+}
+
+pub(super) fn diagnostic(version: &Version, diagnostic: &nchatl_analysis::Diagnostic) -> Diagnostic {
+    let related = |(span, message): &(Span, String)| DiagnosticRelatedInformation {
+        location: location(version, *span),
+        message: message.clone(),
+    };
+    Diagnostic {
+        range: version.text.range(diagnostic.span),
+        severity: Some(if diagnostic.code.severity() == Severity::Error {
+            DiagnosticSeverity::ERROR
+        } else {
+            DiagnosticSeverity::WARNING
+        }),
+        code: Some(NumberOrString::String(diagnostic.code.as_str().to_owned())),
+        source: Some("nchatl".to_owned()),
+        message: diagnostic.message.clone(),
+        related_information: (!diagnostic.related.is_empty()).then(|| diagnostic.related.iter().map(related).collect()),
+        tags: diagnostic.code.marks_needless_text().then(|| vec![DiagnosticTag::UNNECESSARY]),
+        ..Diagnostic::default()
+    }
+}
+
+fn command(version: &Version, title: String, request: Request, offset: usize) -> Command {
+    let name = COMMANDS.iter().find(|(_, known)| *known == request).map_or("", |(name, _)| name);
+    let place = json!({ "textDocument": { "uri": version.uri }, "position": version.text.position(offset) });
+    Command { title, command: name.to_owned(), arguments: Some(vec![place]) }
+}
+
+/// Resolved from the start, since unresolved lenses flicker in Neovim.
+pub(super) fn lens(version: &Version, check: CheckReport) -> CodeLens {
+    let command = command(version, check.title, Request::Explain, check.keyword.start());
+    CodeLens { range: version.text.range(check.keyword), command: Some(command), data: None }
+}
+
+pub(super) fn hover(version: &Version, hover: features::Hover, is_plain: bool) -> Hover {
+    let content = match is_plain {
+        true => MarkupContent { kind: MarkupKind::PlainText, value: hover.plain_text() },
+        false => MarkupContent { kind: MarkupKind::Markdown, value: hover.markdown },
+    };
+    Hover { contents: HoverContents::Markup(content), range: Some(version.text.range(hover.span)) }
+}
+
+pub(super) fn highlight(version: &Version, reference: Reference) -> DocumentHighlight {
+    let kind = if reference.declares { DocumentHighlightKind::WRITE } else { DocumentHighlightKind::READ };
+    DocumentHighlight { range: version.text.range(reference.span), kind: Some(kind) }
+}
+
+pub(super) fn edits(version: &Version, edits: Vec<Edit>) -> Vec<TextEdit> {
+    edits.into_iter().map(|edit| TextEdit { range: version.text.range(edit.span), new_text: edit.text }).collect()
+}
+
+pub(super) fn workspace_edit(version: &Version, changes: Vec<Edit>, abilities: Abilities) -> WorkspaceEdit {
+    let (uri, edits) = (version.uri.clone(), edits(version, changes));
+    if !abilities.checks_edit_versions {
+        return WorkspaceEdit::new([(uri, edits)].into());
+    }
+    let text_document = OptionalVersionedTextDocumentIdentifier::new(uri, version.number);
+    let edit = TextDocumentEdit { text_document, edits: edits.into_iter().map(OneOf::Left).collect() };
+    WorkspaceEdit { document_changes: Some(DocumentChanges::Edits(vec![edit])), ..WorkspaceEdit::default() }
+}
+
+/// `None` if the client asked `only` for other kinds.
+pub(super) fn code_action(
+    version: &Version,
+    action: Action,
+    only: Option<&[CodeActionKind]>,
+    abilities: Abilities,
+) -> Option<CodeActionOrCommand> {
+    let Action { title, kind } = action;
+    let edit = |edits| Some(workspace_edit(version, edits, abilities));
+    let (kind, action) = match kind {
+        ActionKind::Fix(mended, edits) => {
+            let diagnostics = Some(vec![diagnostic(version, &mended)]);
+            (CodeActionKind::QUICKFIX, CodeAction { edit: edit(edits), diagnostics, ..CodeAction::default() })
+        }
+        ActionKind::Rewrite(edits) => {
+            (CodeActionKind::REFACTOR_REWRITE, CodeAction { edit: edit(edits), ..CodeAction::default() })
+        }
+        ActionKind::Ask(request, offset) => (
+            CodeActionKind::EMPTY,
+            CodeAction { command: Some(command(version, title.clone(), request, offset)), ..CodeAction::default() },
+        ),
+    };
+    let is_wanted = only.is_none_or(|only| only.iter().any(|wanted| kind.as_str().starts_with(wanted.as_str())));
+    is_wanted.then(|| CodeAction { title, kind: Some(kind), ..action }.into())
+}
+
+pub(super) fn fold(version: &Version, fold: &Fold) -> FoldingRange {
+    let range = version.text.range(fold.span);
+    let kind = fold.is_comment.then_some(FoldingRangeKind::Comment);
+    FoldingRange { start_line: range.start.line, end_line: range.end.line, kind, ..FoldingRange::default() }
+}
+
+/// `spans` go from the innermost out.
+pub(super) fn selection(version: &Version, spans: Vec<Span>) -> Option<SelectionRange> {
+    // JSON readers refuse deep nesting, and nobody expands a selection that often.
+    spans.into_iter().take(48).rev().fold(None, |parent, span| {
+        Some(SelectionRange { range: version.text.range(span), parent: parent.map(Box::new) })
+    })
+}
+
+pub(super) fn inlay_hint(version: &Version, (offset, label): (usize, String)) -> InlayHint {
+    InlayHint {
+        position: version.text.position(offset),
+        label: label.into(),
+        padding_left: Some(true),
+        kind: None,
+        text_edits: None,
+        tooltip: None,
+        padding_right: None,
+        data: None,
+    }
+}

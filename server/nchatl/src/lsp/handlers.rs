@@ -1,0 +1,210 @@
+//! The standard requests and notifications. A notification must not wait for anything.
+
+use nchatl_analysis::{Span, features};
+use serde_json::Value;
+use tokio::time::timeout;
+use tower_lsp::jsonrpc::Result;
+use tower_lsp::lsp_types::*;
+use tower_lsp::{LanguageServer, async_trait};
+
+use super::capabilities::{self, Abilities};
+use super::convert::{self, Text};
+use super::server::{BRIEF_WAIT, Server};
+use super::version::{Stage, in_background};
+use super::{process, workspace};
+
+#[async_trait]
+impl LanguageServer for Server {
+    async fn initialize(&self, params: InitializeParams) -> Result<InitializeResult> {
+        let abilities = Abilities::of(&params.capabilities);
+        self.link.introduce(abilities);
+        self.configure(&params.initialization_options.unwrap_or_default());
+        let folders = params.workspace_folders.map(|folders| folders.into_iter().map(|folder| folder.uri).collect());
+        *self.folders() = workspace::paths(folders.unwrap_or_else(|| Vec::from_iter(params.root_uri)));
+        params.process_id.into_iter().for_each(process::exit_with);
+        let server_info =
+            Some(ServerInfo { name: "nchatl".to_owned(), version: Some(env!("CARGO_PKG_VERSION").to_owned()) });
+        Ok(InitializeResult { capabilities: capabilities::offered(abilities.unit), server_info })
+    }
+
+    async fn shutdown(&self) -> Result<()> {
+        Ok(())
+    }
+
+    async fn did_change_configuration(&self, params: DidChangeConfigurationParams) {
+        self.configure(&params.settings);
+    }
+
+    async fn did_change_workspace_folders(&self, params: DidChangeWorkspaceFoldersParams) {
+        let [added, removed] =
+            [params.event.added, params.event.removed].map(|it| workspace::paths(it.into_iter().map(|it| it.uri)));
+        self.folders().retain(|folder| !removed.contains(folder));
+        self.folders().extend(added);
+    }
+
+    async fn did_open(&self, params: DidOpenTextDocumentParams) {
+        let TextDocumentItem { uri, version, text, .. } = params.text_document;
+        self.documents().open(&self.link, uri, version, Text::new(&text, self.link.abilities().unit));
+    }
+
+    async fn did_change(&self, params: DidChangeTextDocumentParams) {
+        self.documents().edit(&params.text_document.uri, params.text_document.version, params.content_changes);
+    }
+
+    async fn did_close(&self, params: DidCloseTextDocumentParams) {
+        if self.documents().close(&params.text_document.uri) {
+            self.link.client.publish_diagnostics(params.text_document.uri, Vec::new(), None).await;
+        }
+    }
+
+    async fn code_lens(&self, params: CodeLensParams) -> Result<Option<Vec<CodeLens>>> {
+        self.lenses(&params.text_document.uri).await
+    }
+
+    async fn hover(&self, params: HoverParams) -> Result<Option<Hover>> {
+        self.hovered(params.text_document_position_params).await
+    }
+
+    async fn completion(&self, params: CompletionParams) -> Result<Option<CompletionResponse>> {
+        let snippets = self.link.abilities().expands_snippets;
+        self.at(params.text_document_position, move |version, spec, offset| {
+            Some(convert::completions(version, features::completions(spec, offset), snippets))
+        })
+        .await
+    }
+
+    async fn goto_definition(&self, params: GotoDefinitionParams) -> Result<Option<GotoDefinitionResponse>> {
+        self.at(params.text_document_position_params, |version, spec, offset| {
+            let declarations = features::references(spec, offset).into_iter().filter(|it| it.declares);
+            let locations: Vec<_> = declarations.map(|it| convert::location(version, it.span)).collect();
+            (!locations.is_empty()).then(|| locations.into())
+        })
+        .await
+    }
+
+    async fn references(&self, params: ReferenceParams) -> Result<Option<Vec<Location>>> {
+        self.at(params.text_document_position, move |version, spec, offset| {
+            let wanted = features::references(spec, offset)
+                .into_iter()
+                .filter(|it| params.context.include_declaration || !it.declares);
+            Some(wanted.map(|it| convert::location(version, it.span)).collect())
+        })
+        .await
+    }
+
+    async fn document_highlight(&self, params: DocumentHighlightParams) -> Result<Option<Vec<DocumentHighlight>>> {
+        self.at(params.text_document_position_params, |version, spec, offset| {
+            Some(features::references(spec, offset).into_iter().map(|it| convert::highlight(version, it)).collect())
+        })
+        .await
+    }
+
+    async fn prepare_rename(&self, params: TextDocumentPositionParams) -> Result<Option<PrepareRenameResponse>> {
+        self.at(params, |version, spec, offset| {
+            Some(PrepareRenameResponse::Range(version.text.range(features::prepare_rename(spec, offset)?)))
+        })
+        .await
+    }
+
+    async fn rename(&self, params: RenameParams) -> Result<Option<WorkspaceEdit>> {
+        let abilities = self.link.abilities();
+        let renamed = self.at(params.text_document_position, move |version, spec, offset| {
+            Some(
+                features::rename(spec, offset, &params.new_name)
+                    .map(|edits| convert::workspace_edit(version, edits, abilities)),
+            )
+        });
+        renamed.await?.transpose().map_err(convert::refusal)
+    }
+
+    async fn document_symbol(&self, params: DocumentSymbolParams) -> Result<Option<DocumentSymbolResponse>> {
+        let nests = self.link.abilities().nests_symbols;
+        self.on(&params.text_document.uri, move |version, spec| {
+            let symbols = features::outline(spec);
+            Some(if nests {
+                convert::nested_symbols(version, symbols).into()
+            } else {
+                convert::flat_symbols(version, symbols, None).into()
+            })
+        })
+        .await
+    }
+
+    async fn symbol(&self, params: WorkspaceSymbolParams) -> Result<Option<Vec<SymbolInformation>>> {
+        let (open, folders, unit) = (self.documents().all(), self.folders().clone(), self.link.abilities().unit);
+        in_background(move |cancel| Some(workspace::symbols(open, &folders, &params.query, unit, cancel))).await
+    }
+
+    async fn folding_range(&self, params: FoldingRangeParams) -> Result<Option<Vec<FoldingRange>>> {
+        self.on(&params.text_document.uri, |version, spec| {
+            Some(features::folds(spec).into_iter().map(|it| convert::fold(version, &it)).collect())
+        })
+        .await
+    }
+
+    async fn selection_range(&self, params: SelectionRangeParams) -> Result<Option<Vec<SelectionRange>>> {
+        self.on(&params.text_document.uri, move |version, spec| {
+            params
+                .positions
+                .iter()
+                .map(|&it| convert::selection(version, features::selection_ranges(spec, version.text.offset(it))))
+                .collect()
+        })
+        .await
+    }
+
+    async fn semantic_tokens_full(&self, params: SemanticTokensParams) -> Result<Option<SemanticTokensResult>> {
+        self.on(&params.text_document.uri, |version, spec| {
+            Some(convert::tokens(version, features::highlights(spec), Span::new(0, spec.text().len())).into())
+        })
+        .await
+    }
+
+    async fn semantic_tokens_range(
+        &self,
+        params: SemanticTokensRangeParams,
+    ) -> Result<Option<SemanticTokensRangeResult>> {
+        self.on(&params.text_document.uri, move |version, spec| {
+            Some(convert::tokens(version, features::highlights(spec), version.text.span(params.range)).into())
+        })
+        .await
+    }
+
+    async fn inlay_hint(&self, params: InlayHintParams) -> Result<Option<Vec<InlayHint>>> {
+        self.on(&params.text_document.uri, move |version, spec| {
+            Some(
+                features::inlay_hints(spec, version.text.span(params.range))
+                    .into_iter()
+                    .map(|it| convert::inlay_hint(version, it))
+                    .collect(),
+            )
+        })
+        .await
+    }
+
+    async fn code_action(&self, params: CodeActionParams) -> Result<Option<CodeActionResponse>> {
+        let (Some(version), abilities) = (self.version(&params.text_document.uri), self.link.abilities()) else {
+            return Ok(None);
+        };
+        drop(timeout(BRIEF_WAIT, version.reached(Stage::Done)).await);
+        let actions = version.with(move |version, _| {
+            let actions = features::code_actions(version.analysis(), version.text.span(params.range));
+            actions
+                .into_iter()
+                .filter_map(|it| convert::code_action(version, it, params.context.only.as_deref(), abilities))
+                .collect()
+        });
+        actions.await.map(Some)
+    }
+
+    async fn formatting(&self, params: DocumentFormattingParams) -> Result<Option<Vec<TextEdit>>> {
+        self.on(&params.text_document.uri, |version, spec| {
+            Some(convert::edits(version, features::formatting(spec, None)?))
+        })
+        .await
+    }
+
+    async fn execute_command(&self, params: ExecuteCommandParams) -> Result<Option<Value>> {
+        self.command(params).await.map(Some)
+    }
+}

@@ -1,0 +1,125 @@
+//! The requests that are this server's own; `docs/protocol.md` describes them.
+
+use std::sync::Arc;
+
+use nchatl_analysis::features::{self, Request};
+use nchatl_analysis::why::{self, View};
+use nchatl_analysis::{Notation, Span};
+use serde::Deserialize;
+use serde_json::{Value, json};
+use tower_lsp::jsonrpc::{Error, Result};
+use tower_lsp::lsp_types::{
+    ExecuteCommandParams, MessageType, Position, ProgressToken, TextDocumentIdentifier, TextEdit,
+};
+
+use super::convert::{self, COMMANDS, refusal};
+use super::progress;
+use super::server::Server;
+use super::version::Version;
+use crate::json;
+
+#[derive(Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub(super) struct Question {
+    text_document: TextDocumentIdentifier,
+    #[serde(default)]
+    position: Position,
+    state: Option<String>,
+    view: Option<String>,
+    notation: Option<String>,
+    work_done_token: Option<ProgressToken>,
+}
+
+fn range_of(version: &Version, span: Span) -> (&'static str, Value) {
+    ("range", json!(version.text.range(span)))
+}
+
+impl Server {
+    fn asked_of(&self, question: &Question) -> Result<(Arc<Version>, usize)> {
+        let version =
+            self.version(&question.text_document.uri).ok_or_else(|| refusal("the file is not open".to_owned()))?;
+        let offset = version.text.offset(question.position);
+        Ok((version, offset))
+    }
+
+    pub(super) async fn explain(&self, question: Question) -> Result<Value> {
+        let (version, offset) = self.asked_of(&question)?;
+        let explained = version.with_game(move |version, cancel| {
+            let explanation = why::explain(version.analysis(), offset, question.state.as_deref(), false, cancel)?;
+            let mut value = json::explanation(&explanation, |span| range_of(version, span));
+            value["states"] = json!(explanation.states);
+            Ok(value)
+        });
+        explained.await?.map_err(refusal)
+    }
+
+    pub(super) async fn comply(&self, question: Question) -> Result<Value> {
+        let ((version, offset), link, runtime) =
+            (self.asked_of(&question)?, self.link.clone(), tokio::runtime::Handle::current());
+        let searched = version.with_game(move |version, cancel| {
+            let _runtime = runtime.enter();
+            let task = progress::start(&link, "Who must comply?", "searching", question.work_done_token, cancel);
+            let progress = |spent: f64| task.report(|| format!("{:.0}% of the budget", 100.0 * spent), spent);
+            match why::comply(version.analysis(), offset, cancel, &progress) {
+                Ok(report) => Ok(json::compliance(&report, |span| range_of(version, span))),
+                Err(_) if cancel.is_cancelled() => Err(Error::request_cancelled()),
+                Err(reason) => Err(refusal(reason)),
+            }
+        });
+        searched.await?
+    }
+
+    pub(super) async fn picture(&self, question: Question) -> Result<Value> {
+        let (version, offset) = self.asked_of(&question)?;
+        let view = match question.view.as_deref() {
+            None | Some("fitting") => View::Fitting,
+            Some("folded") => View::Folded,
+            Some("neighbourhood") => View::Neighbourhood,
+            Some(_) => return Err(Error::invalid_params("`view` is `fitting`, `folded` or `neighbourhood`")),
+        };
+        let drawn = version.with_game(move |version, cancel| {
+            why::picture(version.analysis(), (Some(offset), false), question.state.as_deref(), view, cancel)
+                .map(|it| convert::picture(version, it))
+        });
+        drawn.await?.map_err(refusal)
+    }
+
+    pub(super) async fn latex(&self, question: Question) -> Result<String> {
+        let (version, offset) = self.asked_of(&question)?;
+        let latex = version.with(move |version, _| features::latex(version.analysis().spec(), offset)).await?;
+        latex.ok_or_else(|| refusal("there is no formula here".to_owned()))
+    }
+
+    pub(super) async fn convert(&self, question: Question) -> Result<Vec<TextEdit>> {
+        let notation = match question.notation.as_deref() {
+            Some("ascii") => Notation::Ascii,
+            Some("unicode") => Notation::Unicode,
+            _ => return Err(Error::invalid_params("`notation` is `ascii` or `unicode`")),
+        };
+        let (version, _) = self.asked_of(&question)?;
+        let edits = version.with(move |version, _| {
+            Some(convert::edits(version, features::formatting(version.analysis().spec(), Some(notation))?))
+        });
+        edits.await?.ok_or_else(|| refusal("the file has syntax errors; mend those first".to_owned()))
+    }
+
+    /// For a client with no view of its own for a command, the answer goes in a message.
+    pub(super) async fn command(&self, params: ExecuteCommandParams) -> Result<Value> {
+        let known = COMMANDS.iter().find(|(name, _)| *name == params.command);
+        let (_, request) =
+            known.ok_or_else(|| Error::invalid_params(format!("there is no command `{}`", params.command)))?;
+        let question = serde_json::from_value(params.arguments.into_iter().next().unwrap_or_default());
+        let question = question.map_err(|error| Error::invalid_params(error.to_string()))?;
+        let answer = match request {
+            Request::Explain => self.explain(question).await?,
+            Request::Comply => self.comply(question).await?,
+            Request::Latex => self.latex(question).await?.into(),
+        };
+        let lines = answer["lines"].as_array().into_iter().flatten().take(12).filter_map(|line| line["text"].as_str());
+        self.link
+            .client
+            .show_message(MessageType::INFO, lines.chain(answer.as_str()).collect::<Vec<_>>().join("\n"))
+            .await;
+        Ok(answer)
+    }
+}
