@@ -7,6 +7,7 @@ mod omega;
 mod project;
 mod rows;
 mod search;
+mod simplex;
 
 pub(crate) use conditions::{Condition, Conditions, Node};
 pub(crate) use form::{Form, add, gcd, multiply};

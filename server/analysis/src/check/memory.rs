@@ -13,8 +13,8 @@ use crate::model::Model;
 pub struct Memory {
     /// The latest game, last; before it the latest sound one, which is what a typo is mended back to.
     games: Vec<Built>,
-    /// How many games and norms have been built.
-    built: usize,
+    /// What was computed for the games that are gone.
+    retired: usize,
 }
 
 #[derive(PartialEq)]
@@ -56,7 +56,6 @@ impl Memory {
             Some(known) => self.games.remove(known),
             None => {
                 let game = Arc::new(Game::build(key.space.clone(), &key.definitions, agents, route, budget)?);
-                self.built += 1;
                 Built {
                     key,
                     is_sound: false,
@@ -69,7 +68,8 @@ impl Memory {
             }
         };
         built.is_sound |= model.is_game_sound && built.game.flaws().is_empty();
-        self.games.retain(|earlier| earlier.is_sound && !built.is_sound);
+        let dropped = self.games.extract_if(.., |earlier| built.is_sound || !earlier.is_sound);
+        self.retired += dropped.map(|earlier| earlier.computed()).sum::<usize>();
         self.games.push(built);
         Ok(self.games.last_mut().expect("it was just pushed"))
     }
@@ -86,11 +86,15 @@ impl Memory {
 
     /// How many games, norms and coalition operators have been computed rather than remembered.
     pub fn computed(&self) -> usize {
-        self.built + self.games.iter().map(|built| built.norms_built + built.cache.solved()).sum::<usize>()
+        self.retired + self.games.iter().map(Built::computed).sum::<usize>()
     }
 }
 
 impl Built {
+    fn computed(&self) -> usize {
+        1 + self.norms_built + self.cache.solved()
+    }
+
     pub(super) fn norm(&mut self, bans: Vec<Ban>, budget: &Budget) -> Result<Result<Arc<Norm>, Unanswered>, Stop> {
         if let Some((norm, is_used)) = self.norms.get_mut(&bans) {
             *is_used = true;

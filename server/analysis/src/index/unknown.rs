@@ -86,9 +86,12 @@ fn advise(tree: &Tree, index: &Index, unknown: &Unknown, mut diagnostic: Diagnos
             ("a comment starts with `//`".to_owned(), None)
         }
         (_, kind) => match (closest(&name, candidates), kind.filter(|kind| kind.space() != unknown.space)) {
+            // Any two short names are close, so an exact match elsewhere is the better guess.
+            (meant, Some(kind)) if meant.is_none() || name.chars().count() < 3 => {
+                (format!("that is the name of {}", kind.described()), None)
+            }
             (Some(meant), _) => (format!("did you mean `{meant}`?"), Some(meant.into_owned())),
-            (None, Some(kind)) => (format!("that is the name of {}", kind.described()), None),
-            (None, None) => (String::new(), None),
+            (None, _) => (String::new(), None),
         },
     };
     if !advice.is_empty() {

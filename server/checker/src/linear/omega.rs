@@ -3,6 +3,7 @@
 
 use super::form::{Form, Point, add, multiply};
 use super::rows::{Band, Split, bands, easiest_equation, replacement, substitute};
+use super::simplex::relax;
 use crate::budget::Meter;
 use crate::{Stop, with_stack};
 
@@ -77,6 +78,9 @@ fn eliminate(bands: Vec<Band>, variables: usize, meter: &Meter) -> Result<Option
         let Some(mut point) = solve(substitute(bands, variable, &value)?, variables, meter)? else { return Ok(None) };
         point[variable] = value.at(&point)?;
         return Ok(Some(point));
+    }
+    if let Some(settled) = relax(&bands, variables, meter)? {
+        return Ok(settled);
     }
     let narrowest = bands.iter().filter(|band| band.width().is_some()).min_by_key(|band| band.width()).cloned();
     let Ok(split) = Split::cheapest(bands, |_| true) else { return Ok(Some(vec![0; variables])) };

@@ -32,7 +32,10 @@ pub(crate) fn project(
             substitute(bands, variable, &projection.solve_for(&equation, variable)?)?
         } else {
             match Split::cheapest(bands, is_bound) {
-                Ok(split) => projection.eliminate(&split)?,
+                Ok(split) => {
+                    let split = projection.thin_out(split)?;
+                    projection.eliminate(&split)?
+                }
                 Err(rows) => return Ok(rows),
             }
         };
@@ -73,6 +76,21 @@ impl Projection<'_> {
         // After a change of variable, the old value must be what the replacement comes to.
         self.point[variable] += self.point[variable] - value.at(&self.point)?;
         Ok(value)
+    }
+
+    /// Where pairing all bounds would multiply the rows, keeps to the part of the space in which
+    /// the lower bound that is tightest at the point stays the tightest.
+    fn thin_out(&self, mut split: Split) -> Result<Split, Stop> {
+        if split.lower.len() * split.upper.len() <= 2 * (split.lower.len() + split.upper.len()) {
+            return Ok(split);
+        }
+        let lower = std::mem::take(&mut split.lower);
+        // How much more slack, in units of the variable, one bound has than another.
+        let looser = |a: &Form, b: &Form| a.combine(split.weight(b), b, -split.weight(a));
+        let tighter = |best, row| Ok(if looser(row, best)?.at(&self.point)? < 0 { row } else { best });
+        let tightest = lower.iter().try_fold(&lower[0], tighter)?;
+        let dominated = lower.iter().map(|row| looser(row, tightest)).collect::<Result<Vec<_>, _>>()?;
+        Ok(Split { lower: vec![tightest.clone()], others: [split.others, dominated].concat(), ..split })
     }
 
     fn eliminate(&mut self, split: &Split) -> Result<Vec<Form>, Stop> {

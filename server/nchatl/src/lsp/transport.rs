@@ -194,7 +194,7 @@ mod tests {
         let client = std::thread::spawn(move || {
             let mut client_input = BufReader::new(client_input);
             let mut call = |before: Vec<u8>, method: &str, params: Value| {
-                let request = frame(&json!({ "jsonrpc": "2.0", "id": 1, "method": method, "params": params }));
+                let request = frame(&json!({ "jsonrpc": "2.0", "id": method, "method": method, "params": params }));
                 std::io::copy(&mut Cursor::new([before, request].concat()), &mut client_output).unwrap();
                 parse(&read(&mut client_input).unwrap().unwrap()).unwrap()["error"]["code"].as_i64()
             };

@@ -51,8 +51,36 @@ fn compliance() {
 
 #[test]
 fn ability() {
-    in_game("check !<B> <<A>>$0 X p", expect![[r#""#]]);
-    in_game("check $0⟦B⟧ (¬p 𝒰 p)", expect![[r#""#]]);
+    in_game(
+        "check !<B> <<A>>$0 X p",
+        expect![[r#"
+        [<<A>>]
+        **Ability** `<<A>>`
+
+        `A` (agents 1..6, 6 of 10) has a joint strategy to enforce that `p` is true in the next state, whatever the other 4 (agents 7..10) do.
+
+        Complying here, by `<B>`: agents 7..10, 4 of 10, with the norm `eta`.
+
+        It is about what they can enforce, and makes nobody comply. That would be `<A>`.
+
+        First move: at `q0`, agents 1..2 play `stay` and agents 3..6 play `go`; whatever the others do, 2 play `stay` and 8 play `go` in all, which leads to `q1`.
+
+        `Holds at <q0,q1>`"#]],
+    );
+    in_game(
+        "check $0⟦B⟧ (¬p 𝒰 p)",
+        expect![[r#"
+        [⟦B⟧]
+        **Cannot avoid** `⟦B⟧`
+
+        `B` (agents 7..10, 4 of 10) cannot avoid that `p` is eventually true, and `¬p` is true until then: whatever its strategy, the other 6 (agents 1..6) can play so that it is so.
+
+        Complying here: nobody.
+
+        It is about what they can enforce, and makes nobody comply. That would be `⟨B⟩`.
+
+        `Holds at <q1>`"#]],
+    );
 }
 
 #[test]
@@ -114,10 +142,10 @@ fn other_operators() {
     in_game(
         "const k = A $0| 9",
         expect![[r#"
-        [|]
-        `|`: or, from left to right; between sets of agents, their union.
+            [|]
+            `|`: or, from left to right; between sets of agents, their union.
 
-        `A | 9` comes to agents 1..6, 9, 7 of 10."#]],
+            `A | 9` comes to agents 1..6, 9; 7 of 10."#]],
     );
 }
 

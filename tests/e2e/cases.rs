@@ -1,0 +1,89 @@
+//! Specs with their answers beside them, and the examples.
+
+use std::path::Path;
+
+use expect_test::expect;
+use serde_json::{Value, json};
+
+use crate::binary::{files, nchatl, read};
+
+/// The checks that are answered, in the form of the answer files.
+pub(crate) fn answered(report: &Value) -> Value {
+    let checks = report["checks"].as_array().unwrap().iter().filter(|check| !check["states"].is_null());
+    let fields = |check: &Value| {
+        ["name", "states", "passed"]
+            .into_iter()
+            .filter_map(|key| Some((key, check.get(key)?.clone())))
+            .collect::<Value>()
+    };
+    checks.map(fields).collect()
+}
+
+#[test]
+fn every_case_gives_its_answers_and_its_errors() {
+    for path in [files("tests/cases", "nchatl"), files("bench", "nchatl")].concat() {
+        let outcome = nchatl(&["check", "--json", path.to_str().unwrap()], "");
+        let (report, expected) =
+            (outcome.json(), serde_json::from_str::<Value>(&read(path.with_extension("json"))).unwrap());
+        assert_eq!(answered(&report), expected, "{path:?}");
+
+        let text = read(&path);
+        let marked: Vec<_> = (1..)
+            .zip(text.lines())
+            .filter_map(|(line, text)| Some(json!([line, text.split_once("//~ ")?.1])))
+            .collect();
+        let errors = report["diagnostics"].as_array().unwrap().iter().filter(|it| it["code"] != "assertion-failed");
+        assert_eq!(errors.map(|it| json!([it["line"], it["code"]])).collect::<Vec<_>>(), marked, "{path:?}");
+        let has_failure = expected.as_array().unwrap().iter().any(|check| check["passed"] == false);
+        assert_eq!(outcome.status, if marked.is_empty() { has_failure.into() } else { 2 }, "{path:?}");
+    }
+}
+
+#[test]
+fn the_examples_are_clean_and_say_what_their_comments_do() {
+    let paths: Vec<_> =
+        files("examples", "nchatl").iter().map(|path| Path::new("examples").join(path.file_name().unwrap())).collect();
+    let paths: Vec<_> = paths.iter().map(|path| path.to_str().unwrap()).collect();
+    let outcome = nchatl(&[&["check"], &paths[..]].concat(), "");
+    assert_eq!((outcome.status, &*outcome.err), (0, ""));
+    expect![[r#"
+        examples/bridge.nchatl:39: unaided: holds nowhere
+        examples/bridge.nchatl:40: obeyed: ✓ holds at <red,green[1],green[2],green[3],green[4],busy>
+        examples/bridge.nchatl:43: rogue: holds nowhere
+        examples/bridge.nchatl:46: stuck: holds at <red,green[3],green[4],crash>
+        examples/bridge.nchatl:47: served: ✓ holds at <red,green[1],green[2],green[3],green[4],busy>
+        examples/quorum.nchatl:26: safe: ✓ holds at <vote,certified>
+        examples/quorum.nchatl:29: live: ✓ holds at <vote,certified>
+        examples/quorum.nchatl:32: one_too_many: holds at <certified>
+        examples/quorum.nchatl:33: stalled: holds at <certified>
+        examples/quorum.nchatl:37: tolerance: holds at <vote,certified>
+        examples/tasks.nchatl:36: everyone: holds at <q0,q3>
+        examples/tasks.nchatl:37: all_but_one: holds at <q0,q1,q2,q4>
+        examples/tasks.nchatl:38: outsiders_spoil: holds at <q0,q2,q4>
+        examples/tasks.nchatl:39: adapt_alone: holds at <q3>
+        examples/tasks.nchatl:40: adapt: holds at <q0,q3>
+        examples/tasks.nchatl:41: no_blind_plan: holds at <q3>
+        examples/tasks.nchatl:42: choose: holds at <q0,q3>
+        examples/tasks.nchatl:43: choose_without_B': holds at <q3>
+        examples/tasks.nchatl:44: choose_anonymous: holds at <q0,q3>
+        examples/tasks.nchatl:45: ✓ holds at <q0,q3>
+        examples/vaccination.nchatl:33: laissez_faire: holds nowhere
+        examples/vaccination.nchatl:36: holds_the_line: ✓ holds at <season[0],season[1],season[2],season[3],season[4]>
+        examples/vaccination.nchatl:37: eradicates: holds at <season[0]>
+        examples/vaccination.nchatl:40: schools: ✓ holds at <season[0],season[1],season[2],season[3],season[4]>
+        examples/vaccination.nchatl:43: light_touch: ✓ holds at <season[0],season[1],season[2],season[3],season[4]>
+    "#]]
+    .assert_eq(&outcome.out);
+    assert_eq!(nchatl(&[&["fmt", "--check"], &paths[..]].concat(), "").out, "");
+
+    let comply = |file: &str, check: &str, set: &str| {
+        let report =
+            nchatl(&["comply", &format!("examples/{file}.nchatl"), "--check", check, "--set", set, "--json"], "")
+                .json();
+        json!([report["smallest"], report["tolerates"]])
+    };
+    assert_eq!(comply("quorum", "tolerance", "faults=3"), json!([7, 3]));
+    assert_eq!(comply("quorum", "tolerance", "faults=1_000_000"), json!([2_000_001, 1_000_000]));
+    assert_eq!(comply("vaccination", "light_touch", "n=1_000_000"), json!([700_000, 250_000]));
+    assert_eq!(comply("tasks", "adapt", "n=1_000_000"), json!([200_000, 0]));
+}

@@ -1,0 +1,15 @@
+//! End-to-end tests: whole specs, the real binary, and the checker against its judges.
+
+mod any_text;
+mod binary;
+mod cases;
+mod command_line;
+mod definitions;
+mod diagnostics;
+mod explanations;
+mod files;
+mod large;
+mod limits;
+mod manual;
+mod protocol;
+mod remembering;
