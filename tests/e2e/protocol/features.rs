@@ -76,7 +76,7 @@ fn views_of_the_whole_file() {
         client.ask("textDocument/selectionRange", json!({ "positions": [position_of(SMALL, "60")] }))[0]["parent"]["range"],
         range(1, 20, 23)
     );
-    assert_eq!(client.ask("textDocument/inlayHint", json!({ "range": range(1, 0, 99) }))[0]["label"], "= 6");
+    assert_eq!(client.ask("textDocument/inlayHint", json!({ "range": range(1, 0, 99) }))[0]["label"], "(6)");
     let tokens = client.ask("textDocument/semanticTokens/range", json!({ "range": range(5, 6, 6) }))["data"].take();
     assert_eq!(
         client.capabilities["semanticTokensProvider"]["legend"]["tokenTypes"][tokens[3].as_u64().unwrap() as usize],

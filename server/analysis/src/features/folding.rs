@@ -13,8 +13,8 @@ pub struct Fold {
 
 pub fn folds(spec: &Spec) -> Vec<Fold> {
     let tree = &spec.tree;
-    let statements = tree.statements.iter().map(|statement| match tree.tokens_in(statement.span).last() {
-        Some(last) if last.kind == Kind::CloseBrace && last.starts_line => {
+    let statements = tree.statements.iter().map(|statement| match tree.tokens_in(statement.span) {
+        [_, .., last] if last.kind == Kind::CloseBrace && last.starts_line => {
             Span::new(statement.span.start(), tree.text[..last.span.start()].trim_end().len())
         }
         _ => statement.span,

@@ -1,6 +1,6 @@
 //! What percentages and coalitions come to.
 
-use nchatl_checker::Value;
+use nchatl_checker::{Coalition, Value};
 use nchatl_syntax::ast::{ExprKind, FormulaKind, Node, StatementKind};
 
 use crate::wording::counted;
@@ -9,6 +9,8 @@ use crate::{Span, Spec};
 /// Each label with the offset that it goes after, for the statements that touch `within`.
 pub fn inlay_hints(spec: &Spec, within: Span) -> Vec<(usize, String)> {
     let model = &spec.model;
+    // The dot keeps it apart from a share's hint just before it.
+    let size = |agents: &Coalition| format!("· {}", counted(agents.size(), "agent"));
     let hint = |node: Node<'_>| match node {
         Node::Expr(expr) => {
             let is_size =
@@ -16,12 +18,12 @@ pub fn inlay_hints(spec: &Spec, within: Span) -> Vec<(usize, String)> {
             let value =
                 model.values.get(&expr.span).filter(|_| is_size || matches!(expr.kind, ExprKind::Number { .. }));
             let Value::Number(number) = value? else { return None };
-            Some((expr.span.end(), format!("= {number}")))
+            Some((expr.span.end(), format!("({number})")))
         }
         Node::Statement(statement) => {
             let StatementKind::Coalition { name, .. } = &statement.kind else { return None };
             let Value::Agents(agents) = model.constants.get(&spec.index.meaning((*name)?)?)? else { return None };
-            Some((statement.span.end(), counted(agents.size(), "agent")))
+            Some((statement.span.end(), size(agents)))
         }
         Node::Formula(formula) => {
             let (FormulaKind::Comply(brackets, _) | FormulaKind::Enforce { brackets, .. }) = &formula.kind else {
@@ -34,7 +36,7 @@ pub fn inlay_hints(spec: &Spec, within: Span) -> Vec<(usize, String)> {
                 .coalition_at
                 .get(&brackets.open.start())
                 .filter(|_| brackets.members.iter().any(|it| is_computed(&it.kind)))?;
-            Some((brackets.members.last()?.span.end(), counted(agents.size(), "agent")))
+            Some((brackets.members.last()?.span.end(), size(agents)))
         }
         _ => None,
     };
@@ -63,7 +65,7 @@ mod tests {
             hints.into_iter().map(|(offset, label)| Edit::insert(offset, format!("‹{label}›"))).collect();
         assert_eq!(
             apply(text, &edits),
-            "agents 10 coalition A = 1 .. 60%‹= 6›‹6 agents› const k = 25%‹= 5/2› + size(A)‹= 6› state q check <A> <<all \\ A‹4 agents›>> X true",
+            "agents 10 coalition A = 1 .. 60%‹(6)›‹· 6 agents› const k = 25%‹(5/2)› + size(A)‹(6)› state q check <A> <<all \\ A‹· 4 agents›>> X true",
         );
     }
 }

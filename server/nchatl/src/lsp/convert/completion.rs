@@ -21,12 +21,13 @@ pub(in crate::lsp) fn completions(
             None => (InsertTextFormat::PLAIN_TEXT, item.label.clone()),
         };
         CompletionItem {
+            // Without it, Neovim takes the list as already filtered.
+            filter_text: item.filter.or_else(|| Some(item.label.clone())),
             label: item.label,
             kind: Some(kind(item.kind)),
             detail: Some(item.detail).filter(|detail| !detail.is_empty()),
             documentation: Some(item.documentation).filter(|text| !text.is_empty()).map(Documentation::String),
             sort_text: Some(format!("{rank:04}")),
-            filter_text: item.filter,
             insert_text_format: Some(format),
             text_edit: Some(TextEdit { range, new_text }.into()),
             ..CompletionItem::default()

@@ -1,0 +1,69 @@
+-- Keeps the lenses fresh. Neovim 0.12 does that once they are enabled; 0.11 draws them only when told to.
+local M = {}
+
+---@return boolean
+local function is_automatic()
+  return vim.lsp.codelens.enable ~= nil
+end
+
+--- `vim.lsp.codelens.refresh` drops a refresh while another is under way, which would leave old answers up.
+---@param client vim.lsp.Client
+---@param buffer integer
+local function refresh(client, buffer)
+  if not vim.api.nvim_buf_is_loaded(buffer) then
+    return
+  end
+  local tick = vim.b[buffer].changedtick
+  local params = { textDocument = vim.lsp.util.make_text_document_params(buffer) }
+  client:request('textDocument/codeLens', params, function(failure, lenses, context)
+    if failure or not lenses or not vim.api.nvim_buf_is_loaded(buffer) then
+      return
+    end
+    if vim.b[buffer].changedtick == tick then
+      vim.lsp.codelens.on_codelens(nil, lenses, context)
+    else
+      refresh(client, buffer)
+    end
+  end, buffer)
+end
+
+---@param client vim.lsp.Client
+---@param buffer integer
+function M.attach(client, buffer)
+  if is_automatic() then
+    return vim.lsp.codelens.enable(true, { bufnr = buffer })
+  end
+  refresh(client, buffer)
+  vim.api.nvim_create_autocmd('LspNotify', {
+    group = vim.api.nvim_create_augroup('nchatl.lenses.' .. buffer, {}),
+    callback = function(event)
+      if not vim.api.nvim_buf_is_valid(buffer) then
+        return true
+      end
+      local is_edit = event.data.method == 'textDocument/didChange' or event.data.method == 'textDocument/didOpen'
+      local is_ours = is_edit and event.data.client_id == client.id
+      if is_ours and event.data.params.textDocument.uri == vim.uri_from_bufnr(buffer) then
+        refresh(client, buffer)
+      end
+    end,
+  })
+end
+
+--- With these, quick checks show their lenses while slow ones are still running.
+---@return table<string, lsp.Handler>
+function M.handlers()
+  if is_automatic() then
+    return {}
+  end
+  return {
+    ['workspace/codeLens/refresh'] = function(_, _, context)
+      local client = vim.lsp.get_client_by_id(context.client_id)
+      for buffer in pairs(client and client.attached_buffers or {}) do
+        refresh(assert(client), buffer)
+      end
+      return vim.NIL
+    end,
+  }
+end
+
+return M

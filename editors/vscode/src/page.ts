@@ -1,0 +1,44 @@
+import { randomUUID } from "node:crypto";
+import * as vscode from "vscode";
+
+/** The panel's page. It holds no text from a spec; that arrives in messages and is set as text. */
+export function page(webview: vscode.Webview, folder: vscode.Uri): string {
+  const nonce = randomUUID();
+  const address = (file: string): string => webview.asWebviewUri(vscode.Uri.joinPath(folder, file)).toString();
+  // Graphviz is WebAssembly that is bundled in the script.
+  const policy = `default-src 'none'; style-src ${webview.cspSource}; script-src 'nonce-${nonce}' 'wasm-unsafe-eval'`;
+  return `<!DOCTYPE html>
+<html lang="en">
+<head>
+  <meta charset="UTF-8">
+  <meta http-equiv="Content-Security-Policy" content="${policy}">
+  <link rel="stylesheet" href="${address("style.css")}">
+</head>
+<body>
+  <header id="header" hidden>
+    <code id="formula"></code> <strong id="verdict"></strong> <select id="state" aria-label="State"></select>
+    <button id="comply">Who must comply?</button>
+  </header>
+  <div id="compliance" aria-live="polite"></div>
+  <div id="explanation"></div>
+  <section id="game" hidden>
+    <h2>
+      The game
+      <select id="view" aria-label="View">
+        <option value="fitting">What fits</option>
+        <option value="folded">Families folded</option>
+        <option value="neighbourhood">Around one state</option>
+      </select>
+      <button id="save-graph">Save as SVG</button>
+    </h2>
+    <p id="note"></p>
+    <div id="graph"></div>
+    <p class="key">✓ filled: the formula holds · double border: initial · thick: the strategy · dashed: removed by the norm</p>
+    <h2><span id="profiles-title"></span> <button id="save-profiles">Save as SVG</button></h2>
+    <div id="profiles"></div>
+    <p id="profiles-note" class="key"></p>
+  </section>
+  <script nonce="${nonce}" src="${address("panel.js")}"></script>
+</body>
+</html>`;
+}

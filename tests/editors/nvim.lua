@@ -1,0 +1,215 @@
+-- Drives the plugin in real Neovim, by keys where a user would use them. It exits with 1 if a test fails.
+local folder = vim.fn.tempname()
+vim.fn.mkdir(folder, 'p')
+local example = vim.fn.readfile('examples/tasks.nchatl')
+local messages = {}
+vim.o.cmdheight = 5 -- No message waits for a key.
+vim.o.showmode = false
+vim.notify = function(message)
+  table.insert(messages, message)
+end
+
+--- The tests run in a coroutine, so that Neovim reads keys and the server's answers meanwhile.
+local function pause()
+  local running = coroutine.running()
+  vim.defer_fn(function()
+    assert(coroutine.resume(running))
+  end, 20)
+  coroutine.yield()
+end
+
+local function eventually(what, is_so)
+  for _ = 1, 1500 do
+    if is_so() then
+      return
+    end
+    pause()
+  end
+  error('never happened: ' .. what)
+end
+
+local function press(keys)
+  vim.g.is_typed = false
+  vim.api.nvim_input(keys .. '<Cmd>let g:is_typed = v:true<CR>')
+  eventually('the keys ' .. keys, function()
+    return vim.g.is_typed
+  end)
+end
+
+local function go_to(text, offset)
+  vim.fn.cursor(1, 1)
+  assert(vim.fn.search('\\V' .. text, 'c') > 0, 'not in the buffer: ' .. text)
+  vim.fn.cursor(0, vim.fn.col('.') + (offset or 0))
+end
+
+local function text_of(buffer)
+  return table.concat(vim.api.nvim_buf_get_lines(buffer, 0, -1, true), '\n')
+end
+
+local function shows(text)
+  eventually('the buffer has ' .. text, function()
+    return text_of(0):find(text, 1, true) ~= nil
+  end)
+end
+
+--- Waits for the lens that is drawn on the cursor's line.
+local function lens_is(title)
+  eventually('the lens ' .. title, function()
+    local row = vim.fn.line('.') - 1
+    return vim.iter(vim.api.nvim_buf_get_extmarks(0, -1, { row, 0 }, { row, -1 }, { details = true })):any(function(mark)
+      return vim.deep_equal(mark[4].virt_text, { { title, 'LspCodeLens' } })
+    end)
+  end)
+end
+
+local function hover_has(text)
+  press('K')
+  eventually('a hover with ' .. text, function()
+    local window = vim.b.lsp_floating_preview
+    return window and vim.api.nvim_win_is_valid(window) and text_of(vim.fn.winbufnr(window)):find(text, 1, true) ~= nil
+  end)
+  vim.cmd.fclose()
+end
+
+local function open(name, lines)
+  vim.cmd('silent only')
+  vim.fn.writefile(lines, folder .. '/' .. name .. '.nchatl')
+  vim.cmd.edit(folder .. '/' .. name .. '.nchatl')
+end
+
+local function open_example(name)
+  open(name, example)
+  go_to('check adapt:')
+  lens_is('holds at <q0,q3>')
+end
+
+local tests = {}
+
+function tests.hovers(name)
+  open_example(name)
+  assert(vim.bo.filetype == 'nchatl' and vim.bo.commentstring == '// %s')
+  go_to('<B> <<A>>')
+  hover_has('`work2` for agents 61..80 at `q0`')
+  go_to('<B> <<A>>', 4)
+  hover_has('has a joint strategy')
+end
+
+function tests.the_lens_follows_an_error_and_its_fix(name)
+  open_example(name)
+  press('f<lt>a?<Esc>')
+  lens_is('not checked: this check has an error')
+  eventually('a diagnostic', function()
+    return #vim.diagnostic.get(0, { severity = vim.diagnostic.severity.ERROR }) == 1
+  end)
+  press('2x')
+  lens_is('holds at <q3>')
+  press('iB<Esc>')
+  lens_is('holds at <q0,q3>')
+end
+
+function tests.a_quick_lens_does_not_wait_for_a_slow_one(name)
+  open(name, {
+    'agents 400 state r { label p }',
+    'state s[i: 1..100000] { actions a, b, c when #a * #b = 399 -> r else -> s[min(#c + 1, 100000)] }',
+    'check <<1..200>> X !p',
+    'check p',
+  })
+  go_to('check p')
+  lens_is('holds at <r>')
+  go_to('check <<')
+  lens_is('not checked: still working…')
+  vim.cmd('bwipeout!')
+end
+
+function tests.completion(name)
+  open_example(name)
+  vim.o.completeopt = 'menuone,noinsert'
+  press('Gocheck <lt>B> p1 under sa<C-x><C-o>')
+  eventually('the menu', function()
+    return vim.fn.pumvisible() == 1
+  end)
+  press('<C-y><Esc>')
+  shows('check <B> p1 under same_for_all')
+end
+
+function tests.rename_format_and_convert(name)
+  open_example(name)
+  go_to('p1')
+  vim.lsp.buf.rename('first')
+  shows('formula both = first & p2')
+  press('Gocheck   <lt><lt>A>>X(first&p2)<Esc>')
+  vim.lsp.buf.format({ timeout_ms = 30000 })
+  shows('check <<A>> X (first & p2)')
+  vim.cmd('Nchatl unicode')
+  shows('check ⟨⟨A⟩⟩○(first ∧ p2)')
+  vim.cmd('Nchatl latex')
+  eventually('the LaTeX', function()
+    return vim.fn.getreg('"'):find('\\bigcirc', 1, true) ~= nil
+  end)
+end
+
+function tests.a_lens_opens_its_explanation(name)
+  open_example(name)
+  local spec = vim.api.nvim_get_current_buf()
+  press('grx')
+  shows('cannot ensure that `both` is false in the next state')
+  assert(vim.bo.filetype == 'nchatl_why')
+  press('c')
+  shows('Fewest who are enough: 20.')
+  press('<CR>')
+  assert(vim.api.nvim_get_current_buf() == spec and vim.fn.getline('.'):find('adapt:'))
+  vim.cmd('Nchatl explain q4')
+  shows('fails at `q4`')
+  press('q')
+  vim.cmd('Nchatl explain nowhere')
+  eventually('a message', function()
+    return messages[#messages] == 'nchatl: there is no state called `nowhere`'
+  end)
+  vim.cmd('Nchatl graph')
+  shows('digraph game')
+end
+
+function tests.syntax_tells_the_operators_apart(name)
+  open(name, { 'coalition G = 1 state q { when 1 < 2 -> q }', 'check <G> <<G>> G true' })
+  local function group(line, column)
+    return vim.fn.synIDattr(vim.fn.synID(line, column, 1), 'name')
+  end
+  local groups = { group(1, 11), group(1, 34), group(2, 7), group(2, 11), group(2, 13), group(2, 17) }
+  local expected = { '', '', 'nchatlCompliance', 'nchatlAbility', 'nchatlMembers', 'nchatlAbility' }
+  assert(vim.deep_equal(groups, expected), vim.inspect(groups))
+end
+
+function tests.health_and_help()
+  vim.cmd('checkhealth nchatl')
+  shows('OK nchatl ')
+  vim.cmd.helptags('editors/nvim/doc')
+  vim.cmd.help('nchatl')
+  shows(':Nchatl explain')
+end
+
+-- Neovim 0.12 is not packaged where these tests get their editor, so its one new function is stood in for.
+function tests.lenses_are_left_to_a_newer_neovim(name)
+  local enabled
+  vim.lsp.codelens.enable = function(enable, filter)
+    enabled = enable and filter.bufnr
+  end
+  open(name, example)
+  local is_enabled = pcall(eventually, 'enabling', function()
+    return enabled == vim.api.nvim_get_current_buf()
+  end)
+  vim.lsp.codelens.enable = nil
+  assert(is_enabled)
+end
+
+local function run()
+  local passed, failed = 0, 0
+  for name, test in vim.spairs(tests) do
+    local is_ok, failure = pcall(test, name)
+    io.stdout:write(('\n%s %s %s\n'):format(is_ok and 'ok' or 'FAILED', name, failure or ''))
+    passed, failed = passed + (is_ok and 1 or 0), failed + (is_ok and 0 or 1)
+  end
+  io.stdout:write(('nvim: %d passed, %d failed\n'):format(passed, failed))
+  vim.cmd(failed == 0 and 'qall!' or 'cquit!')
+end
+
+vim.schedule(coroutine.wrap(run))

@@ -1,0 +1,173 @@
+// The tests of a suite share one window and run in order. Screenshots go to target/screenshots.
+import assert from "node:assert/strict";
+import { existsSync, readFileSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { after, afterEach, before, describe, it } from "node:test";
+import { start } from "./workbench.mjs";
+
+describe("in a trusted folder", () => {
+  let code;
+  before(async () => {
+    const grid = readFileSync(new URL("../../bench/grid.nchatl", import.meta.url));
+    code = await start({ files: { "grid.nchatl": grid, ".vscode/settings.json": "{}" } });
+    await code.command("View: Toggle Primary Side Bar Visibility");
+  });
+  afterEach(async (test) => {
+    await code.screenshot(test.name.replaceAll(/\W+/g, "-"));
+    await code.keyboard.press("Escape");
+  });
+  after(() => code.stop());
+
+  it("shows the lens", async () => {
+    await code.goTo(40, 1);
+    await code.lens("check adapt:", "holds at <q0,q3>");
+  });
+
+  it("explains compliance", () => code.hover(41, 22, "work2 for agents 61..80 at q0"));
+
+  it("explains ability", () => code.hover(34, 18, "has a joint strategy to enforce that p1 is true in the next state"));
+
+  it("shows an error", async () => {
+    await code.goTo(40, 16);
+    await code.keyboard.type("x");
+    await code.page.locator(".squiggly-error").first().waitFor();
+    await code.lens("check adapt:", "not checked: this check has an error");
+  });
+
+  it("changes the lens when the error is mended", async () => {
+    await code.keyboard.press("Backspace");
+    await code.keyboard.press("Backspace");
+    await code.lens("check adapt: <>", "holds at <q3>");
+  });
+
+  it("completes", async () => {
+    await code.keyboard.press("Control+Space");
+    await code.page.locator(".suggest-widget .monaco-list-row.focused", { hasText: "agents 1..60" }).waitFor();
+    await code.screenshot("completion");
+    await code.keyboard.press("ArrowDown");
+    await code.keyboard.press("Enter");
+    await code.lens("check adapt: <B>", "holds at <q0,q3>");
+  });
+
+  it("renames", async () => {
+    await code.goTo(33, 10);
+    await code.keyboard.press("F2");
+    await code.page.locator(".rename-input:focus").fill("success");
+    await code.keyboard.press("Enter");
+    await code.line("check everyone: <<all>> X success").waitFor();
+    await code.keyboard.press("Control+Z");
+    await code.line("check everyone: <<all>> X both").waitFor();
+  });
+
+  it("formats and fixes", async () => {
+    await code.goTo(46, 1);
+    await code.keyboard.insertText("check   <<A>>X  btoh");
+    await code.command("Format Document");
+    await code.line("check <<A>> X btoh").waitFor();
+    await code.goTo(46, 16);
+    await code.page.locator(".squiggly-error").first().waitFor();
+    await code.keyboard.press("Control+.");
+    await code.page.locator(".action-widget", { hasText: "Change to" }).waitFor();
+    await code.screenshot("quick-fix");
+    await code.keyboard.press("Enter");
+    await code.lens("check <<A>> X both", "holds at <q3>");
+  });
+
+  it("converts the notation and copies LaTeX", async () => {
+    await code.command("nchatl: Convert to the Paper's Notation");
+    await code.lens("check ⟨⟨A⟩⟩○both", "holds at <q3>");
+    assert.equal(await code.page.locator(".unicode-highlight").count(), 0);
+    await code.goTo(46, 9);
+    await code.command("nchatl: Copy Formula as LaTeX");
+    await code.page.locator(".statusbar", { hasText: "Copied the formula" }).waitFor();
+    assert.match(await code.page.evaluate("navigator.clipboard.readText()"), /\\bigcirc \\mathit\{both\}$/);
+    await code.screenshot("paper-notation");
+    await code.command("File: Revert File");
+  });
+
+  it("opens the explanation from a lens", async () => {
+    await code.goTo(40, 1);
+    await (await code.lens("check adapt:", "holds at <q0,q3>")).click();
+    await code.panel.locator("#explanation", { hasText: "the reply depends on the move" }).waitFor();
+    await code.panel.locator("#graph .node.holds").nth(1).waitFor();
+    assert.equal(await code.panel.locator("#profiles .legal").count(), 81);
+    await code.panel.locator("#comply").click();
+    await code.panel.locator("#compliance", { hasText: "Fewest who are enough: 20." }).waitFor();
+  });
+
+  it("follows the cursor, and leads back to the source", async () => {
+    await code.line("check everyone").click({ position: { x: 20, y: 8 } });
+    await code.panel.locator("#explanation", { hasText: "agents 1..80 play work1" }).waitFor();
+    await code.panel.locator("#graph .edge.strategy", { hasText: "#work1 = 80%" }).waitFor({ state: "attached" });
+    await code.panel.locator("#graph .node", { hasText: "q2" }).click();
+    await code.page.locator(".statusbar", { hasText: "Ln 18," }).waitFor();
+    await code.panel.locator("#explanation", { hasText: "fails at q2" }).waitFor();
+  });
+
+  it("redraws after an edit", async () => {
+    await code.goTo(18, 20);
+    await code.keyboard.insertText(", p1");
+    await code.panel.locator("#explanation", { hasText: "holds at q2" }).waitFor();
+    await code.command("File: Revert File");
+  });
+
+  it("saves the picture", async () => {
+    await code.panel.locator("#save-graph").click();
+    await code.page.locator(".quick-input-list .monaco-list-row", { hasText: ".vscode" }).waitFor();
+    await code.keyboard.press("Enter");
+    const file = join(code.folder, "game.svg");
+    for (let tries = 0; tries < 300 && !(existsSync(file) && readFileSync(file).length > 0); tries += 1) {
+      await code.page.waitForTimeout(100);
+    }
+    assert.match(readFileSync(file, "utf8"), /<svg[^]*#work1 = 80%/);
+  });
+
+  it("greys what the norm removes, in a dark theme", async () => {
+    await code.line("state q4").click();
+    await code.theme("Dark Modern", "vs-dark");
+    await code.open("bridge.nchatl");
+    await code.goTo(46, 1);
+    await code.panel.locator("#formula", { hasText: "crossing" }).waitFor();
+    await code.panel.locator("#graph .edge.removed").first().waitFor({ state: "attached" });
+  });
+
+  it("shows a part of a large game, and a triangle of profiles", async () => {
+    await code.open("grid.nchatl");
+    await code.goTo(25, 1);
+    await code.panel.locator("#note", { hasText: "neighbourhood of at_cell[1,1]: 16 of 100 states" }).waitFor();
+    await code.panel.locator("#profiles .region").scrollIntoViewIfNeeded();
+    assert.equal(await code.panel.locator("#profiles g").count(), 66);
+  });
+
+  it("starts an untitled spec from an example, and restarts the server", async () => {
+    await code.command("View: Close Editors in Other Groups");
+    await code.command("nchatl: New Spec from an Example");
+    await code.page.locator(".quick-input-list", { hasText: "vaccination" }).waitFor();
+    await code.pick("quorum", "quorum");
+    await code.lens("assert safe:", "✓ holds at <vote,certified>");
+    await code.command("nchatl: Restart Server");
+    await code.goTo(26, 15);
+    await code.keyboard.press("Control+Delete");
+    await code.lens("assert safe: <>", "✗ holds at <certified>");
+  });
+
+  it("says what to do about a missing server", async () => {
+    writeFileSync(join(code.folder, ".vscode/settings.json"), '{ "nchatl.server.path": "/nowhere/nchatl" }');
+    await code.page.locator(".notification-toast", { hasText: "but there is no such program" }).waitFor();
+  });
+});
+
+describe("in an untrusted folder", () => {
+  it("ignores the folder's choice of binary", async () => {
+    const files = { "planted": '#!/bin/sh\ntouch "$0.ran"\n', ".vscode/settings.json": '{ "nchatl.server.path": "./planted" }' };
+    const code = await start({ trusted: false, files });
+    try {
+      await code.page.locator(".statusbar", { hasText: "Restricted Mode" }).waitFor();
+      await code.goTo(40, 1);
+      await code.lens("check adapt:", "holds at <q0,q3>");
+      assert.equal(existsSync(join(code.folder, "planted.ran")), false);
+    } finally {
+      await code.stop();
+    }
+  });
+});
