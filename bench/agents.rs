@@ -116,7 +116,7 @@ pub(crate) fn random_games() {
     ];
     for (name, games, flavour, target) in flavours {
         let mut unanswered = 0;
-        let mut timed = |seed| {
+        let mut timed = |seed: u64| {
             let text = if seed % 2 == 0 { random::model } else { random::duel }(seed / 2, flavour).to_string();
             seconds(|| {
                 unanswered +=

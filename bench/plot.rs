@@ -31,8 +31,8 @@ pub(crate) fn run() {
     let mut chart = chart.build_cartesian_2d((9.0..1.1e12).log_scale(), (1e-5..100.0).log_scale()).unwrap();
     let mut mesh = chart.configure_mesh();
     let mesh = mesh.x_desc("agents").label_style(("sans-serif", 15)).light_line_style(TRANSPARENT).x_labels(13);
-    mesh.x_label_formatter(&|agents| format!("10^{:.0}", agents.log10()))
-        .y_label_formatter(&|seconds| time(*seconds * 1.0001))
+    mesh.x_label_formatter(&|agents: &f64| format!("10^{:.0}", agents.log10()))
+        .y_label_formatter(&|seconds: &f64| time(*seconds * 1.0001))
         .draw()
         .unwrap();
     for ((name, curve), colour) in curves.into_iter().zip(COLOURS) {

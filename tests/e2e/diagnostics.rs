@@ -46,7 +46,7 @@ fn names() {
                 > not checked: this check has an error
             coalition C = 1 check C
                 unused [C] the coalition `C` is never used
-                unknown-name [C] there is no proposition or formula called `C`; did you mean `p`?
+                unknown-name [C] there is no proposition or formula called `C`; that is the name of a coalition
                 > not checked: this check has an error
             state r { actions c when c > 1 -> q else -> q } initial r
                 unknown-name [c] there is no constant, agent or coalition called `c`; for how many play the action, write `#c`

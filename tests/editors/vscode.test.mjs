@@ -151,6 +151,11 @@ describe("in a trusted folder", () => {
     await code.lens("assert safe: <>", "✗ holds at <certified>");
   });
 
+  it("takes a new budget at once", async () => {
+    writeFileSync(join(code.folder, ".vscode/settings.json"), '{ "nchatl.budget": 10 }');
+    await code.lens("assert safe: <>", "not checked: the budget ran out");
+  });
+
   it("says what to do about a missing server", async () => {
     writeFileSync(join(code.folder, ".vscode/settings.json"), '{ "nchatl.server.path": "/nowhere/nchatl" }');
     await code.page.locator(".notification-toast", { hasText: "but there is no such program" }).waitFor();

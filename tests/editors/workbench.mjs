@@ -78,7 +78,7 @@ class Workbench {
   }
 
   async open(file) {
-    await this.command("File: Open File...");
+    await this.keyboard.press("Control+O");
     await this.page.locator(".quick-input-list .monaco-list-row", { hasText: file }).click();
     await this.page.locator(".tab.active", { hasText: file }).waitFor();
   }

@@ -5,7 +5,10 @@ vim.bo.shiftwidth = 2
 vim.bo.smartindent = true
 vim.opt_local.iskeyword:append("'")
 vim.opt_local.matchpairs:append({ '⟨:⟩', '⟪:⟫', '⟦:⟧' })
+-- Lenses are the answers here, and most colour schemes all but hide them.
+vim.opt_local.winhighlight:append({ LspCodeLens = 'nchatlLens' })
 vim.b.undo_ftplugin = 'setlocal commentstring< comments< expandtab< shiftwidth< smartindent< iskeyword< matchpairs<'
+  .. ' winhighlight<'
 
 -- Neovim 0.12 has this mapping itself.
 if vim.fn.maparg('grx', 'n') == '' then

@@ -2,9 +2,10 @@ local ask = require('nchatl.ask')
 local lenses = require('nchatl.lenses')
 
 ---@param run fun(place: lsp.TextDocumentPositionParams)
----@return fun(command: lsp.Command)
+---@return fun(command: lsp.Command, context: table)
 local function on_argument(run)
-  return function(command)
+  return function(command, context)
+    lenses.restore(context.client_id)
     run(command.arguments[1] --[[@as lsp.TextDocumentPositionParams]])
   end
 end

@@ -35,7 +35,8 @@ highlight default link nchatlNumber Number
 highlight default link nchatlCount Identifier
 highlight default link nchatlState Type
 highlight default link nchatlComment Comment
-highlight default link nchatlCompliance String
+highlight default link nchatlLens Comment
+highlight default link nchatlCompliance WarningMsg
 highlight default link nchatlAbility Special
 
 let b:current_syntax = 'nchatl'

@@ -39,6 +39,7 @@ export async function activate(context: vscode.ExtensionContext): Promise<void> 
     panel,
     ...Object.entries(commands).map(([name, run]) => vscode.commands.registerCommand(`nchatl.${name}`, () => reporting(run))),
     vscode.workspace.onDidChangeConfiguration((change) => change.affectsConfiguration("nchatl.server.path") && restart()),
+    vscode.workspace.onDidChangeConfiguration((change) => change.affectsConfiguration("nchatl.budget") && server.configure()),
   );
   running = server;
   await server.restart();

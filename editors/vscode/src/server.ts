@@ -11,6 +11,10 @@ export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);
 }
 
+function settings(): { budget: number | undefined } {
+  return { budget: vscode.workspace.getConfiguration("nchatl").get<number>("budget") };
+}
+
 /** The language server's process, which can be restarted. */
 export class Server {
   private client: LanguageClient | undefined;
@@ -34,6 +38,11 @@ export class Server {
     await client?.dispose().catch(() => undefined);
   }
 
+  async configure(): Promise<void> {
+    await this.settled;
+    await this.client?.sendNotification("workspace/didChangeConfiguration", { settings: settings() });
+  }
+
   async request<T>(method: string, params: object, token?: vscode.CancellationToken): Promise<T> {
     await this.settled;
     if (!this.client) {
@@ -53,8 +62,7 @@ export class Server {
       { command, args: ["lsp"] },
       {
         documentSelector: [{ language: "nchatl" }],
-        initializationOptions: () => ({ budget: vscode.workspace.getConfiguration("nchatl").get<number>("budget") }),
-        synchronize: { configurationSection: "nchatl" },
+        initializationOptions: settings,
         middleware: this.middleware,
         outputChannel: this.output,
       },

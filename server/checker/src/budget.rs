@@ -88,6 +88,16 @@ impl Meter {
         self.left.get() as f64
     }
 
+    pub(crate) fn can_pay(&self, steps: usize) -> bool {
+        steps as u64 <= self.left.get()
+    }
+
+    /// The result of `work`, and the steps that it took.
+    pub(crate) fn measure<T>(&self, work: impl FnOnce() -> Result<T, Stop>) -> Result<(T, usize), Stop> {
+        let before = self.left.get();
+        work().map(|result| (result, (before - self.left.get()) as usize))
+    }
+
     /// Runs `work` with at most `steps` of what is left.
     pub(crate) fn within<T>(&self, steps: f64, work: impl FnOnce() -> T) -> T {
         let reserved = self.left.get().saturating_sub(steps as u64);

@@ -92,7 +92,7 @@ impl Checker {
     fn blocks(&self, body: FormulaId, context: &Context, meter: &Meter) -> Result<Vec<Coalition>, Stop> {
         let mut sets: FxHashSet<_> = context.norm.iter().flat_map(|norm| norm.bound_sets()).collect();
         let bound: Coalition = sets.iter().flat_map(|set| set.ranges()).copied().collect();
-        sets.extend(self.game.layouts.iter().flat_map(|layout| &layout.cells).map(|cell| &cell.agents));
+        sets.extend(self.game.layouts().flat_map(|layout| &layout.cells).map(|cell| &cell.agents));
         let (mut pending, mut seen) = (vec![body], FxHashSet::default());
         while let Some(id) = pending.pop() {
             if self.formulas.reads_compliance(id) && seen.insert(id) {

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use crate::budget::Meter;
 use crate::step::Stepper;
-use crate::{StateId, StateSet, Unanswered};
+use crate::{Game, StateId, StateSet, Stop, Unanswered};
 
 /// What a coalition operator asks. `[[C]]` asks one of these of the opposite path, and negates it.
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -53,16 +53,22 @@ pub(crate) fn solve(
         Objective::Reach { won, open } => (StateSet::clone(won), open, true),
         Objective::Stay { won, open } => (StateSet::clone(won).union(open), open, false),
         Objective::Next(target) => {
-            let mut winning = StateSet::empty(game.space.len());
-            for state in (0..game.space.len()).map(StateId::new) {
+            // A state all of whose successors are on one side of the target is decided by that.
+            let is_large = 2 * target.count() > game.space.len();
+            let seeds = if is_large { target.complement() } else { StateSet::clone(target) };
+            let mut candidates: Vec<_> = seeds.iter().collect();
+            wake(game, &candidates.clone(), &mut seeds.complement(), &mut candidates, meter)?;
+            let mut winning = StateSet::clone(target);
+            for state in candidates {
                 winning.set(state, enforces(state, target)?);
             }
             return Ok(winning);
         }
     };
-    let mut candidates: Vec<_> = open.iter().collect();
-    // Open states that are not candidates, and so may become that.
-    let mut waiting = StateSet::empty(game.space.len());
+    // Only a step towards a state that is already settled can settle another.
+    let seeds = if grows { winning.clone() } else { winning.complement() };
+    let (mut candidates, mut waiting) = (Vec::new(), StateSet::clone(open));
+    wake(game, &seeds.iter().collect::<Vec<_>>(), &mut waiting, &mut candidates, meter)?;
     let mut changed = Vec::new();
     while !candidates.is_empty() {
         changed.clear();
@@ -76,15 +82,29 @@ pub(crate) fn solve(
         changed.sort_unstable();
         changed.iter().for_each(|&state| winning.set(state, grows));
         settled(&changed);
-        let mut visits = 0;
-        game.predecessors.visit(&changed, &mut |state| {
+        wake(game, &changed, &mut waiting, &mut candidates, meter)?;
+    }
+    Ok(winning)
+}
+
+/// Moves the predecessors of the sorted `states` from `waiting` to `candidates`.
+fn wake(
+    game: &Game,
+    states: &[StateId],
+    waiting: &mut StateSet,
+    candidates: &mut Vec<StateId>,
+    meter: &Meter,
+) -> Result<(), Stop> {
+    // In parts, so that a cancel is soon noticed.
+    states.chunks(1 << 16).try_for_each(|states| {
+        let mut visits = states.len();
+        game.predecessors.visit(states, &mut |state| {
             visits += 1;
             if waiting.contains(state) {
                 waiting.set(state, false);
                 candidates.push(state);
             }
         });
-        meter.spend(visits)?;
-    }
-    Ok(winning)
+        meter.spend(visits)
+    })
 }

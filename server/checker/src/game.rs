@@ -2,6 +2,7 @@
 
 mod build;
 mod cases;
+mod catalogue;
 mod definition;
 mod layout;
 mod line;
@@ -22,6 +23,7 @@ pub(crate) use linearise::LinearRules;
 pub(crate) use shape::{Dynamics, Shape};
 
 use crate::{Coalition, FamilyId, Fault, Number, Ranges, StateId, StateSet, StateSpace, Stop};
+use catalogue::Catalogue;
 use predecessors::Predecessors;
 
 /// How steps are decided. Tests force each way in turn and compare it with the definitions.
@@ -66,8 +68,8 @@ pub struct Game {
     pub(crate) space: Arc<StateSpace>,
     pub(crate) agents: i64,
     pub(crate) route: Route,
-    pub(crate) shapes: Vec<Shape>,
-    pub(crate) layouts: Vec<Arc<Layout>>,
+    shapes: Vec<Arc<Shape>>,
+    catalogue: Catalogue,
     pub(crate) shape_of: Vec<u32>,
     /// For each state and each live rule of its shape, the successor; the state itself where
     /// the counts decide it.
@@ -145,6 +147,10 @@ impl Game {
     #[inline]
     pub(crate) fn successors(&self, state: StateId) -> &[StateId] {
         self.successors.of(state)
+    }
+
+    pub(crate) fn layouts(&self) -> impl Iterator<Item = &Layout> {
+        self.catalogue.layouts.iter()
     }
 
     pub(crate) fn dynamics(&self, state: StateId) -> Dynamics<'_> {

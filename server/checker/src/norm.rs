@@ -82,13 +82,13 @@ impl Norm {
         let (of_family, of_state) = places(game, bans, &meter)?;
         let cost = |ban: &Ban| 4 + ban.members.iter().chain(&ban.condition).map(Expr::cost).sum::<usize>();
         let costs: Vec<_> = bans.iter().map(cost).collect();
-        let mut known = FxHashMap::<(u32, Active), u32>::default();
+        let mut known = FxHashMap::<(usize, Active), u32>::default();
         let (mut parameters, mut key) = (Vec::new(), (0, Active::new()));
         for (family, general) in of_family {
             for state in game.space.members(family).map(StateId::new) {
                 game.space.bind(family, state, &mut parameters);
                 let (scope, layout) = (Scope::new(game.agents, &parameters), &game.shape(state).layout);
-                key.0 = layout.id;
+                key.0 = layout.id();
                 key.1.clear();
                 for &index in general.iter().chain(of_state.get(&state).into_iter().flatten()) {
                     meter.spend(costs[index]).map_err(|stop| stop.at(state))?;

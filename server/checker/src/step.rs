@@ -8,6 +8,7 @@ mod polytope;
 mod solver;
 mod stepper;
 mod transitions;
+mod verdicts;
 
 use std::ops::Range;
 
@@ -17,6 +18,7 @@ pub(crate) use group::Group;
 pub use moves::Move;
 pub(crate) use stepper::{Sides, Stepper};
 pub(crate) use transitions::transitions;
+pub(crate) use verdicts::Verdicts;
 
 use crate::budget::Meter;
 use crate::game::{Profile, Shape};

@@ -132,9 +132,8 @@ impl Maker {
         }
         for family in 0..self.model.families.len() {
             self.parameters = self.model.families[family].ranges.len();
-            let labels = (0..PROPOSITIONS)
-                .filter_map(|label| (family == label || self.one_in(3)).then(|| (label, self.condition())))
-                .collect();
+            let labels: Vec<_> = (0..PROPOSITIONS).filter(|&label| family == label || self.one_in(3)).collect();
+            let labels = labels.into_iter().map(|label| (label, self.condition())).collect();
             let offers = match self.random.u32(..4) {
                 0 => (0..self.actions[family]).map(|action| (vec![action], self.role(), self.condition())).collect(),
                 _ => vec![((0..self.actions[family]).collect(), None, None)],

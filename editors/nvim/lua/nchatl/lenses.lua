@@ -49,21 +49,25 @@ function M.attach(client, buffer)
   })
 end
 
+--- Draws a client's lenses again. Neovim 0.11 also takes a lens away when it is run.
+---@param client_id integer
+function M.restore(client_id)
+  local client = vim.lsp.get_client_by_id(client_id)
+  if client and not is_automatic() then
+    for buffer in pairs(client.attached_buffers) do
+      refresh(client, buffer)
+    end
+  end
+end
+
 --- With these, quick checks show their lenses while slow ones are still running.
 ---@return table<string, lsp.Handler>
 function M.handlers()
-  if is_automatic() then
-    return {}
+  local function on_refresh(_, _, context)
+    M.restore(context.client_id)
+    return vim.NIL
   end
-  return {
-    ['workspace/codeLens/refresh'] = function(_, _, context)
-      local client = vim.lsp.get_client_by_id(context.client_id)
-      for buffer in pairs(client and client.attached_buffers or {}) do
-        refresh(assert(client), buffer)
-      end
-      return vim.NIL
-    end,
-  }
+  return is_automatic() and {} or { ['workspace/codeLens/refresh'] = on_refresh }
 end
 
 return M

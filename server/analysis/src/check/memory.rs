@@ -26,13 +26,15 @@ struct Key {
     budget: u64,
 }
 
+type BuiltNorm = Result<Arc<Norm>, Unanswered>;
+
 pub(super) struct Built {
     key: Key,
     is_sound: bool,
     pub game: Arc<Game>,
     pub cache: Arc<Cache>,
     /// Each with whether the run at hand has asked for it.
-    norms: FxHashMap<Vec<Ban>, (Result<Arc<Norm>, Unanswered>, bool)>,
+    norms: FxHashMap<Vec<Ban>, (BuiltNorm, bool)>,
     norms_built: usize,
     unreached: Option<(Vec<Range<usize>>, Vec<FamilyId>)>,
 }
@@ -55,7 +57,8 @@ impl Memory {
         let mut built = match self.games.iter().position(|built| built.key == key) {
             Some(known) => self.games.remove(known),
             None => {
-                let game = Arc::new(Game::build(key.space.clone(), &key.definitions, agents, route, budget)?);
+                let earlier = self.games.last().map(|built| &*built.game);
+                let game = Arc::new(Game::build(key.space.clone(), &key.definitions, agents, route, earlier, budget)?);
                 Built {
                     key,
                     is_sound: false,
@@ -95,7 +98,7 @@ impl Built {
         1 + self.norms_built + self.cache.solved()
     }
 
-    pub(super) fn norm(&mut self, bans: Vec<Ban>, budget: &Budget) -> Result<Result<Arc<Norm>, Unanswered>, Stop> {
+    pub(super) fn norm(&mut self, bans: Vec<Ban>, budget: &Budget) -> Result<BuiltNorm, Stop> {
         if let Some((norm, is_used)) = self.norms.get_mut(&bans) {
             *is_used = true;
             return Ok(norm.clone());

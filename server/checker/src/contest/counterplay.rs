@@ -66,7 +66,7 @@ impl Contest<'_> {
     /// A round that leaves `target`, for one of the `ends` where it can.
     fn round(&mut self, state: StateId, target: &StateSet, ends: Option<&StateSet>) -> Result<Round, Stop> {
         let (game, meter) = (self.stepper.game, &self.meter);
-        let [movers, others] = &*self.stepper.groups(state, meter)?;
+        let [movers, others] = &self.stepper.groups(state, meter)?.sides;
         let (shape, layout) = (game.shape(state), &game.shape(state).layout);
         meter.spend(500)?;
         let find = |side: &Group, rest: &Group, states, inside| {

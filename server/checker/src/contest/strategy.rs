@@ -69,7 +69,7 @@ impl Contest<'_> {
 
     fn step(&mut self, state: StateId, target: &StateSet) -> Result<Step, Stop> {
         let (game, meter) = (self.stepper.game, &self.meter);
-        let [movers, others] = &*self.stepper.groups(state, meter)?;
+        let [movers, others] = &self.stepper.groups(state, meter)?.sides;
         let shape = game.shape(state);
         meter.spend(500)?;
         let found = force(game, state, movers, others, &Goal::reaching(game, state, target, true), meter)?;

@@ -2,12 +2,11 @@
 
 use std::sync::Arc;
 
-use rustc_hash::FxHashMap;
-
+use super::catalogue::{Catalogue, Holes, ShapeIds, Source};
 use super::predecessors::Predecessors;
 use super::shape::locate;
-use super::survey::{Survey, cover, survey};
-use super::template::{Template, split};
+use super::survey::Survey;
+use super::template::split;
 use super::{Family, Flaw, FlawKind, Game, Layout, Profile, Route, Rows, Shape};
 use crate::budget::Meter;
 use crate::expr::{Evaluated, Scope};
@@ -17,25 +16,22 @@ use crate::{Budget, Expr, FamilyId, StateId, StateSpace, Stop, Value};
 /// After so many flawed members, the rest of a family is unlikely to tell anything new.
 const MAX_FLAWED_STATES: usize = 64;
 
-type Holes = Arc<[Evaluated<Value>]>;
-
-/// The shapes and layouts made from one template, by the values of their holes.
-#[derive(Default)]
-struct Known {
-    shapes: FxHashMap<Holes, u32>,
-    layouts: FxHashMap<Holes, Arc<Layout>>,
-}
+/// The shape of states that a flaw keeps from having their own: nobody has an action.
+const IDLE: u32 = 0;
 
 impl Game {
-    /// One family for each in `space`. Fails only if cancelled.
+    /// One family for each in `space`. An `earlier` game only makes it quicker. Fails only if cancelled.
     pub fn build(
         space: Arc<StateSpace>,
         families: &[Family],
         agents: i64,
         route: Route,
+        earlier: Option<&Game>,
         budget: &Budget,
     ) -> Result<Game, Stop> {
         let offered = |family: &Family| family.offers.iter().flat_map(|offer| offer.actions.iter().copied()).collect();
+        let earlier =
+            earlier.filter(|game| (game.agents, game.route) == (agents, route)).map(|game| (game, game.space == space));
         let game = Game {
             shape_of: Vec::with_capacity(space.len()),
             successors: Rows { starts: vec![0], states: Vec::new() },
@@ -44,26 +40,23 @@ impl Game {
             space,
             agents,
             route,
-            shapes: Vec::new(),
-            layouts: Vec::new(),
+            shapes: vec![idle_shape(agents)?],
+            catalogue: Catalogue::default(),
             predecessors: Predecessors::default(),
             labels: Vec::new(),
             flaws: Vec::new(),
         };
         let mut builder = Builder { game, meter: budget.meter(), flaws: Vec::new(), flawed_states: 0 };
-        let idle = builder.idle_shape()?;
-        let mut templates = FxHashMap::<Arc<Template>, Known>::default();
         let mut is_spent = false;
         for (index, family) in families.iter().enumerate() {
-            let (template, holes) = split(family);
-            let template =
-                templates.get_key_value(&template).map_or_else(|| Arc::new(template), |(known, _)| known.clone());
-            let known = templates.entry(template.clone()).or_default();
-            let parts = Parts { id: FamilyId(index), family, template, holes };
             if !is_spent {
-                is_spent = !builder.add_family(&parts, known)?;
+                let (template, holes) = split(family);
+                let parts = Parts { id: FamilyId(index), family, source: Source::new(template, earlier), holes };
+                let mut known = builder.game.catalogue.shapes.remove(&parts.source.template).unwrap_or_default();
+                is_spent = !builder.add_family(&parts, &mut known)?;
+                builder.game.catalogue.shapes.insert(parts.source.template, known);
             }
-            builder.finish_family(parts.id, idle);
+            builder.finish_family(FamilyId(index));
         }
         let mut game = builder.game;
         if game.flaws.is_empty() {
@@ -73,10 +66,17 @@ impl Game {
     }
 }
 
+fn idle_shape(agents: i64) -> Result<Arc<Shape>, Stop> {
+    let (template, _) = split(&Family::default());
+    let layout =
+        Layout::new(&template.roster, Scope::new(agents, &[]), &Budget::default().meter())?.unwrap_or_default();
+    Ok(Arc::new(Shape::new(Arc::new(template), Arc::new([]), Arc::new(layout), Survey::default(), 0)))
+}
+
 struct Parts<'a> {
     id: FamilyId,
     family: &'a Family,
-    template: Arc<Template>,
+    source: Source<'a>,
     holes: Vec<Expr>,
 }
 
@@ -89,16 +89,8 @@ struct Builder {
 }
 
 impl Builder {
-    /// The shape of states that a flaw keeps from having their own: nobody has an action.
-    fn idle_shape(&mut self) -> Result<u32, Stop> {
-        let template = Arc::new(split(&Family::default()).0);
-        let layout = Layout::new(0, &template, Scope::new(self.game.agents, &[]), &Budget::default().meter())?;
-        self.game.layouts.push(Arc::new(layout.unwrap_or_default()));
-        Ok(self.add_shape(template, Arc::new([]), self.game.layouts[0].clone(), Survey::default()))
-    }
-
     /// False if the budget ran out.
-    fn add_family(&mut self, parts: &Parts<'_>, known: &mut Known) -> Result<bool, Stop> {
+    fn add_family(&mut self, parts: &Parts<'_>, known: &mut ShapeIds) -> Result<bool, Stop> {
         let family = parts.family;
         let conditions = family.labels.iter().flat_map(|label| &label.condition);
         let indices = family.rules.iter().flat_map(|rule| &rule.target).flat_map(|target| &target.indices);
@@ -134,9 +126,9 @@ impl Builder {
         Ok(true)
     }
 
-    fn finish_family(&mut self, family: FamilyId, idle: u32) {
+    fn finish_family(&mut self, family: FamilyId) {
         let Game { shape_of, successors, space, flaws, .. } = &mut self.game;
-        shape_of.resize(space.members(family).end, idle);
+        shape_of.resize(space.members(family).end, IDLE);
         successors.starts.resize(shape_of.len() + 1, successors.states.len());
         flaws.append(&mut self.flaws);
         self.flawed_states = 0;
@@ -155,7 +147,7 @@ impl Builder {
         parts: &Parts<'_>,
         scope: Scope<'_>,
         holes: &[Evaluated<Value>],
-        known: &mut Known,
+        known: &mut ShapeIds,
     ) -> Result<(), Stop> {
         for label in &parts.family.labels {
             match scope.allows(label.condition.as_ref()) {
@@ -164,9 +156,9 @@ impl Builder {
                 Err(fault) => self.report(state, FlawKind::Fault(*fault), Vec::new()),
             }
         }
-        let shape = match known.shapes.get(holes) {
+        let shape = match known.get(holes) {
             Some(&shape) => shape,
-            None => self.new_shape(state, &parts.template, holes.into(), known)?,
+            None => self.new_shape(state, &parts.source, holes.into(), known)?,
         };
         self.game.shape_of.push(shape);
         for exit in 0..self.game.shapes[shape as usize].live.len() {
@@ -208,55 +200,25 @@ impl Builder {
     fn new_shape(
         &mut self,
         state: StateId,
-        template: &Arc<Template>,
+        source: &Source<'_>,
         holes: Holes,
-        known: &mut Known,
+        known: &mut ShapeIds,
     ) -> Result<u32, Stop> {
-        self.meter.spend(200 + 20 * holes.len())?;
-        let scope = Scope::new(self.game.agents, &holes);
-        let layout_holes = &holes[..template.layout_holes];
-        let layout = match known.layouts.get(layout_holes) {
-            Some(layout) => layout.clone(),
-            None => match Layout::new(self.game.layouts.len() as u32, template, scope, &self.meter)? {
-                Ok(layout) => {
-                    let layout = Arc::new(layout);
-                    self.game.layouts.push(layout.clone());
-                    known.layouts.insert(layout_holes.into(), layout.clone());
-                    layout
-                }
-                Err(fault) => {
-                    self.report(state, FlawKind::Fault(*fault), Vec::new());
-                    return Ok(0);
-                }
-            },
+        let (shape, flaws) = match source.shape(&mut self.game, holes, &self.meter)? {
+            Ok(surveyed) => surveyed,
+            Err(fault) => {
+                self.report(state, FlawKind::Fault(*fault), Vec::new());
+                return Ok(IDLE);
+            }
         };
-        let dynamics = super::Dynamics { template, layout: &layout, scope, space: &self.game.space };
-        let mut survey = survey(dynamics, self.game.route, &self.meter)?;
-        let flaws = std::mem::take(&mut survey.flaws);
-        let is_sound = flaws.is_empty();
-        for (kind, profile) in flaws {
-            self.report(state, kind, counts(&layout, profile));
-        }
-        let shape = self.add_shape(template.clone(), holes.clone(), layout, survey);
+        let id = self.game.shapes.len() as u32;
         // A flawed shape is surveyed again for each declaration that has it, so that each is reported.
-        if is_sound {
-            known.shapes.insert(holes, shape);
+        if flaws.is_empty() {
+            known.insert(shape.holes.clone(), id);
         }
-        Ok(shape)
-    }
-
-    fn add_shape(&mut self, template: Arc<Template>, holes: Holes, layout: Arc<Layout>, survey: Survey) -> u32 {
-        let Survey { live, spread, line, nonlinear_rule, .. } = survey;
-        self.game.shapes.push(Shape {
-            template,
-            holes,
-            layout,
-            live: live.into_iter().collect(),
-            spread: cover(spread),
-            line,
-            nonlinear_rule,
-        });
-        self.game.shapes.len() as u32 - 1
+        flaws.into_iter().for_each(|(kind, profile)| self.report(state, kind, counts(&shape.layout, profile)));
+        self.game.shapes.push(shape);
+        Ok(id)
     }
 }
 

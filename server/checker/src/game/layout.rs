@@ -6,7 +6,7 @@
 use std::ops::Range;
 
 use super::ActionId;
-use super::template::Template;
+use super::template::Roster;
 use crate::budget::Meter;
 use crate::expr::{Evaluated, Scope};
 use crate::linear::Form;
@@ -19,7 +19,6 @@ pub(crate) type Profile = Vec<i64>;
 
 #[derive(Default)]
 pub(crate) struct Layout {
-    pub id: u32,
     pub cells: Vec<Cell>,
     pub roles: Vec<Role>,
     /// For each counter, the options it adds up.
@@ -51,15 +50,10 @@ impl Role {
 
 impl Layout {
     /// The inner error is a fault in an `actions` line.
-    pub(super) fn new(
-        id: u32,
-        template: &Template,
-        scope: Scope<'_>,
-        meter: &Meter,
-    ) -> Result<Evaluated<Layout>, Stop> {
+    pub(super) fn new(roster: &Roster, scope: Scope<'_>, meter: &Meter) -> Result<Evaluated<Layout>, Stop> {
         let everyone = Coalition::between(1, scope.agents);
         let mut offers = Vec::new();
-        for offer in &template.offers {
+        for offer in &roster.offers {
             let members = |applies: bool| applies.then(|| scope.members(offer.members.as_ref())).transpose();
             match scope.allows(offer.condition.as_ref()).and_then(members) {
                 Ok(members) => offers.extend(members.map(|members| (members, &offer.actions))),
@@ -67,9 +61,9 @@ impl Layout {
             }
         }
 
-        let mut layout = Layout { id, ..Layout::default() };
+        let mut layout = Layout::default();
         let mut roles = vec![(everyone.clone(), Vec::new())];
-        for (index, counter) in template.counters.iter().enumerate() {
+        for (index, counter) in roster.counters.iter().enumerate() {
             meter.spend(4 * roles.len())?;
             let members = scope.members(counter.of.as_ref());
             layout
@@ -83,8 +77,7 @@ impl Layout {
                 meter.spend(4 * menus.len() + actions.len())?;
                 refine(&mut menus, members, |menu| menu.extend_from_slice(actions));
             }
-            layout
-                .add_role(menus, counters.into_iter().map(|index| (template.counters[index].action, index)).collect());
+            layout.add_role(menus, counters.into_iter().map(|index| (roster.counters[index].action, index)).collect());
         }
         layout.everyone = Group::new(&layout, &everyone, &[], &Coalition::default(), meter)?;
         Ok(Ok(layout))
@@ -110,6 +103,11 @@ impl Layout {
         let index = self.roles.len();
         self.cells.extend(menus.into_iter().map(|(agents, actions)| Cell { agents, role: index, actions }));
         self.roles.push(role);
+    }
+
+    /// Tells layouts apart for as long as they live.
+    pub(crate) fn id(&self) -> usize {
+        std::ptr::from_ref(self).addr()
     }
 
     pub(crate) fn options(&self) -> usize {

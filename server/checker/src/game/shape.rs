@@ -5,14 +5,17 @@ use std::sync::Arc;
 
 use smallvec::SmallVec;
 
+use super::catalogue::Holes;
+use super::survey::{Survey, cover};
 use super::template::Template;
 use super::{FlawKind, Layout, Line, Target};
-use crate::expr::{Evaluated, Scope};
-use crate::{StateId, StateSpace, Value};
+use crate::expr::Scope;
+use crate::step::Verdicts;
+use crate::{StateId, StateSpace};
 
 pub(crate) struct Shape {
     pub template: Arc<Template>,
-    pub holes: Arc<[Evaluated<Value>]>,
+    pub holes: Holes,
     pub layout: Arc<Layout>,
     /// The rules that fire under some profile, in order.
     pub live: SmallVec<[usize; 4]>,
@@ -21,9 +24,24 @@ pub(crate) struct Shape {
     /// Present if the rules read a single quantity.
     pub line: Option<Line>,
     pub nonlinear_rule: Option<usize>,
+    /// The steps that its survey took.
+    pub cost: usize,
+    pub verdicts: Verdicts,
 }
 
 impl Shape {
+    pub(super) fn new(
+        template: Arc<Template>,
+        holes: Holes,
+        layout: Arc<Layout>,
+        survey: Survey,
+        cost: usize,
+    ) -> Shape {
+        let Survey { live, spread, line, nonlinear_rule, .. } = survey;
+        let (live, spread) = (live.into_iter().collect(), cover(spread));
+        Shape { template, holes, layout, live, spread, line, nonlinear_rule, cost, verdicts: Verdicts::default() }
+    }
+
     pub(super) fn dynamics<'a>(&'a self, space: &'a StateSpace, agents: i64) -> Dynamics<'a> {
         Dynamics { template: &self.template, layout: &self.layout, scope: Scope::new(agents, &self.holes), space }
     }

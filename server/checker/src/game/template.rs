@@ -9,16 +9,22 @@ use rustc_hash::FxBuildHasher;
 use super::{Counter, Family, Offer, Rule, Target};
 use crate::Expr;
 
-/// A family's offers and rules with holes for parameters, and only the targets that read counts.
+/// A family with holes for its parameters, and only the targets that read counts.
 #[derive(Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Template {
-    pub offers: Vec<Offer>,
-    pub counters: Vec<Counter>,
+    pub roster: Roster,
     pub rules: Vec<Rule>,
-    /// The offers and counters read only this many of the first holes.
-    pub layout_holes: usize,
     /// The budget's price for following one profile through the rules.
     pub cost: usize,
+}
+
+/// The part of a template that decides its layout.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Roster {
+    pub offers: Vec<Offer>,
+    pub counters: Vec<Counter>,
+    /// It reads only this many of the first holes.
+    pub holes: usize,
 }
 
 /// The template, and the expression that fills each hole.
@@ -32,7 +38,7 @@ pub(super) fn split(family: &Family) -> (Template, Vec<Expr>) {
     let offers = offers.collect();
     let counters: Vec<_> =
         family.counters.iter().map(|it| Counter { action: it.action, of: holes.cut_optional(&it.of) }).collect();
-    let layout_holes = holes.0.len();
+    let roster = Roster { offers, counters, holes: holes.0.len() };
 
     let rules = family.rules.iter().map(|rule| Rule {
         guard: holes.cut_optional(&rule.guard),
@@ -47,8 +53,8 @@ pub(super) fn split(family: &Family) -> (Template, Vec<Expr>) {
     }
     let expressions =
         rules.iter().flat_map(|rule| rule.guard.iter().chain(rule.target.iter().flat_map(|it| &it.indices)));
-    let cost = 4 + counters.len() + expressions.map(Expr::cost).sum::<usize>();
-    (Template { offers, counters, rules, layout_holes, cost }, holes.0.into_iter().cloned().collect())
+    let cost = 4 + roster.counters.len() + expressions.map(Expr::cost).sum::<usize>();
+    (Template { roster, rules, cost }, holes.0.into_iter().cloned().collect())
 }
 
 struct Holes<'a>(IndexSet<&'a Expr, FxBuildHasher>);

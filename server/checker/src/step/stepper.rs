@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
+use super::verdicts::Census;
 use super::{Goal, Group, force};
 use crate::budget::Meter;
 use crate::{Coalition, Game, Norm, StateId, StateSet, Stop};
@@ -21,10 +22,17 @@ pub(crate) struct Sides {
 /// States with equal keys pose the same question: shape, bans, and which exits meet the goal.
 pub(crate) type StepKey = (u32, u32, u128);
 
+pub(crate) struct Groups {
+    /// The coalition, then the others.
+    pub sides: [Group; 2],
+    census: Census,
+}
+
 pub(crate) struct Stepper<'a> {
     pub game: &'a Game,
     pub sides: Sides,
-    groups: FxHashMap<(u32, u32), Rc<[Group; 2]>>,
+    /// By layout and bans.
+    groups: FxHashMap<(usize, u32), Rc<Groups>>,
     verdicts: FxHashMap<StepKey, bool>,
 }
 
@@ -37,20 +45,20 @@ impl<'a> Stepper<'a> {
         self.sides.norm.as_ref().map_or(0, |norm| norm.bans_id(state))
     }
 
-    /// The coalition and the others at `state`.
-    pub(crate) fn groups(&mut self, state: StateId, meter: &Meter) -> Result<Rc<[Group; 2]>, Stop> {
+    pub(crate) fn groups(&mut self, state: StateId, meter: &Meter) -> Result<Rc<Groups>, Stop> {
         let layout = &self.game.shape(state).layout;
-        let key = (layout.id, self.bans_id(state));
+        let key = (layout.id(), self.bans_id(state));
         if let Some(groups) = self.groups.get(&key) {
             return Ok(groups.clone());
         }
         let Sides { coalition, norm, complying_members, complying_others } = &self.sides;
         let bans = norm.as_ref().map_or(&[][..], |norm| norm.forbidden(state));
         let others = Coalition::between(1, self.game.agents).difference(coalition);
-        let groups = Rc::new([
+        let sides = [
             Group::new(layout, coalition, bans, complying_members, meter)?,
             Group::new(layout, &others, bans, complying_others, meter)?,
-        ]);
+        ];
+        let groups = Rc::new(Groups { census: Census::of(&sides), sides });
         self.groups.insert(key, groups.clone());
         Ok(groups)
     }
@@ -82,10 +90,16 @@ impl<'a> Stepper<'a> {
     }
 
     fn solve(&mut self, state: StateId, target: &StateSet, key: Option<StepKey>, meter: &Meter) -> Result<bool, Stop> {
-        let [movers, others] = &*self.groups(state, meter)?;
+        let Groups { sides: [movers, others], census } = &*self.groups(state, meter)?;
         meter.spend(10 + 2 * (movers.classes.len() + others.classes.len()))?;
-        let verdict =
-            force(self.game, state, movers, others, &Goal::reaching(self.game, state, target, true), meter)?.is_some();
+        let (game, shape) = (self.game, self.game.shape(state));
+        let solve =
+            || Ok(force(game, state, movers, others, &Goal::reaching(game, state, target, true), meter)?.is_some());
+        // A line is quicker to scan than to look up.
+        let verdict = match key.filter(|_| shape.line.is_none()) {
+            Some((_, _, exits)) => shape.verdicts.get_or_solve((census.clone(), exits), meter, solve)?,
+            None => solve()?,
+        };
         self.verdicts.extend(key.map(|key| (key, verdict)));
         Ok(verdict)
     }

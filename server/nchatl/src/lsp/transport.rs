@@ -42,13 +42,13 @@ pub(super) async fn serve<S: LanguageServer>(
     while let Some(message) = tokio::select! { message = incoming.recv() => message, () = outgoing.0.closed() => None }
     {
         while in_flight.try_join_next().is_some() {}
-        let request = match message.map_err(|_| (Id::Null, Error::parse_error())).and_then(classify) {
-            Ok(Message::Request(request)) => request,
-            Ok(Message::Response(response)) => {
+        let request = match classify(message) {
+            Message::Request(request) => request,
+            Message::Response(response) => {
                 drop(from_client.send(response).await);
                 continue;
             }
-            Err((id, error)) => {
+            Message::Malformed(id, error) => {
                 outgoing.send(&Response::from_error(id, error));
                 continue;
             }
@@ -85,20 +85,21 @@ pub(super) async fn serve<S: LanguageServer>(
 enum Message {
     Request(Request),
     Response(Response),
+    Malformed(Id, Error),
 }
 
-fn classify(mut message: Value) -> Result<Message, (Id, Error)> {
+fn classify(message: serde_json::Result<Value>) -> Message {
+    let Ok(mut message) = message else { return Message::Malformed(Id::Null, Error::parse_error()) };
     let id = message.get("id").and_then(|id| serde_json::from_value(id.clone()).ok()).unwrap_or(Id::Null);
+    let invalid = |id| Message::Malformed(id, Error::invalid_request());
     let Some(fields) = message.as_object_mut().filter(|fields| fields.contains_key("method")) else {
-        return serde_json::from_value(message)
-            .map(Message::Response)
-            .map_err(|_| (Id::Null, Error::invalid_request()));
+        return serde_json::from_value(message).map_or(invalid(Id::Null), Message::Response);
     };
     // Clients send null or `{}` where there are no parameters, which tower-lsp refuses.
     if fields.get("params").is_some_and(Value::is_null) || fields["method"] == "shutdown" {
         fields.remove("params");
     }
-    serde_json::from_value(message).map(Message::Request).map_err(|_| (id, Error::invalid_request()))
+    serde_json::from_value(message).map_or(invalid(id), Message::Request)
 }
 
 fn spawn_reader(mut input: impl BufRead + Send + 'static) -> mpsc::Receiver<serde_json::Result<Value>> {

@@ -14,7 +14,7 @@ fn game(agents: usize, actions: usize) -> Game {
         counters: (0..actions).map(|action| Counter { action: ActionId(action), of: None }).collect(),
         ..Family::default()
     };
-    Game::build(Arc::new(space), &[family], agents as i64, Route::Fastest, &Budget::default()).unwrap()
+    Game::build(Arc::new(space), &[family], agents as i64, Route::Fastest, None, &Budget::default()).unwrap()
 }
 
 /// Adds one action of one agent after another to every tuple so far.

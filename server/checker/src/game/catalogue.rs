@@ -1,0 +1,103 @@
+//! Finds a state's shape by what it is made from: in this game, in the game before an edit, or
+//! else by surveying it. A shape that is taken over costs the budget what it first did, so an
+//! edit and a fresh start give the same answers.
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+use super::survey::{Survey, survey};
+use super::template::{Roster, Template};
+use super::{Dynamics, FlawKind, Game, Layout, Profile, Shape};
+use crate::budget::Meter;
+use crate::expr::{Evaluated, Scope};
+use crate::{Stop, Value};
+
+pub(super) type Holes = Arc<[Evaluated<Value>]>;
+
+/// The shapes of one template that have no flaw, as indices into the game's.
+pub(super) type ShapeIds = FxHashMap<Holes, u32>;
+
+#[derive(Default)]
+pub(super) struct Catalogue {
+    pub shapes: FxHashMap<Arc<Template>, ShapeIds>,
+    pub layouts: Layouts,
+}
+
+/// Each with the steps that it took.
+#[derive(Default)]
+pub(super) struct Layouts(FxHashMap<Roster, FxHashMap<Holes, (Arc<Layout>, usize)>>);
+
+impl Layouts {
+    fn get(&self, roster: &Roster, holes: &[Evaluated<Value>]) -> Option<&(Arc<Layout>, usize)> {
+        self.0.get(roster)?.get(&holes[..roster.holes])
+    }
+
+    pub(super) fn iter(&self) -> impl Iterator<Item = &Layout> {
+        self.0.values().flat_map(FxHashMap::values).map(|(layout, _)| &**layout)
+    }
+}
+
+/// Where the shapes of one family come from.
+pub(super) struct Source<'a> {
+    pub template: Arc<Template>,
+    earlier: Option<&'a Game>,
+    earlier_shapes: Option<&'a ShapeIds>,
+}
+
+/// A shape, with what is wrong with it and a profile that shows that.
+pub(super) type Surveyed = (Arc<Shape>, Vec<(FlawKind, Option<Profile>)>);
+
+impl<'a> Source<'a> {
+    /// `earlier` has the same agents and route, and says whether it has the same states.
+    pub(super) fn new(template: Template, earlier: Option<(&'a Game, bool)>) -> Source<'a> {
+        // Only a target that reads counts puts the numbers of states into a shape.
+        let fits = |has_same_states: bool| has_same_states || template.rules.iter().all(|rule| rule.target.is_none());
+        let earlier_shapes = earlier.filter(|it| fits(it.1)).and_then(|(game, _)| game.catalogue.shapes.get(&template));
+        Source { template: Arc::new(template), earlier: earlier.map(|(game, _)| game), earlier_shapes }
+    }
+
+    /// The inner error is a fault in an `actions` line.
+    pub(super) fn shape(&self, game: &mut Game, holes: Holes, meter: &Meter) -> Result<Evaluated<Surveyed>, Stop> {
+        meter.spend(200 + 20 * holes.len())?;
+        let layout = match self.layout(game, &holes, meter)? {
+            Ok(layout) => layout,
+            Err(fault) => return Ok(Err(fault)),
+        };
+        let earlier = self.earlier.zip(self.earlier_shapes.and_then(|shapes| shapes.get(&holes)));
+        if let Some(shape) =
+            earlier.map(|(game, &id)| &game.shapes[id as usize]).filter(|shape| meter.can_pay(shape.cost))
+        {
+            meter.spend(shape.cost)?;
+            return Ok(Ok((shape.clone(), Vec::new())));
+        }
+        let dynamics = Dynamics {
+            template: &self.template,
+            layout: &layout,
+            scope: Scope::new(game.agents, &holes),
+            space: &game.space,
+        };
+        let (mut survey, cost): (Survey, _) = meter.measure(|| survey(dynamics, game.route, meter))?;
+        let flaws = std::mem::take(&mut survey.flaws);
+        Ok(Ok((Arc::new(Shape::new(self.template.clone(), holes, layout, survey, cost)), flaws)))
+    }
+
+    fn layout(&self, game: &mut Game, holes: &Holes, meter: &Meter) -> Result<Evaluated<Arc<Layout>>, Stop> {
+        let roster = &self.template.roster;
+        if let Some((layout, _)) = game.catalogue.layouts.get(roster, holes) {
+            return Ok(Ok(layout.clone()));
+        }
+        let (layout, cost) = match self.earlier.and_then(|game| game.catalogue.layouts.get(roster, holes)) {
+            Some((layout, cost)) => meter.spend(*cost).map(|()| (Ok(layout.clone()), *cost))?,
+            None => meter.measure(|| Ok(Layout::new(roster, Scope::new(game.agents, holes), meter)?.map(Arc::new)))?,
+        };
+        Ok(layout.inspect(|layout| {
+            game.catalogue
+                .layouts
+                .0
+                .entry(roster.clone())
+                .or_default()
+                .insert(holes[..roster.holes].into(), (layout.clone(), cost));
+        }))
+    }
+}
