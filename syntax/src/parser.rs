@@ -4,6 +4,7 @@
 //! fails: it reports what it lacks and goes on. So nothing is parsed twice, and a half-typed
 //! statement still has a tree.
 
+mod block;
 mod expr;
 mod formula;
 mod habits;

@@ -44,6 +44,12 @@ fn every_way_of_saving_gives_the_same_report() {
 }
 
 #[test]
+fn an_empty_file_does_not_pass_in_silence() {
+    let outcome = nchatl(&["check", "-"], "");
+    assert_eq!((outcome.status, &*outcome.err), (0, "warning: - has no checks\n"));
+}
+
+#[test]
 fn a_legacy_code_page_is_named() {
     let outcome = nchatl(&["check", "-"], b"agents 1\nstate caf\xe9");
     assert_eq!(outcome.status, 2);

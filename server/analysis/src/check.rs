@@ -1,31 +1,25 @@
 //! Builds a spec's game and answers its checks.
 
+mod answers;
 mod flaws;
 mod memory;
 mod norms;
 mod warnings;
 mod world;
 
-use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, OnceLock};
 
-use nchatl_checker::{Context, StateSet, Stop, Unanswered};
+use nchatl_checker::{Context, StateSet};
 use nchatl_syntax::Span;
 
+pub(crate) use answers::QUICK_STEPS;
 pub(crate) use flaws::describe_stop;
 pub use memory::Memory;
 pub(crate) use world::World;
 
-use crate::diagnostic::{MAX_DIAGNOSTICS, capped};
+use crate::diagnostic::capped;
 use crate::model::Question;
-use crate::{Budget, Cancel, Code, Diagnostic, Route, STACK_BYTES, Spec, with_stack};
-
-/// Every check first gets this many steps, a few milliseconds, so that quick ones wait for no slow one.
-pub(crate) const QUICK_STEPS: u64 = 500_000;
-/// Slow checks share the processor, up to this many at a time.
-const MAX_SLOW_CHECKS: usize = 16;
-/// Starting a thread pays only for this many quick checks.
-const QUICK_CHECKS_PER_THREAD: usize = 32;
+use crate::{Budget, Cancel, Diagnostic, Route, Spec, with_stack};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Settings {
@@ -118,77 +112,11 @@ impl Analysis {
         Budget { steps: self.settings.budget, cancel: cancel.clone() }
     }
 
-    fn answer_all(&self, cancel: &Cancel, progress: &(dyn Fn(Progress) + Sync)) -> bool {
-        let (total, done, failures) = (self.outcomes.len(), AtomicUsize::new(0), AtomicUsize::new(0));
-        progress(Progress { done: 0, total });
-        let cores = || std::thread::available_parallelism().map_or(1, usize::from);
-        let quick_threads =
-            if total > QUICK_CHECKS_PER_THREAD { cores().min(total / QUICK_CHECKS_PER_THREAD + 1) } else { 1 };
-        for (steps, threads) in
-            [(QUICK_STEPS.min(self.settings.budget), quick_threads), (self.settings.budget, MAX_SLOW_CHECKS)]
-        {
-            let open: Vec<_> = (0..total).filter(|&check| self.outcomes[check].get().is_none()).collect();
-            let budget = Budget { steps, cancel: cancel.clone() };
-            in_parallel(&open, threads, |check| {
-                if let Some(outcome) = self.answer(check, &budget, &failures) {
-                    self.outcomes[check].get_or_init(|| outcome);
-                    progress(Progress { done: done.fetch_add(1, Ordering::Relaxed) + 1, total });
-                }
-            });
-        }
-        self.outcomes.iter().all(|outcome| outcome.get().is_some())
-    }
-
     /// A check's question and what it is asked under, or why it has none.
     pub(crate) fn question(&self, check: usize) -> Result<(&Question, &nchatl_checker::Checker, Context), String> {
         let question = self.spec.model.checks[check].question.as_ref()?;
         let (checker, norm) = self.world.get().ok_or("the game is still being built")?.under(&question.norms)?;
         Ok((question, checker, Context { norm, ..Context::default() }))
-    }
-
-    /// `None` if it was cancelled, or ran out of a budget that is not the full one.
-    fn answer(&self, check: usize, budget: &Budget, failures: &AtomicUsize) -> Option<Outcome> {
-        let syntax = self.spec.model.checks[check].syntax(&self.spec.tree);
-        let (question, checker, context) = match self.question(check) {
-            Ok(asked) => asked,
-            Err(reason) => return Some(Outcome { verdict: Verdict::Unanswered(reason), diagnostic: None }),
-        };
-        let is_final = |why: &Unanswered| why.stop != Stop::Cancelled && budget.steps == self.settings.budget;
-        let states = match checker.states(question.formula, &context, budget) {
-            Ok(states) => states,
-            Err(why) => {
-                let diagnostic = is_final(&why)
-                    .then(|| flaws::describe_stop(&self.spec, checker.game(), why, syntax.formula.span))?;
-                return Some(Outcome {
-                    verdict: Verdict::Unanswered(diagnostic.message.clone()),
-                    diagnostic: Some(diagnostic),
-                });
-            }
-        };
-        let failing =
-            question.at.iter().filter(|_| syntax.is_assertion).find_map(|run| states.first_in(run.clone(), false));
-        let diagnostic = match failing.map(nchatl_checker::StateId::new) {
-            Some(state) => {
-                let is_shown = failures.fetch_add(1, Ordering::Relaxed) < 2 * MAX_DIAGNOSTICS;
-                let reason = if is_shown {
-                    crate::why::brief(&self.spec, checker, (question.formula, &context), state, budget)
-                } else {
-                    Ok(String::new())
-                };
-                let reason = reason.or_else(|why| is_final(&why).then(String::new).ok_or(())).ok()?;
-                let message = format!(
-                    "the assertion fails at `{}`{}{reason}",
-                    self.spec.state_name(state),
-                    if reason.is_empty() { "" } else { ": " }
-                );
-                Some(Diagnostic::new(Code::AssertionFailed, syntax.keyword.to(syntax.formula.span), message))
-            }
-            None => None,
-        };
-        Some(Outcome {
-            verdict: Verdict::Answered { states, passed: syntax.is_assertion.then_some(failing.is_none()) },
-            diagnostic,
-        })
     }
 
     /// What is known so far, in the order of the text.
@@ -229,17 +157,4 @@ impl Analysis {
     pub fn state_names(&self, states: &StateSet) -> impl Iterator<Item = String> {
         states.iter().map(|state| self.spec.state_name(state))
     }
-}
-
-/// Does `work` on each item, on this thread and up to `threads - 1` more.
-fn in_parallel(items: &[usize], threads: usize, work: impl Fn(usize) + Sync) {
-    let next = AtomicUsize::new(0);
-    let drain = || std::iter::from_fn(|| items.get(next.fetch_add(1, Ordering::Relaxed))).for_each(|&item| work(item));
-    std::thread::scope(|scope| {
-        for _ in 1..threads.min(items.len()) {
-            // If no thread can be had, the others do its share.
-            drop(std::thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, drain));
-        }
-        drain();
-    });
 }

@@ -6,8 +6,11 @@ mod checks;
 mod expr;
 mod faults;
 mod formulas;
+mod lowering;
 mod norms;
+mod operators;
 mod order;
+mod references;
 mod states;
 mod unused;
 mod values;
@@ -15,16 +18,16 @@ mod values;
 use std::ops::Range;
 use std::sync::Arc;
 
-use indexmap::IndexMap;
-use nchatl_checker::{Ban, Coalition, Counter, Family, FamilyId, FormulaId, Formulas, StateSet, StateSpace, Value};
+use nchatl_checker::{Ban, Coalition, Family, FamilyId, FormulaId, Formulas, StateSet, StateSpace, Value};
 use nchatl_syntax::ast::{self, Statement, StatementKind};
-use nchatl_syntax::{Kind, Span, Tree};
+use nchatl_syntax::{Span, Tree};
 use rustc_hash::FxHashMap;
 
 pub(crate) use faults::{describe_fault, describe_missing_state};
 
 use crate::index::{DefinitionId, Index};
-use crate::{Diagnostic, NameKind, Override, Severity};
+use crate::{Diagnostic, NameKind, Override};
+use lowering::{Lowering, every};
 
 #[derive(Default)]
 pub(crate) struct Model {
@@ -185,61 +188,4 @@ impl CheckInfo {
 
 pub(crate) fn keyword(tree: &Tree, statement: &Statement) -> Span {
     tree.tokens_in(statement.span).first().map_or(statement.span, |token| token.span)
-}
-
-struct Lowering<'a> {
-    tree: &'a Tree,
-    index: &'a Index,
-    model: Model,
-    diagnostics: &'a mut Vec<Diagnostic>,
-    /// The span of each `Site` of the declaration at hand.
-    sites: Vec<Span>,
-    /// Present where counts are allowed: the statement of the state, and its counters by their text.
-    counters: Option<(usize, IndexMap<String, Counter>)>,
-    /// The `agents` statement, while its number is being computed.
-    agents_in_question: Option<Span>,
-    formulas: Formulas,
-    named: FxHashMap<DefinitionId, FormulaId>,
-}
-
-impl<'a> Lowering<'a> {
-    fn statements(&self) -> impl Iterator<Item = (usize, &'a Statement)> + use<'a> {
-        self.tree.statements.iter().enumerate()
-    }
-
-    fn report<T>(&mut self, diagnostic: Diagnostic) -> Option<T> {
-        self.diagnostics.push(diagnostic);
-        None
-    }
-
-    /// For each statement, whether an error has been reported in it.
-    fn faulty_statements(&self) -> Vec<bool> {
-        let mut is_faulty: Vec<_> = self.tree.statements.iter().map(|statement| statement.broken).collect();
-        let errors = self.diagnostics.iter().filter(|it| it.code.severity() == Severity::Error);
-        for span in errors.map(|error| error.span) {
-            let statement = self
-                .tree
-                .statement_before(span.start())
-                .filter(|&it| self.tree.statements[it].span.contains(span.start()));
-            statement.into_iter().for_each(|statement| is_faulty[statement] = true);
-        }
-        is_faulty
-    }
-
-    /// Whether text that recovery skipped looks like part of a declaration with these tokens.
-    /// Within a statement, such a token counts only at the start of a line.
-    fn may_hide(&self, in_junk: fn(Kind) -> bool, in_statement: impl Fn(&StatementKind, Kind) -> bool) -> bool {
-        self.tree.skipped.iter().any(|&span| {
-            let owner = self.tree.statement_before(span.start()).map(|statement| &self.tree.statements[statement].kind);
-            self.tree.tokens_in(span).iter().any(|token| match owner {
-                Some(StatementKind::Junk) | None => in_junk(token.kind),
-                Some(owner) => token.starts_line && in_statement(owner, token.kind),
-            })
-        })
-    }
-}
-
-/// All the values, or `None`. Unlike `collect`, it goes on after a `None`, so each error is reported.
-fn every<T>(parts: impl Iterator<Item = Option<T>>) -> Option<Vec<T>> {
-    parts.collect::<Vec<_>>().into_iter().collect()
 }

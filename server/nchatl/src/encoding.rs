@@ -52,7 +52,7 @@ fn from_utf8(bytes: Vec<u8>) -> Result<String, Undecodable> {
         let (valid, rest) = error.as_bytes().split_at(error.utf8_error().valid_up_to());
         let message = format!(
             "the file's encoding is not UTF-8: the byte 0x{:02X} suggests a legacy code page such as Windows-1252 (Latin-1); \
-             save it as UTF-8, or convert it with `iconv -f WINDOWS-1252 -t UTF-8`",
+             save it as UTF-8, or convert it with `iconv -f CODEPAGE -t UTF-8`",
             rest[0],
         );
         Undecodable { message, before: String::from_utf8_lossy(valid).into_owned() }

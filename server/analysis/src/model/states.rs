@@ -1,18 +1,16 @@
 //! The game: its states, what they offer, and their rules.
 
-use std::ops::Range;
 use std::sync::Arc;
 
 use indexmap::IndexMap;
 use nchatl_checker::{
-    ActionId, Expr, Family, FamilyId, Label, MAX_STATES, Offer, Parameter, PropositionId, Rule, SpaceError, StateSpace,
-    Target, Type, Value,
+    ActionId, Expr, Family, Label, MAX_STATES, Offer, Parameter, PropositionId, Rule, SpaceError, StateSpace, Type,
 };
 use nchatl_syntax::Kind;
-use nchatl_syntax::ast::{self, ItemKind, Name, StateRef, StatementKind};
+use nchatl_syntax::ast::{self, ItemKind, Name, StatementKind};
 
-use super::{FamilyInfo, Lowering, describe_fault, describe_missing_state, every, keyword};
-use crate::wording::{counted, line_end, listed};
+use super::{FamilyInfo, Lowering, describe_fault, every, keyword};
+use crate::wording::{line_end, listed};
 use crate::{Code, Diagnostic, Edit};
 
 impl Lowering<'_> {
@@ -174,69 +172,6 @@ impl Lowering<'_> {
 
     pub(super) fn optional_members(&mut self, members: &Option<Vec<ast::Expr>>) -> Option<Option<Expr>> {
         members.as_ref().map_or(Some(None), |members| self.members(members).map(Some))
-    }
-
-    /// The family and the indices of a reference, which may be bare only if it `may_be_bare`.
-    fn reference(&mut self, reference: &StateRef, may_be_bare: bool) -> Option<(FamilyId, Vec<Expr>)> {
-        let indices = every(reference.indices.iter().map(|index| self.whole(index)));
-        let statement = self.index[self.index.meaning(reference.name)?].statement;
-        let family = self.model.family_at(statement).filter(|_| !self.tree.statements[statement].broken)?;
-        let info = &self.model.families[family.0];
-        let parameters = &info.syntax(self.tree).parameters;
-        if reference.indices.len() == parameters.len() || (may_be_bare && reference.indices.is_empty()) {
-            return Some((family, indices?)).filter(|_| info.is_numbered);
-        }
-        let names: Vec<_> = parameters.iter().map(|parameter| self.tree.spelling(parameter.name)).collect();
-        let message = match (parameters.len(), reference.indices.len()) {
-            (0, _) => format!("`{}` is a single state, and takes no index", info.name),
-            (_, 0) => {
-                format!("`{0}` is a family; name one of its states, as in `{0}[{1}]`", info.name, names.join(", "))
-            }
-            (wanted, found) => format!(
-                "`{}[{}]` has {}, but this gives {found}",
-                info.name,
-                names.join(", "),
-                counted(wanted, "parameter")
-            ),
-        };
-        let declaration = info.span(self.tree);
-        self.report(
-            Diagnostic::new(Code::NoSuchState, reference.span, message).related(declaration, "it is declared here"),
-        )
-    }
-
-    fn target(&mut self, target: &StateRef) -> Option<Target> {
-        self.reference(target, false).map(|(family, indices)| Target { family, indices })
-    }
-
-    /// The family and the states that a reference outside any state names.
-    pub(super) fn states(&mut self, reference: &StateRef) -> Option<(FamilyId, Range<usize>)> {
-        let (family, indices) = self.reference(reference, true)?;
-        if indices.is_empty() {
-            return Some((family, self.model.space.members(family)));
-        }
-        let indices = every(indices.iter().map(|index| match self.evaluate(index)? {
-            Value::Number(number) => Some(number),
-            _ => None,
-        }))?;
-        match self.model.space.find(family, &indices) {
-            Some(state) => Some((family, state.index()..state.index() + 1)),
-            None => self.report(describe_missing_state(self.tree, &self.model, (family, &indices), reference.span, "")),
-        }
-    }
-
-    pub(super) fn all_states(&mut self, references: &[StateRef]) -> Option<Vec<Range<usize>>> {
-        every(references.iter().map(|reference| Some(self.states(reference)?.1)))
-    }
-
-    fn initial(&mut self) -> Option<()> {
-        let lists = every(self.statements().filter_map(|(_, statement)| match &statement.kind {
-            StatementKind::Initial(references) if !statement.broken => Some(self.all_states(references)),
-            _ => None,
-        }))?;
-        let first = 0..self.model.space.len().min(1);
-        self.model.initial = if lists.is_empty() { vec![first] } else { lists.concat() };
-        Some(())
     }
 }
 

@@ -1,20 +1,18 @@
-//! Why a formula holds or fails at a state: down through its connectives to the part that decides.
+//! Why a formula holds or fails at a state.
 
 mod evidence;
+mod explainer;
 
-use nchatl_checker::{
-    Budget, Checker, Coalition, Context, Ending, Formula, FormulaId, Path, Play, StateId, Unanswered,
-};
+use nchatl_checker::{Budget, Checker, Context, FormulaId, StateId, Unanswered};
 use nchatl_syntax::Span;
 
 pub use evidence::{Exchange, Part, Refutation};
 
 use super::subject::Subject;
-use crate::wording::{capitalised, counted};
+use crate::wording::capitalised;
 use crate::{Analysis, Cancel, Spec, with_stack};
+use explainer::Explainer;
 
-const MAX_LINES: usize = 300;
-const PARTS_SHOWN: usize = 8;
 const STATES_OFFERED: usize = 50;
 
 pub struct Explanation {
@@ -92,174 +90,4 @@ pub(crate) fn brief(
     explainer.is_brief = true;
     explainer.explain(formula, context, state, 0)?;
     Ok(explainer.summary)
-}
-
-struct Explainer<'a> {
-    spec: &'a Spec,
-    checker: &'a Checker,
-    budget: &'a Budget,
-    /// How many steps of a strategy are shown, and how many rounds of a play are followed.
-    limits: (usize, usize),
-    /// Whether to stop once the summary is known.
-    is_brief: bool,
-    norm: String,
-    lines: Vec<Line>,
-    summary: String,
-}
-
-impl<'a> Explainer<'a> {
-    fn new(spec: &'a Spec, checker: &'a Checker, budget: &'a Budget, limits: (usize, usize)) -> Explainer<'a> {
-        Explainer {
-            spec,
-            checker,
-            budget,
-            limits,
-            is_brief: false,
-            norm: String::new(),
-            lines: Vec::new(),
-            summary: String::new(),
-        }
-    }
-
-    fn say(&mut self, depth: usize, text: &str, span: Option<Span>) {
-        let text = match self.lines.len() {
-            ..MAX_LINES => format!("{}.", capitalised(text)),
-            MAX_LINES => "The explanation is cut off here.".to_owned(),
-            _ => return,
-        };
-        self.lines.push(Line { depth, text, span });
-    }
-
-    fn say_at(&mut self, depth: usize, text: &str, state: StateId) {
-        let model = &self.spec.model;
-        self.say(depth, text, Some(model.families[model.space.family_of(state).0].span(&self.spec.tree)));
-    }
-
-    fn conclude(&mut self, summary: String) {
-        if self.summary.is_empty() {
-            self.summary = summary;
-        }
-    }
-
-    fn holds(&self, formula: FormulaId, context: &Context, state: StateId) -> Result<bool, Unanswered> {
-        Ok(self.checker.states(formula, context, self.budget)?.contains(state))
-    }
-
-    fn explain(&mut self, id: FormulaId, context: &Context, state: StateId, depth: usize) -> Result<(), Unanswered> {
-        if self.lines.len() > MAX_LINES || (self.is_brief && !self.summary.is_empty()) {
-            return Ok(());
-        }
-        let (spec, holds) = (self.spec, self.holds(id, context, state)?);
-        let claim =
-            format!("{} {} at `{}`", spec.quoted(id), if holds { "holds" } else { "fails" }, spec.state_name(state));
-        let span = Some(spec.model.origins[id.index()].span);
-        let formula = &spec.model.formulas[id];
-        let mut inner = context.clone();
-        let (reason, parts) = match formula {
-            Formula::Constant(_) | Formula::Proposition(_) | Formula::States(_) => {
-                self.conclude(claim.clone());
-                (String::new(), Vec::new())
-            }
-            Formula::Named(body) => (", by its definition".to_owned(), vec![*body]),
-            Formula::Not(part) => {
-                (format!(", as what it denies {}", if holds { "fails" } else { "holds" }), vec![*part])
-            }
-            Formula::And(parts) if holds => (", as every part holds".to_owned(), parts.clone()),
-            Formula::Or(parts) if !holds => (", as every part fails".to_owned(), parts.clone()),
-            Formula::And(parts) | Formula::Or(parts) => {
-                let deciding = parts.iter().find_map(|&part| {
-                    self.holds(part, context, state).map(|it| (it == holds).then_some(part)).transpose()
-                });
-                (", as this part does".to_owned(), deciding.transpose()?.into_iter().collect())
-            }
-            Formula::Implies(premise, conclusion) => match (holds, self.holds(*premise, context, state)?) {
-                (false, _) => {
-                    (", as its conclusion fails while its premise holds".to_owned(), vec![*conclusion, *premise])
-                }
-                (true, true) => (", as its conclusion holds".to_owned(), vec![*conclusion]),
-                (true, false) => (", as its premise fails".to_owned(), vec![*premise]),
-            },
-            Formula::Iff(..) => (format!(", as its sides {}", if holds { "agree" } else { "differ" }), formula.parts()),
-            Formula::Comply(agents, body) => {
-                inner.complying = agents.clone();
-                let who = if agents.is_empty() { "nobody".to_owned() } else { spec.side(id, agents) };
-                (format!(", with {who} complying with {}", self.norm), vec![*body])
-            }
-            Formula::Enforce { coalition, dual, path } => {
-                let ability = if holds != *dual { "can" } else { "cannot" };
-                let verdict =
-                    format!("{} {ability} ensure that {}", spec.side(id, coalition), spec.outcome(*path, *dual));
-                self.say(depth, &format!("{claim}: {verdict}"), span);
-                return self.contest((coalition, *dual, *path), context, state, depth + 1, verdict);
-            }
-        };
-        self.say(depth, &format!("{claim}{reason}"), span);
-        parts.iter().take(PARTS_SHOWN).try_for_each(|&part| self.explain(part, &inner, state, depth + 1))?;
-        if parts.len() > PARTS_SHOWN {
-            self.say(depth + 1, &format!("likewise for {}", counted(parts.len() - PARTS_SHOWN, "more part")), None);
-        }
-        Ok(())
-    }
-
-    fn contest(
-        &mut self,
-        (coalition, dual, path): (&Coalition, bool, Path),
-        context: &Context,
-        state: StateId,
-        depth: usize,
-        verdict: String,
-    ) -> Result<(), Unanswered> {
-        let mut contest = self.checker.contest(coalition, dual, path, context, self.budget)?;
-        let wins = contest.wins(state);
-        // The state at which the path is settled, if it is in the part of the play that is told.
-        let settled_at = if wins {
-            let steps = contest.strategy(state, self.limits.0 + 1)?;
-            let sentences: Vec<_> =
-                steps.iter().take(self.limits.0).map(|step| (self.spec.step(step, coalition), step.state)).collect();
-            self.conclude(sentences.first().map_or(verdict.clone(), |(first, _)| format!("{verdict}: {first}")));
-            sentences.iter().for_each(|(sentence, state)| self.say_at(depth, sentence, *state));
-            if steps.len() > sentences.len() {
-                self.say(depth, "and so on, at more states; `nchatl explain --json` lists them all", None);
-            }
-            steps.is_empty().then_some(state)
-        } else {
-            let play = contest.counterplay(state, self.limits.1)?;
-            self.tell(&play, state, depth, &verdict);
-            (play.ending == Ending::Violation).then(|| play.rounds.last().map_or(state, |round| round.next))
-        };
-        let deciding = match path {
-            // Where the goal holds, it alone decides.
-            Path::Until(Some(meanwhile), goal) if wins == dual => vec![meanwhile, goal],
-            Path::Next(goal) | Path::Always(goal) | Path::Until(_, goal) => vec![goal],
-        };
-        settled_at
-            .into_iter()
-            .try_for_each(|state| deciding.iter().try_for_each(|&part| self.explain(part, context, state, depth)))
-    }
-
-    fn tell(&mut self, play: &Play, start: StateId, depth: usize, verdict: &str) {
-        let spec = self.spec;
-        let is_shown = |position: usize| position < 6 || position + 2 >= play.rounds.len();
-        let mut trail = vec![format!("`{}`", spec.state_name(start))];
-        for (position, round) in play.rounds.iter().enumerate() {
-            if is_shown(position) {
-                self.say_at(depth, &spec.round(round), round.state);
-                trail.push(format!("`{}`", spec.state_name(round.next)));
-            } else if is_shown(position - 1) {
-                self.say(depth, &format!("and so on, for {}", counted(play.rounds.len() - 8, "more step")), None);
-                trail.push("…".to_owned());
-            }
-        }
-        let trail = trail.join(" → ");
-        let ending = match play.ending {
-            Ending::Loop => Some(format!("the play {trail} is a loop, so it can go on like this forever")),
-            Ending::Unfinished => Some(format!("the play begins {trail}, and goes on")),
-            Ending::Violation => (play.rounds.len() > 1).then(|| format!("the play {trail} ends in a violation")),
-        };
-        let sentences = play.rounds.first().map(|round| spec.round(round)).into_iter().chain(ending.clone());
-        self.conclude(
-            sentences.fold(verdict.to_owned(), |summary, sentence| format!("{summary}. {}", capitalised(&sentence))),
-        );
-        ending.iter().for_each(|ending| self.say(depth, ending, None));
-    }
 }

@@ -62,6 +62,10 @@ fn check(input: &Input, analysis: &Analysis, as_json: bool, console: &mut Consol
             .write(console);
     }
     report::diagnostics(input, &diagnostics);
+    // Silence would pass for success, also when the file is empty by accident.
+    if checks.is_empty() && diagnostics.is_empty() {
+        report::warning(&format!("{} has no checks", input.name));
+    }
     checks.iter().try_for_each(|check| {
         let name = check.name.as_ref().map(|name| format!("{name}: ")).unwrap_or_default();
         writeln!(console.out, "{}:{}: {name}{}", input.name, input.place(check.span.start()).0, check.title)

@@ -19,6 +19,10 @@ pub(super) fn error(message: &str) {
     print(Group::with_title(Level::ERROR.primary_title(message)), "\n");
 }
 
+pub(super) fn warning(message: &str) {
+    print(Group::with_title(Level::WARNING.primary_title(message)), "\n");
+}
+
 pub(super) fn unreadable(Unreadable { name, message, place, .. }: &Unreadable) {
     let place = place.map(|(line, column)| format!(":{line}:{column}")).unwrap_or_default();
     error(&format!("{name}{place}: {message}"));

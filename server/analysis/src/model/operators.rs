@@ -1,0 +1,142 @@
+//! Type-checks functions and the operators that join several operands.
+
+use super::expr::Typed;
+use super::{Lowering, every};
+use crate::wording::closest;
+use crate::{Code, Diagnostic, Edit};
+use nchatl_checker::{Arithmetic, Expr, Operator, Relation, SetOperation, Type};
+use nchatl_syntax::ast::{self, ExprKind, Name};
+use nchatl_syntax::{Kind, Span, Token};
+
+/// Each function with its operator, and whether it takes any number of arguments.
+const FUNCTIONS: [(&str, Operator, bool); 6] = [
+    ("min", Operator::Min, true),
+    ("max", Operator::Max, true),
+    ("abs", Operator::Abs, false),
+    ("floor", Operator::Floor, false),
+    ("ceil", Operator::Ceil, false),
+    ("size", Operator::Size, false),
+];
+
+fn operands<'e>(first: &'e ast::Expr, rest: &'e [(Token, ast::Expr)]) -> impl Iterator<Item = &'e ast::Expr> + Clone {
+    [first].into_iter().chain(rest.iter().map(|(_, operand)| operand))
+}
+
+impl Lowering<'_> {
+    pub(super) fn call(&mut self, function: Name, arguments: &[ast::Expr], span: Span) -> Option<Expr> {
+        let name = self.tree.spelling(function);
+        let Some((_, operator, is_variadic)) = FUNCTIONS.into_iter().find(|(known, ..)| *known == name) else {
+            let message = format!(
+                "there is no function called `{name}`; there are `min`, `max`, `abs`, `floor`, `ceil` and `size`"
+            );
+            let diagnostic = Diagnostic::new(Code::UnknownName, function.span, message);
+            return self.report(match closest(&name, FUNCTIONS.into_iter().map(|(known, ..)| known.into())) {
+                Some(meant) => diagnostic.fix(format!("Change to `{meant}`"), [Edit::replace(function.span, meant)]),
+                None => diagnostic,
+            });
+        };
+        if arguments.is_empty() || (arguments.len() > 1 && !is_variadic) {
+            let wanted = if is_variadic { "one or more arguments" } else { "one argument" };
+            return self.report(Diagnostic::new(
+                Code::Type,
+                span,
+                format!("`{name}` takes {wanted}, but has {}", arguments.len()),
+            ));
+        }
+        let ty = if operator == Operator::Size { Type::Agents } else { Type::Number };
+        let arguments = every(arguments.iter().map(|argument| self.typed(argument, ty)))?;
+        Some(self.apply(operator, arguments, span))
+    }
+
+    pub(super) fn arithmetic(&mut self, first: &ast::Expr, rest: &[(Token, ast::Expr)], span: Span) -> Option<Expr> {
+        let steps = rest.iter().map(|(operator, _)| match operator.kind {
+            Kind::Plus => Arithmetic::Add,
+            Kind::Minus => Arithmetic::Subtract,
+            Kind::Star => Arithmetic::Multiply,
+            Kind::Slash => Arithmetic::Divide,
+            _ => Arithmetic::Modulo,
+        });
+        let operands = every(operands(first, rest).map(|operand| self.typed(operand, Type::Number)))?;
+        Some(self.apply(Operator::Arithmetic(steps.collect()), operands, span))
+    }
+
+    /// Expressions that must be of one type, which `pick` chooses from the types they have.
+    fn alike<'e>(
+        &mut self,
+        exprs: impl Iterator<Item = &'e ast::Expr> + Clone,
+        pick: impl FnOnce(&[Type]) -> Type,
+    ) -> Option<(Vec<Expr>, Type)> {
+        let typed = every(exprs.clone().map(|expr| self.expr(expr)))?;
+        let ty = pick(&typed.iter().map(|&(_, ty)| ty).collect::<Vec<_>>());
+        // One mismatch is one fault, however many operands are on the wrong side of it.
+        let converted = typed.into_iter().zip(exprs).map(|(typed, expr)| self.convert(typed, expr.span, ty));
+        Some((converted.collect::<Option<_>>()?, ty))
+    }
+
+    pub(super) fn logic(&mut self, first: &ast::Expr, rest: &[(Token, ast::Expr)], span: Span) -> Option<Typed> {
+        let steps = rest.iter().map(|(operator, _)| match operator.kind {
+            Kind::And => SetOperation::Intersection,
+            Kind::Or => SetOperation::Union,
+            _ => SetOperation::Difference,
+        });
+        let steps: Vec<_> = steps.collect();
+        let is_logic = |types: &[Type]| types.contains(&Type::Truth) && !steps.contains(&SetOperation::Difference);
+        let (operands, ty) =
+            self.alike(operands(first, rest), |types| if is_logic(types) { Type::Truth } else { Type::Agents })?;
+        let operator = match (ty, steps[0]) {
+            (Type::Truth, SetOperation::Intersection) => Operator::And,
+            (Type::Truth, _) => Operator::Or,
+            _ => Operator::Sets(steps),
+        };
+        Some((self.apply(operator, operands, span), ty))
+    }
+
+    pub(super) fn comparison(&mut self, first: &ast::Expr, rest: &[(Token, ast::Expr)], span: Span) -> Option<Expr> {
+        let (mut relations, mut compared) = (Vec::new(), vec![first]);
+        for (position, (operator, operand)) in rest.iter().enumerate() {
+            relations.push(match (operator.kind, &operand.without_parentheses().kind) {
+                (Kind::In, ExprKind::Range(low, _, high)) if position + 1 == rest.len() => {
+                    relations.extend([Relation::From, Relation::AtMost]);
+                    compared.extend([&**low, high]);
+                    break;
+                }
+                (Kind::In, _) if rest.len() == 1 => {
+                    let operands = [self.typed(first, Type::Number), self.typed(operand, Type::Agents)];
+                    return Some(self.apply(Operator::Member, every(operands.into_iter())?, span));
+                }
+                (Kind::In, _) => {
+                    let message = "`in` cannot be chained like this; join the comparisons with `&`";
+                    return self.report(Diagnostic::new(Code::Type, operator.span, message));
+                }
+                (Kind::Equal, _) => Relation::Equal,
+                (Kind::NotEqual, _) => Relation::NotEqual,
+                (Kind::Less, _) => Relation::Less,
+                (Kind::LessOrEqual, _) => Relation::AtMost,
+                (Kind::Greater, _) => Relation::Greater,
+                _ => Relation::AtLeast,
+            });
+            compared.push(operand);
+        }
+        let is_ordering = relations.iter().any(|relation| !matches!(relation, Relation::Equal | Relation::NotEqual));
+        // `#a = Crew` is far likelier a forgotten `size` than a test for the set of one agent.
+        let (operands, ty) =
+            self.alike(compared.iter().copied(), |types| if is_ordering { Type::Number } else { types[0] })?;
+        Some(self.apply(Operator::Compare(ty, relations), operands, span))
+    }
+
+    pub(super) fn choice(
+        &mut self,
+        arms: &[(ast::Expr, ast::Expr)],
+        otherwise: &ast::Expr,
+        span: Span,
+    ) -> Option<Typed> {
+        let conditions = every(arms.iter().map(|(condition, _)| self.typed(condition, Type::Truth)));
+        let pick = |types: &[Type]| {
+            if types[0] == Type::Number && types.contains(&Type::Agents) { Type::Agents } else { types[0] }
+        };
+        let (values, ty) = self.alike(arms.iter().map(|(_, value)| value).chain([otherwise]), pick)?;
+        let mut conditions = conditions?.into_iter();
+        let operands = values.into_iter().flat_map(|value| conditions.next().into_iter().chain([value])).collect();
+        Some((self.apply(Operator::Choice, operands, span), ty))
+    }
+}

@@ -1,0 +1,73 @@
+//! References to states: the targets of rules, and the states after `initial`, `at` and `@`.
+
+use super::{Lowering, describe_missing_state, every};
+use crate::wording::counted;
+use crate::{Code, Diagnostic};
+use nchatl_checker::{Expr, FamilyId, Target, Value};
+use nchatl_syntax::ast::{StateRef, StatementKind};
+use std::ops::Range;
+
+impl Lowering<'_> {
+    /// The family and the indices of a reference, which may be bare only if it `may_be_bare`.
+    fn reference(&mut self, reference: &StateRef, may_be_bare: bool) -> Option<(FamilyId, Vec<Expr>)> {
+        let indices = every(reference.indices.iter().map(|index| self.whole(index)));
+        let statement = self.index[self.index.meaning(reference.name)?].statement;
+        let family = self.model.family_at(statement).filter(|_| !self.tree.statements[statement].broken)?;
+        let info = &self.model.families[family.0];
+        let parameters = &info.syntax(self.tree).parameters;
+        if reference.indices.len() == parameters.len() || (may_be_bare && reference.indices.is_empty()) {
+            return Some((family, indices?)).filter(|_| info.is_numbered);
+        }
+        let names: Vec<_> = parameters.iter().map(|parameter| self.tree.spelling(parameter.name)).collect();
+        let message = match (parameters.len(), reference.indices.len()) {
+            (0, _) => format!("`{}` is a single state, and takes no index", info.name),
+            (_, 0) => {
+                format!("`{0}` is a family; name one of its states, as in `{0}[{1}]`", info.name, names.join(", "))
+            }
+            (wanted, found) => format!(
+                "`{}[{}]` has {}, but this gives {found}",
+                info.name,
+                names.join(", "),
+                counted(wanted, "parameter")
+            ),
+        };
+        let declaration = info.span(self.tree);
+        self.report(
+            Diagnostic::new(Code::NoSuchState, reference.span, message).related(declaration, "it is declared here"),
+        )
+    }
+
+    pub(super) fn target(&mut self, target: &StateRef) -> Option<Target> {
+        self.reference(target, false).map(|(family, indices)| Target { family, indices })
+    }
+
+    /// The family and the states that a reference outside any state names.
+    pub(super) fn states(&mut self, reference: &StateRef) -> Option<(FamilyId, Range<usize>)> {
+        let (family, indices) = self.reference(reference, true)?;
+        if indices.is_empty() {
+            return Some((family, self.model.space.members(family)));
+        }
+        let indices = every(indices.iter().map(|index| match self.evaluate(index)? {
+            Value::Number(number) => Some(number),
+            _ => None,
+        }))?;
+        match self.model.space.find(family, &indices) {
+            Some(state) => Some((family, state.index()..state.index() + 1)),
+            None => self.report(describe_missing_state(self.tree, &self.model, (family, &indices), reference.span, "")),
+        }
+    }
+
+    pub(super) fn all_states(&mut self, references: &[StateRef]) -> Option<Vec<Range<usize>>> {
+        every(references.iter().map(|reference| Some(self.states(reference)?.1)))
+    }
+
+    pub(super) fn initial(&mut self) -> Option<()> {
+        let lists = every(self.statements().filter_map(|(_, statement)| match &statement.kind {
+            StatementKind::Initial(references) if !statement.broken => Some(self.all_states(references)),
+            _ => None,
+        }))?;
+        let first = 0..self.model.space.len().min(1);
+        self.model.initial = if lists.is_empty() { vec![first] } else { lists.concat() };
+        Some(())
+    }
+}
