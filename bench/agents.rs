@@ -117,7 +117,7 @@ pub(crate) fn random_games() {
     for (name, games, flavour, target) in flavours {
         let mut unanswered = 0;
         let mut timed = |seed: u64| {
-            let text = if seed % 2 == 0 { random::model } else { random::duel }(seed / 2, flavour).to_string();
+            let text = if seed.is_multiple_of(2) { random::model } else { random::duel }(seed / 2, flavour).to_string();
             seconds(|| {
                 unanswered +=
                     usize::from(analyse(&text).diagnostics().iter().any(|it| it.code == nchatl_analysis::Code::Limit))

@@ -10,15 +10,18 @@ use serde_json::json;
 use crate::agents::TASKS;
 use crate::measure::{BINARY, compare, percentile, row, seconds, time};
 
+/// The edited text at each step.
+type Edit = fn(usize) -> String;
+
 fn opened(text: &str) -> Client {
     let mut client = Client::start(BINARY, json!({ "capabilities": {} }));
     client.open(text);
     client
 }
 
-/// The 95th percentile from an edit to its diagnostics and lenses. `edit` gives each edit's new
-/// text, which takes the place of the one before.
-fn keystroke(mut text: String, edits: usize, edit: impl Fn(usize) -> String) -> f64 {
+/// The 95th percentile from an edit to its diagnostics and lenses. Each step's text takes the
+/// place of the one before.
+fn keystroke(mut text: String, edits: usize, edit: Edit) -> f64 {
     let mut client = opened(&text);
     client.lenses();
     let times = (0..edits).map(|step| {
@@ -40,7 +43,7 @@ fn generated(lines: usize) -> String {
         format!(
             "state s{at} {{\n  label p{}\n  actions go, skip, stay\n  when #go > {quorum}% -> s{next}\n  when #skip > #go + {at} -> s{skip}\n  else -> s{at}\n}}\n{}",
             at % 10,
-            if at % 5 == 0 { &check } else { "" },
+            if at.is_multiple_of(5) { &check } else { "" },
         )
     };
     format!(
@@ -53,7 +56,7 @@ pub(crate) fn run() {
     let tasks =
         keystroke(std::fs::read_to_string(TASKS).unwrap(), 200, |step| format!("const n = {}", 100 + 10 * step));
     row("Keystroke in the paper's example, 95th percentile", &time(tasks), "", "20 ms");
-    let kinds: [(&str, fn(usize) -> String); 2] = [
+    let kinds: [(&str, Edit); 2] = [
         ("a formula", |step| format!("c0: <B> <<A>> X (p{}", step % 10)),
         ("a guard", |step| format!("#go > {}% -> s1", 30 + step)),
     ];

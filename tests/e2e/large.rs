@@ -81,6 +81,9 @@ fn fifty_roles_are_not_two_to_the_fifty_subsets() {
 /// Ranges of agents, each with its action.
 type Joint = Vec<((i64, i64), Option<usize>)>;
 
+/// A range of agents, with their legal actions.
+type Class = ((i64, i64), Vec<Option<usize>>);
+
 /// One `<B> <<C>> X p0` of an anonymous game, at one state.
 struct Round<'a> {
     model: &'a Model,
@@ -92,7 +95,7 @@ struct Round<'a> {
 
 impl Round<'_> {
     /// The agents of one side, cut so that those of a range have the same legal actions.
-    fn classes(&self, is_coalition: bool) -> Vec<((i64, i64), Vec<Option<usize>>)> {
+    fn classes(&self, is_coalition: bool) -> Vec<Class> {
         let sets = self.model.norms[0].iter().flat_map(|ban| &ban.members).chain([self.complying, self.coalition]);
         let mut cuts: Vec<_> =
             sets.flatten().flat_map(|&(low, high)| [low - 1, high]).chain([0, self.model.agents]).collect();
@@ -121,7 +124,7 @@ impl Round<'_> {
     }
 
     fn sampled(&self, is_coalition: bool, random: &mut fastrand::Rng) -> Joint {
-        let split = |((low, high), legal): ((i64, i64), Vec<_>)| {
+        let split = |((low, high), legal): Class| {
             let cut = [low, high, random.i64(low..=high)][random.usize(..3)];
             [(low, cut), (cut + 1, high)].map(|range| (range, legal[random.usize(..legal.len())]))
         };

@@ -21,8 +21,11 @@ fn after_random_edits_the_answers_are_those_of_a_fresh_start() {
             if random.u32(..5) == 0 {
                 // A run that an edit cuts short, after the game or after its first answer.
                 let (cancel, after) = (Cancel::default(), random.usize(..2));
-                Analysis::new(Spec::new(&*text, &[]), Settings::default())
-                    .run(&mut memory, &cancel, &|it| (it.done == after).then(|| cancel.cancel()).unwrap_or(()));
+                Analysis::new(Spec::new(&*text, &[]), Settings::default()).run(&mut memory, &cancel, &|it| {
+                    if it.done == after {
+                        cancel.cancel()
+                    }
+                });
             }
             let (kept, fresh) = (analyse_with(&text, Settings::default(), &mut memory), analyse(&text));
             assert_eq!(

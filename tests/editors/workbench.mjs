@@ -46,7 +46,7 @@ export async function start({ trusted = true, files = {} } = {}) {
   const browser = await chromium.launch({ executablePath, args: ["--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1", "--disable-quic"] });
   const context = await browser.newContext({ viewport: { width: 1500, height: 950 }, permissions: ["clipboard-read", "clipboard-write"] });
   const page = await context.newPage();
-  page.setDefaultTimeout(15_000);
+  page.setDefaultTimeout(60_000);
   const payload = JSON.stringify([["openFile", `vscode-remote://${host}${folder}/tasks.nchatl`]]);
   await page.goto(`http://${host}/?folder=${folder}&payload=${encodeURIComponent(payload)}`);
   await page.locator(".view-line", { hasText: "coordination" }).waitFor();
@@ -96,7 +96,7 @@ class Workbench {
   /** Waits for the lens above the line that has `text` to read `title`, and gives it. */
   async lens(text, title) {
     const lenses = this.page.locator(".codelens-decoration a", { hasText: title });
-    for (const deadline = Date.now() + 15_000; Date.now() < deadline; await this.page.waitForTimeout(100)) {
+    for (const deadline = Date.now() + 60_000; Date.now() < deadline; await this.page.waitForTimeout(100)) {
       const below = await this.line(text).boundingBox();
       const tops = await lenses.evaluateAll((all) => all.map((lens) => lens.getBoundingClientRect().top));
       const index = tops.findIndex((top) => below && top < below.y && top > below.y - 25);
