@@ -4,7 +4,8 @@ use crate::testing::{GAME, at_cursor};
 
 fn labels(marked: &str) -> String {
     let (analysis, offset) = at_cursor(marked);
-    super::completions(&analysis.spec, offset).items.into_iter().map(|item| item.label).collect::<Vec<_>>().join(", ")
+    let labels: Vec<_> = super::completions(&analysis.spec, offset).items.into_iter().map(|item| item.label).collect();
+    if labels.is_empty() { "(nothing)".into() } else { labels.join(", ") }
 }
 
 #[test]
@@ -66,7 +67,7 @@ fn knows_its_place() {
         formula f = p⏎formula g = !($0
             p, f, @q0, @q1, <C> ψ, <<C>> X ψ, <<C>> G ψ, <<C>> F ψ, <<C>> (φ U ψ), [[C]] X ψ, [[C]] G ψ, [[C]] F ψ, [[C]] (φ U ψ), !, true, false
         const $0
-    
+            (nothing)
         const k = 1 + $0
             n, A, B, min, max, abs, floor, ceil, size, all, true, false
         state s[i: 0..$0
@@ -96,7 +97,7 @@ fn knows_its_place() {
         state s[i: 0..3] norm e { forbid go at s if $0
             i, n, A, B, min, max, abs, floor, ceil, size, all, true, false
         check p // $0
-    
+            (nothing)
     "#]].assert_eq(&shown.concat());
 }
 
