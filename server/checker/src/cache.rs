@@ -8,11 +8,15 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use rustc_hash::FxHashMap;
 
 use crate::fixpoint::{History, Objective};
-use crate::step::Sides;
-use crate::{Budget, StateSet, Stop, Unanswered};
+use crate::step::{Sides, Solved, Stepper};
+use crate::{Budget, Game, StateSet, Stop, Unanswered};
 
 pub(crate) type Question = (Sides, Objective);
 pub(crate) type Answer = Result<Arc<StateSet>, Unanswered>;
+
+/// How many tables of solved steps wait for another operator, and how large each may be.
+const MAX_SPARE_TABLES: usize = 16;
+const MAX_SPARE_STEPS: usize = 1 << 16;
 
 #[derive(Default)]
 pub struct Cache(Mutex<Entries>);
@@ -20,6 +24,8 @@ pub struct Cache(Mutex<Entries>);
 #[derive(Default)]
 struct Entries {
     answers: FxHashMap<Question, Entry>,
+    /// The latest last.
+    spare: Vec<(Sides, Solved)>,
     solved: usize,
 }
 
@@ -52,7 +58,7 @@ impl Cache {
         let answer = solve(&question);
         if !matches!(answer, Err(Unanswered { stop: Stop::Cancelled, .. })) {
             let mut entries = self.lock();
-            entries.solved += 1;
+            entries.solved += usize::from(answer.is_ok());
             let entry =
                 Entry { answer: answer.clone(), budget: budget.steps, is_used: true, is_kept: false, history: None };
             let known = entries.answers.get(&question).is_some_and(|known| known.answer.is_ok());
@@ -61,6 +67,22 @@ impl Cache {
             }
         }
         answer
+    }
+
+    /// Lends `work` a stepper that knows what an earlier operator with the same sides has solved.
+    pub(crate) fn with_stepper<T>(&self, game: &Game, sides: &Sides, work: impl FnOnce(&mut Stepper<'_>) -> T) -> T {
+        let solved = {
+            let spare = &mut self.lock().spare;
+            spare.iter().rposition(|(known, _)| known == sides).map(|at| spare.remove(at).1)
+        };
+        let mut stepper = Stepper::resume(game, sides.clone(), solved.unwrap_or_default());
+        let result = work(&mut stepper);
+        if stepper.solved.len() <= MAX_SPARE_STEPS {
+            let spare = &mut self.lock().spare;
+            spare.drain(..(spare.len() + 1).saturating_sub(MAX_SPARE_TABLES));
+            spare.push((stepper.sides, stepper.solved));
+        }
+        result
     }
 
     pub(crate) fn history(
@@ -81,7 +103,9 @@ impl Cache {
     /// Ends a run, and drops what it did not use. One that was cut short also keeps what the last
     /// complete run used.
     pub fn sweep(&self, is_complete: bool) {
-        self.lock().answers.retain(|_, entry| {
+        let mut entries = self.lock();
+        entries.spare.clear();
+        entries.answers.retain(|_, entry| {
             let is_used = std::mem::take(&mut entry.is_used);
             if is_complete {
                 entry.is_kept = is_used;

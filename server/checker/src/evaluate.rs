@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use crate::budget::Meter;
 use crate::cache::{Answer, Question};
 use crate::fixpoint::{self, Objective};
-use crate::step::{Sides, Stepper};
+use crate::step::Sides;
 use crate::{
     Budget, Cache, Coalition, Formula, FormulaId, Formulas, Game, Norm, Path, StateSet, Unanswered, with_stack,
 };
@@ -198,9 +198,9 @@ impl Evaluation<'_> {
     }
 
     fn winning(&self, question: Question) -> Answer {
+        let Checker { game, cache, .. } = self.checker;
         let solve = |(sides, objective): &Question, meter: &Meter| {
-            fixpoint::solve(&mut Stepper::new(&self.checker.game, sides.clone()), objective, meter, |_| ())
-                .map(Arc::new)
+            cache.with_stepper(game, sides, |stepper| fixpoint::solve(stepper, objective, meter, |_| ())).map(Arc::new)
         };
         match self.cache {
             Some((cache, budget)) => cache.answer(question, budget, |question| solve(question, &budget.meter())),

@@ -69,6 +69,8 @@ pub struct Game {
     pub(crate) agents: i64,
     pub(crate) route: Route,
     shapes: Vec<Arc<Shape>>,
+    /// One for each shape.
+    outlines: Vec<Outline>,
     catalogue: Catalogue,
     pub(crate) shape_of: Vec<u32>,
     /// For each state and each live rule of its shape, the successor; the state itself where
@@ -82,6 +84,13 @@ pub struct Game {
     /// For each family and rule, whether it fires in some member.
     live_rules: Vec<Vec<bool>>,
     flaws: Vec<Flaw>,
+}
+
+/// What every step asks of a shape, kept together so that a fixpoint need not fetch each shape from memory.
+#[derive(Clone, Copy)]
+pub(crate) struct Outline {
+    pub layout: usize,
+    pub has_spread: bool,
 }
 
 /// A list of states for each state, in one allocation.
@@ -142,6 +151,11 @@ impl Game {
     #[inline]
     pub(crate) fn shape(&self, state: StateId) -> &Shape {
         &self.shapes[self.shape_of[state.index()] as usize]
+    }
+
+    #[inline]
+    pub(crate) fn outline(&self, state: StateId) -> Outline {
+        self.outlines[self.shape_of[state.index()] as usize]
     }
 
     #[inline]

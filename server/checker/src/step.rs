@@ -16,7 +16,7 @@ use smallvec::SmallVec;
 
 pub(crate) use group::Group;
 pub use moves::Move;
-pub(crate) use stepper::{Sides, Stepper};
+pub(crate) use stepper::{Sides, Solved, Stepper};
 pub(crate) use transitions::transitions;
 pub(crate) use verdicts::Verdicts;
 

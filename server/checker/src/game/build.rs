@@ -7,7 +7,7 @@ use super::predecessors::Predecessors;
 use super::shape::locate;
 use super::survey::Survey;
 use super::template::split;
-use super::{Family, Flaw, FlawKind, Game, Layout, Profile, Route, Rows, Shape};
+use super::{Family, Flaw, FlawKind, Game, Layout, Outline, Profile, Route, Rows, Shape};
 use crate::budget::Meter;
 use crate::expr::{Evaluated, Scope};
 use crate::step::{Goal, Group, force};
@@ -41,6 +41,7 @@ impl Game {
             agents,
             route,
             shapes: vec![idle_shape(agents)?],
+            outlines: Vec::new(),
             catalogue: Catalogue::default(),
             predecessors: Predecessors::default(),
             labels: Vec::new(),
@@ -59,6 +60,8 @@ impl Game {
             builder.finish_family(FamilyId(index));
         }
         let mut game = builder.game;
+        let outline = |shape: &Arc<Shape>| Outline { layout: shape.layout.id(), has_spread: !shape.spread.is_empty() };
+        game.outlines = game.shapes.iter().map(outline).collect();
         if game.flaws.is_empty() {
             game.predecessors = Predecessors::of(&game, &budget.cancel)?;
         }

@@ -33,12 +33,38 @@ pub(crate) struct Stepper<'a> {
     pub sides: Sides,
     /// By layout and bans.
     groups: FxHashMap<(usize, u32), Rc<Groups>>,
-    verdicts: FxHashMap<StepKey, bool>,
+    pub solved: Solved,
+}
+
+/// The steps solved for one `Sides` in one game. The next operator with those sides may take them over.
+#[derive(Default)]
+pub(crate) struct Solved {
+    steps: FxHashMap<StepKey, Step>,
+    /// Counts the operators that have had it.
+    operator: u32,
+}
+
+struct Step {
+    verdict: bool,
+    cost: usize,
+    /// Each operator pays once, so that what it can answer does not depend on those before it.
+    paid_by: u32,
+}
+
+impl Solved {
+    pub(crate) fn len(&self) -> usize {
+        self.steps.len()
+    }
 }
 
 impl<'a> Stepper<'a> {
     pub(crate) fn new(game: &'a Game, sides: Sides) -> Stepper<'a> {
-        Stepper { game, sides, groups: FxHashMap::default(), verdicts: FxHashMap::default() }
+        Stepper::resume(game, sides, Solved::default())
+    }
+
+    pub(crate) fn resume(game: &'a Game, sides: Sides, solved: Solved) -> Stepper<'a> {
+        let solved = Solved { operator: solved.operator + 1, ..solved };
+        Stepper { game, sides, groups: FxHashMap::default(), solved }
     }
 
     fn bans_id(&self, state: StateId) -> u32 {
@@ -46,11 +72,11 @@ impl<'a> Stepper<'a> {
     }
 
     pub(crate) fn groups(&mut self, state: StateId, meter: &Meter) -> Result<Rc<Groups>, Stop> {
-        let layout = &self.game.shape(state).layout;
-        let key = (layout.id(), self.bans_id(state));
+        let key = (self.game.outline(state).layout, self.bans_id(state));
         if let Some(groups) = self.groups.get(&key) {
             return Ok(groups.clone());
         }
+        let layout = &self.game.shape(state).layout;
         let Sides { coalition, norm, complying_members, complying_others } = &self.sides;
         let bans = norm.as_ref().map_or(&[][..], |norm| norm.forbidden(state));
         let others = Coalition::between(1, self.game.agents).difference(coalition);
@@ -67,7 +93,7 @@ impl<'a> Stepper<'a> {
     #[inline]
     pub(crate) fn key(&self, state: StateId, target: &StateSet) -> Option<StepKey> {
         let successors = self.game.successors(state);
-        (self.game.shape(state).spread.is_empty() && successors.len() < u128::BITS as usize).then(|| {
+        (!self.game.outline(state).has_spread && successors.len() < u128::BITS as usize).then(|| {
             let exits = successors.iter().fold(0, |exits, &next| exits << 1 | u128::from(target.contains(next)));
             (self.game.shape_of[state.index()], self.bans_id(state), exits)
         })
@@ -82,25 +108,32 @@ impl<'a> Stepper<'a> {
         match key {
             Some((_, _, 0)) => Ok(false),
             Some((_, _, exits)) if exits == (1 << successors) - 1 => Ok(true),
-            _ => match key.and_then(|key| self.verdicts.get(&key)) {
-                Some(&verdict) => Ok(verdict),
-                None => self.solve(state, target, key, meter),
+            _ => match key.and_then(|key| self.solved.steps.get_mut(&key)) {
+                Some(step) if step.paid_by == self.solved.operator => Ok(step.verdict),
+                Some(step) if meter.can_pay(step.cost) => {
+                    step.paid_by = self.solved.operator;
+                    let verdict = meter.spend(step.cost).map(|()| step.verdict)?;
+                    self.groups(state, meter).map(|_| verdict)
+                }
+                _ => self.solve(state, target, key, meter),
             },
         }
     }
 
     fn solve(&mut self, state: StateId, target: &StateSet, key: Option<StepKey>, meter: &Meter) -> Result<bool, Stop> {
         let Groups { sides: [movers, others], census } = &*self.groups(state, meter)?;
-        meter.spend(10 + 2 * (movers.classes.len() + others.classes.len()))?;
         let (game, shape) = (self.game, self.game.shape(state));
         let solve =
             || Ok(force(game, state, movers, others, &Goal::reaching(game, state, target, true), meter)?.is_some());
-        // A line is quicker to scan than to look up.
-        let verdict = match key.filter(|_| shape.line.is_none()) {
-            Some((_, _, exits)) => shape.verdicts.get_or_solve((census.clone(), exits), meter, solve)?,
-            None => solve()?,
-        };
-        self.verdicts.extend(key.map(|key| (key, verdict)));
+        let (verdict, cost) = meter.measure(|| {
+            meter.spend(10 + 2 * (movers.classes.len() + others.classes.len()))?;
+            // A line is quicker to scan than to look up.
+            match key.filter(|_| shape.line.is_none()) {
+                Some((_, _, exits)) => shape.verdicts.get_or_solve((census.clone(), exits), meter, solve),
+                None => solve(),
+            }
+        })?;
+        self.solved.steps.extend(key.map(|key| (key, Step { verdict, cost, paid_by: self.solved.operator })));
         Ok(verdict)
     }
 }
