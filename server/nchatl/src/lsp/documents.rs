@@ -44,7 +44,12 @@ impl Documents {
     }
 
     fn replace(&self, uri: &Url, number: i32, text: Text) {
-        self.open[uri].send_replace(Version::new(uri.clone(), number, text, self.settings)).supersede();
+        let old = self.open[uri].send_replace(Version::new(uri.clone(), number, text, self.settings));
+        old.supersede();
+        // Freeing a large tree takes long enough to hold up the protocol.
+        if old.parsed().is_some() {
+            tokio::task::spawn_blocking(move || drop(old));
+        }
     }
 
     /// Whether it was open.
