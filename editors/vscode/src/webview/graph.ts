@@ -11,9 +11,24 @@ export async function layOut(dot: string): Promise<string> {
   return (await graphviz).renderString(dot, { format: "svg" });
 }
 
-export async function drawGraph(picture: Picture): Promise<SVGSVGElement> {
-  const svg = (await graphviz).renderSVGElement(picture.dot);
-  svg.style.minWidth = `${SMALLEST_SCALE * svg.width.baseVal.value}px`;
+function smallestWidth(svg: SVGSVGElement): number {
+  return SMALLEST_SCALE * svg.width.baseVal.value;
+}
+
+/** From left to right, or from the top down where that needs less scrolling. */
+async function fitted(dot: string, room: number): Promise<SVGSVGElement> {
+  const viz = await graphviz;
+  const across = viz.renderSVGElement(dot);
+  if (smallestWidth(across) <= room) {
+    return across;
+  }
+  const down = viz.renderSVGElement(dot.replace("rankdir=LR", "rankdir=TB"));
+  return smallestWidth(down) < smallestWidth(across) ? down : across;
+}
+
+export async function drawGraph(picture: Picture, room: number): Promise<SVGSVGElement> {
+  const svg = await fitted(picture.dot, room);
+  svg.style.minWidth = `${smallestWidth(svg)}px`;
   for (const { id, range, state } of picture.elements) {
     const element = svg.getElementById(id);
     if (element instanceof SVGElement) {

@@ -36,7 +36,10 @@ async function showPicture(picture: Picture | string): Promise<void> {
   part("profiles").replaceChildren(...(picture.profiles ? [drawProfiles(picture.profiles)] : []));
   part("profiles-note").textContent = picture.profiles ? profilesNote(picture.profiles) : picture.profilesNote;
   part("save-profiles").hidden = !picture.profiles;
-  const drawn = await drawGraph(picture).then((graph) => [graph], (error: unknown) => notice(`Graphviz could not lay this out: ${String(error)}`));
+  const drawn = await drawGraph(picture, part("graph").clientWidth).then(
+    (graph) => [graph],
+    (error: unknown) => notice(`Graphviz could not lay this out: ${String(error)}`),
+  );
   if (shown === picture) {
     part("graph").replaceChildren(...drawn);
   }
