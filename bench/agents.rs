@@ -36,14 +36,12 @@ pub(crate) fn run() {
 
     let analysis = check_at(&std::fs::read_to_string(TASKS).unwrap(), 1_000_000);
     let comply = |check: &nchatl_analysis::CheckReport| {
-        why::comply(&analysis, check.span.start(), &Cancel::default(), &|_| ()).is_ok_and(|it| it.is_exact)
+        let mut report = None;
+        let time = seconds(|| report = why::comply(&analysis, check.span.start(), &Cancel::default(), &|_| ()).ok());
+        // A check that names none of the example's norms has no such question.
+        report.inspect(|report| assert!(report.is_exact)).map(|_| time)
     };
-    let times = analysis
-        .checks()
-        .iter()
-        .filter(|check| comply(check))
-        .map(|check| seconds(|| comply(check)))
-        .collect::<Vec<_>>();
+    let times: Vec<_> = analysis.checks().iter().filter_map(comply).collect();
     let measured = format!("{} for the slowest of {}", time(percentile(times.clone(), 1.0)), times.len());
     row("`comply` on each check of the paper's example that has a norm, 10^6 agents", &measured, "", "about 1 s");
 }

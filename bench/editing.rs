@@ -10,6 +10,8 @@ use serde_json::json;
 use crate::agents::TASKS;
 use crate::measure::{BINARY, compare, percentile, row, seconds, time};
 
+const KEYSTROKES: usize = 200;
+
 /// The edited text at each step.
 type Edit = fn(usize) -> String;
 
@@ -21,10 +23,10 @@ fn opened(text: &str) -> Client {
 
 /// The 95th percentile from an edit to its diagnostics and lenses. Each step's text takes the
 /// place of the one before.
-fn keystroke(mut text: String, edits: usize, edit: Edit) -> f64 {
+fn keystroke(mut text: String, edit: Edit) -> f64 {
     let mut client = opened(&text);
     client.lenses();
-    let times = (0..edits).map(|step| {
+    let times = (0..KEYSTROKES).map(|step| {
         seconds(|| {
             client.replace(&mut text, &edit(step), &edit(step + 1));
             assert!(client.lenses().iter().all(|lens| lens.contains("holds")));
@@ -53,15 +55,14 @@ fn generated(lines: usize) -> String {
 }
 
 pub(crate) fn run() {
-    let tasks =
-        keystroke(std::fs::read_to_string(TASKS).unwrap(), 200, |step| format!("const n = {}", 100 + 10 * step));
+    let tasks = keystroke(std::fs::read_to_string(TASKS).unwrap(), |step| format!("const n = {}", 100 + 10 * step));
     row("Keystroke in the paper's example, 95th percentile", &time(tasks), "", "20 ms");
     let kinds: [(&str, Edit); 2] = [
         ("a formula", |step| format!("c0: <B> <<A>> X (p{}", step % 10)),
-        ("a guard", |step| format!("#go > {}% -> s1", 30 + step)),
+        ("a guard", |step| format!("#go > {}% -> s1", 30 + step % 60)),
     ];
     for (kind, edit) in kinds {
-        let times = [10_000, 1000].map(|lines| keystroke(generated(lines), 60, edit));
+        let times = [10_000, 1000].map(|lines| keystroke(generated(lines), edit));
         compare(
             &format!("Keystroke in {kind}, 10,000 lines against 1,000, 95th percentile"),
             times,

@@ -26,8 +26,8 @@ pub(crate) const PEERS: [Peer; 2] = [
     Peer {
         name: "CGAAL",
         variable: "CGAAL",
-        arguments: &["solver", "-m", "tasks.lcgs", "-f", "tasks.atl"],
-        holds: "true",
+        arguments: &["check", "tasks.lcgs", "tasks.atl"],
+        holds: "satisfies formula: true",
         sizes: &[10, 20, 30],
     },
 ];
