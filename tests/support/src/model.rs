@@ -119,8 +119,8 @@ impl Scope<'_> {
             Term::Call(function, arguments) => {
                 let values = arguments.iter().map(|argument| self.number(argument)).collect::<Result<Vec<_>, _>>()?;
                 match *function {
-                    "min" => values[0].min(values[1]),
-                    "max" => values[0].max(values[1]),
+                    "min" => *values.iter().min().unwrap(),
+                    "max" => *values.iter().max().unwrap(),
                     "abs" => values[0].max(-values[0]),
                     "floor" => values[0].floor(),
                     _ => values[0].ceil(),

@@ -1,6 +1,7 @@
 //! Numbers that are linear in the counts, case by case, and arithmetic on them.
 
 use super::Layout;
+use crate::budget::Meter;
 use crate::linear::{Condition, Conditions, Form, add, gcd, multiply};
 use crate::{Number, Stop};
 
@@ -39,6 +40,10 @@ impl Fraction {
     pub(super) fn of(number: Number) -> Fraction {
         let (numerator, denominator) = number.parts();
         Fraction { form: Form::constant(numerator), denominator }
+    }
+
+    pub(super) fn everywhere(self) -> Cases {
+        vec![(Condition::TRUE, self)]
     }
 
     fn lowest(form: Form, denominator: i128) -> Fraction {
@@ -162,6 +167,21 @@ impl<'a> Algebra<'a> {
         Ok(result)
     }
 
+    /// Combines each case on the left with each on the right.
+    pub(super) fn pairs(
+        &mut self,
+        left: Cases,
+        right: &Cases,
+        meter: &Meter,
+        combine: impl Fn(&mut Self, &Fraction, &Fraction) -> Result<Cases, Obstacle>,
+    ) -> Result<Cases, Obstacle> {
+        let price = 20 + left.len() + right.len();
+        self.map(left, |algebra, a| {
+            meter.spend(price * right.len())?;
+            algebra.map(right.clone(), |algebra, b| combine(algebra, &a, &b))
+        })
+    }
+
     /// Adds `parts` to `cases`, each only where `outer` holds. Cases with one value become one.
     pub(super) fn add_cases(&mut self, cases: &mut Cases, outer: Condition, parts: Cases) -> Result<(), Obstacle> {
         for (inner, part) in parts {
@@ -176,11 +196,11 @@ impl<'a> Algebra<'a> {
     }
 
     pub(super) fn floor(&mut self, value: Fraction) -> Result<Cases, Obstacle> {
-        let cases = vec![(Condition::TRUE, value)];
+        let cases = value.everywhere();
         let (least, greatest) = self.range(&cases)?;
         let Fraction { form, denominator } = &cases[0].1;
         if greatest - least >= FEW_VALUES || form.content() % denominator == 0 {
-            return Ok(vec![(Condition::TRUE, Fraction::whole(self.quotient(form, *denominator)?))]);
+            return Ok(Fraction::whole(self.quotient(form, *denominator)?).everywhere());
         }
         let case = |whole| {
             let ends = [self.at_least(&cases, whole)?, !self.at_least(&cases, whole + 1)?];

@@ -57,9 +57,12 @@ impl Maker {
             3 | 4 => binary(self.term(family, depth - 1), self.pick(&["+", "-"]), self.offset()),
             5 => binary(self.term(family, depth - 1), self.pick(&["/", "mod"]), divisor),
             6 => Term::Call(self.pick(&["floor", "ceil"]), vec![binary(self.term(family, depth - 1), "/", divisor)]),
-            7 => {
-                Term::Call(self.pick(&["min", "max"]), vec![self.term(family, depth - 1), self.term(family, depth - 1)])
+            7 | 12 => {
+                let arguments = (0..self.random.usize(2..4)).map(|_| self.term(family, depth - 1)).collect();
+                Term::Call(self.pick(&["min", "max"]), arguments)
             }
+            13 => binary(self.offset(), "*", self.term(family, depth - 1)),
+            14 => binary(self.term(family, depth - 1), self.pick(&["+", "-"]), self.term(family, depth - 1)),
             8 => Term::Call("abs", vec![binary(self.term(family, depth - 1), "-", self.offset())]),
             9 => Term::Choice(
                 Box::new(self.test(family, 0)),

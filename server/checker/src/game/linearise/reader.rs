@@ -1,5 +1,6 @@
 //! Evaluates expressions with the counts left open, in the order in which plain evaluation would.
 
+use super::extremes::Term;
 use super::{LinearRule, LinearTarget};
 use crate::budget::Meter;
 use crate::game::Dynamics;
@@ -13,10 +14,6 @@ pub(super) struct Reader<'a, 'm> {
     /// Where the expression that is being read fails.
     faults: Vec<Condition>,
     meter: &'m Meter,
-}
-
-fn single(value: Fraction) -> Cases {
-    vec![(Condition::TRUE, value)]
 }
 
 impl<'a, 'm> Reader<'a, 'm> {
@@ -104,10 +101,10 @@ impl<'a, 'm> Reader<'a, 'm> {
                 Ok(self.algebra.conditions.any(arms))
             }
             Operator::Compare(Type::Number, relations) => {
-                let mut left = self.number(&operands[0])?;
+                let mut left = self.term(&operands[0])?;
                 self.in_turn(relations.len(), |reader, index| {
-                    let right = reader.number(&operands[index + 1])?;
-                    let holds = reader.relate(left.clone(), relations[index], &right)?;
+                    let right = reader.term(&operands[index + 1])?;
+                    let holds = reader.relate(left.clone(), relations[index], right.clone())?;
                     if relations[index] != Relation::From {
                         left = right;
                     }
@@ -140,52 +137,56 @@ impl<'a, 'm> Reader<'a, 'm> {
         Ok(self.algebra.conditions.all(both))
     }
 
-    fn relate(&mut self, left: Cases, relation: Relation, right: &Cases) -> Result<Condition, Obstacle> {
-        let difference = self.pairs(left, right, |_, a, b| Ok(single(a.plus(b, -1)?)))?;
-        let holds = self.algebra.test(&difference, |algebra, Fraction { form, .. }| {
-            let mut sign =
-                |positive: bool| algebra.at_least_zero(if positive { form.clone() } else { form.clone().negated() });
-            match relation {
-                Relation::AtLeast | Relation::From => sign(true),
-                Relation::AtMost => sign(false),
-                Relation::Less => Ok(!sign(true)?),
-                Relation::Greater => Ok(!sign(false)?),
-                Relation::Equal | Relation::NotEqual => {
-                    let both = [sign(true)?, sign(false)?];
-                    let equal = algebra.conditions.all(both);
-                    Ok(if relation == Relation::Equal { equal } else { !equal })
-                }
+    fn relate(&mut self, left: Term, relation: Relation, right: Term) -> Result<Condition, Obstacle> {
+        let difference = left.plus(right, -1, &mut self.algebra, self.meter)?;
+        let mut side = |side| difference.is_on_side(side, &mut self.algebra);
+        Ok(match relation {
+            Relation::AtLeast | Relation::From => side(1)?,
+            Relation::AtMost => side(-1)?,
+            Relation::Less => !side(1)?,
+            Relation::Greater => !side(-1)?,
+            Relation::Equal | Relation::NotEqual => {
+                let both = [side(1)?, side(-1)?];
+                let equal = self.algebra.conditions.all(both);
+                if relation == Relation::Equal { equal } else { !equal }
             }
-        });
-        Ok(holds?)
-    }
-
-    /// Combines each case on the left with each on the right.
-    fn pairs(
-        &mut self,
-        left: Cases,
-        right: &Cases,
-        combine: impl Fn(&mut Algebra<'a>, &Fraction, &Fraction) -> Result<Cases, Obstacle>,
-    ) -> Result<Cases, Obstacle> {
-        let meter = self.meter;
-        let price = 20 + left.len() + right.len();
-        self.algebra.map(left, |algebra, a| {
-            meter.spend(price * right.len())?;
-            algebra.map(right.clone(), |algebra, b| combine(algebra, &a, &b))
         })
     }
 
     fn number(&mut self, expr: &Expr) -> Result<Cases, Obstacle> {
+        self.term(expr)?.resolved(&mut self.algebra, self.meter)
+    }
+
+    fn term(&mut self, expr: &Expr) -> Result<Term, Obstacle> {
         self.meter.spend(20)?;
-        let (operator, operands) = match expr {
-            Expr::Apply { operator, operands, .. } => (operator, operands),
+        with_stack(|| match expr {
+            Expr::Apply { operator: Operator::Arithmetic(steps), operands, .. } => {
+                let first = self.term(&operands[0])?;
+                steps
+                    .iter()
+                    .zip(&operands[1..])
+                    .try_fold(first, |left, (&step, right)| self.arithmetic(left, step, right))
+            }
+            Expr::Apply { operator: operator @ (Operator::Min | Operator::Max), operands, .. } => {
+                let parts = operands.iter().map(|operand| self.term(operand)).collect::<Result<_, _>>()?;
+                Ok(Term::Extreme(if *operator == Operator::Max { 1 } else { -1 }, parts))
+            }
+            Expr::Apply { operator: Operator::Negate, operands, .. } => {
+                self.term(&operands[0])?.scaled(&Fraction::whole(Form::constant(-1)), &mut self.algebra)
+            }
+            Expr::Apply { operator, operands, .. } => self.function(operator, operands).map(Term::Cases),
             Expr::Count(index) => {
                 let layout = self.dynamics.layout;
                 let form = layout.counters[*index].as_ref().map(|options| layout.form(options, &layout.everyone));
-                return Ok(single(Fraction::whole(self.or_fault(form, Form::default()))));
+                Ok(Term::Cases(Fraction::whole(self.or_fault(form, Form::default())).everywhere()))
             }
-            _ => return Ok(single(Fraction::of(self.or_fault(self.dynamics.scope.number(expr), Number::ZERO)))),
-        };
+            _ => Ok(Term::Cases(
+                Fraction::of(self.or_fault(self.dynamics.scope.number(expr), Number::ZERO)).everywhere(),
+            )),
+        })
+    }
+
+    fn function(&mut self, operator: &Operator, operands: &[Expr]) -> Result<Cases, Obstacle> {
         if *operator == Operator::Choice {
             let mut cases = Cases::new();
             for (chosen, parts) in self.arms(operands, Self::number)? {
@@ -196,18 +197,9 @@ impl<'a, 'm> Reader<'a, 'm> {
         if *operator == Operator::Size {
             return Err(Obstacle::NotLinear);
         }
-        let first = with_stack(|| self.number(&operands[0]))?;
+        let first = self.number(&operands[0])?;
         let negate = |cases: Cases| cases.into_iter().map(|(when, case)| (when, case.negated())).collect();
         match operator {
-            Operator::Arithmetic(steps) => steps
-                .iter()
-                .zip(&operands[1..])
-                .try_fold(first, |left, (&step, right)| self.arithmetic(left, step, right)),
-            Operator::Min | Operator::Max => operands[1..].iter().try_fold(first, |best, operand| {
-                let (other, sign) = (self.number(operand)?, if *operator == Operator::Max { 1 } else { -1 });
-                self.pairs(best, &other, |algebra, a, b| algebra.extreme(a.clone(), b.clone(), sign))
-            }),
-            Operator::Negate => Ok(negate(first)),
             Operator::Abs => self.algebra.map(first, |algebra, case| algebra.extreme(case.clone(), case.negated(), 1)),
             Operator::Floor => self.algebra.map(first, Algebra::floor),
             Operator::Ceil => self.algebra.map(negate(first), Algebra::floor).map(negate),
@@ -217,24 +209,33 @@ impl<'a, 'm> Reader<'a, 'm> {
         }
     }
 
-    fn arithmetic(&mut self, left: Cases, step: Arithmetic, right: &Expr) -> Result<Cases, Obstacle> {
-        let right = with_stack(|| self.number(right))?;
-        if matches!(step, Arithmetic::Divide | Arithmetic::Modulo) {
-            self.faults.extend(right.iter().filter(|(_, case)| case.form == Form::default()).map(|&(when, _)| when));
-        }
-        self.pairs(left, &right, |algebra, a, b| match step {
-            Arithmetic::Add => Ok(single(a.plus(b, 1)?)),
-            Arithmetic::Subtract => Ok(single(a.plus(b, -1)?)),
-            Arithmetic::Multiply => Ok(single(a.times(b)?)),
-            Arithmetic::Divide | Arithmetic::Modulo => {
-                let Some(reciprocal) = b.reciprocal()? else { return Ok(single(b.clone())) };
-                let quotient = a.times(&reciprocal)?;
-                if step == Arithmetic::Divide {
-                    return Ok(single(quotient));
-                }
-                let wholes = algebra.floor(quotient)?;
-                algebra.map(wholes, |_, whole| Ok(single(a.plus(&whole.times(b)?, -1)?)))
+    fn arithmetic(&mut self, left: Term, step: Arithmetic, right: &Expr) -> Result<Term, Obstacle> {
+        let right = self.term(right)?;
+        let Reader { algebra, meter, faults, .. } = self;
+        match (step, left.constant().cloned(), right.constant()) {
+            (Arithmetic::Add, ..) => return left.plus(right, 1, algebra, meter),
+            (Arithmetic::Subtract, ..) => return left.plus(right, -1, algebra, meter),
+            (Arithmetic::Multiply, Some(factor), _) => return right.scaled(&factor, algebra),
+            (Arithmetic::Multiply, _, Some(factor)) => return left.scaled(factor, algebra),
+            (Arithmetic::Divide, _, Some(divisor)) if let Some(factor) = divisor.reciprocal()? => {
+                return left.scaled(&factor, algebra);
             }
-        })
+            _ => {}
+        }
+        let (left, right) = (left.resolved(algebra, meter)?, right.resolved(algebra, meter)?);
+        if step == Arithmetic::Multiply {
+            return algebra.pairs(left, &right, meter, |_, a, b| Ok(a.times(b)?.everywhere())).map(Term::Cases);
+        }
+        faults.extend(right.iter().filter(|(_, case)| case.form == Form::default()).map(|&(when, _)| when));
+        let cases = algebra.pairs(left, &right, meter, |algebra, a, b| {
+            let Some(reciprocal) = b.reciprocal()? else { return Ok(b.clone().everywhere()) };
+            let quotient = a.times(&reciprocal)?;
+            if step == Arithmetic::Divide {
+                return Ok(quotient.everywhere());
+            }
+            let wholes = algebra.floor(quotient)?;
+            algebra.map(wholes, |_, whole| Ok(a.plus(&whole.times(b)?, -1)?.everywhere()))
+        });
+        cases.map(Term::Cases)
     }
 }
