@@ -184,8 +184,9 @@ fn strategies_win_and_refutations_refute() {
 #[test]
 fn comply_agrees_with_trying_every_subset() {
     let (mut needing_some, mut hurt_by_more) = (0, 0);
-    for seed in seeds(500) {
-        let model = random::model(seed, Flavour { agents: (2, 5), rich: false, ..Flavour::TINY });
+    for seed in seeds(1000) {
+        let make = if seed % 2 == 0 { random::model } else { random::duel };
+        let model = make(seed, Flavour { agents: (2, 5), rich: false, roles: seed % 4 < 2, ..Flavour::TINY });
         let (game, text) = (Game::new(&model).unwrap(), model.to_string());
         let analysis = by_route(&text, ROUTES[seed as usize % 3]);
         for ((formula, norms), check) in

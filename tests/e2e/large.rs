@@ -1,7 +1,7 @@
 //! A billion agents, where no judge can follow: answers known by construction, and moves that can be verified.
 
-use nchatl_analysis::Cancel;
 use nchatl_analysis::why::{self, Part};
+use nchatl_analysis::{Analysis, Cancel, Memory, Settings, Spec};
 use nchatl_test_support::model::{Agents, Formula, Model, Operator, State, contains};
 use nchatl_test_support::random::{self, Flavour};
 use nchatl_test_support::{analyse, answers};
@@ -47,6 +47,46 @@ fn divisibility_is_exact() {
     // The others can mirror any move, unless they are too few.
     assert!(!can_force(n + 1, "1..50%", "#a != #b"));
     assert!(can_force(n + 1, "1..50% + 1", "#a != #b"));
+}
+
+#[test]
+fn a_plurality_needs_no_order_among_the_rivals() {
+    let rivals = (1..10).map(|it| format!("#c{it}")).collect::<Vec<_>>().join(", ");
+    let actions = rivals.replace('#', "");
+    for guard in ["#c0 > max(R)", "2 * max(R) - 2 * #c0 < 0", "#c0 + min(-#c1, -max(R) / 1) >= 1"] {
+        let text = format!(
+            "agents 1_000_000_000 state q {{ actions c0, {actions} when {} -> won else -> q }} state won \
+             check <<1..50% + 1>> X @won check <<1..50%>> X @won",
+            guard.replace('R', &rivals)
+        );
+        assert_eq!(
+            within_small_budget(&text).checks().iter().map(|it| &it.title).collect::<Vec<_>>(),
+            ["holds at <q,won>", "holds at <won>"]
+        );
+    }
+}
+
+fn within_small_budget(text: &str) -> Analysis {
+    let analysis = Analysis::new(Spec::new(text, &[]), Settings { budget: 5_000_000, ..Settings::default() });
+    analysis.run(&mut Memory::default(), &Cancel::default(), &|_| ());
+    analysis
+}
+
+#[test]
+fn comply_is_exact_where_classes_stand_in_for_each_other() {
+    for (rules, bans) in [
+        ("", "forbid b for 1..10%"),
+        ("when #b > 50% -> q", "forbid b for 1..10% forbid d for 5%..30%"),
+        ("when #b > #d -> q", "forbid b for 1..40% forbid d for 1..20%"),
+    ] {
+        let text = format!(
+            "agents 1_000_000_000 state q {{ actions a, b, c, d when #c > 10% -> bad {rules} else -> q }} state bad \
+             norm e {{ forbid c {bans} }} check <all> <<>> G !@bad"
+        );
+        let report = why::comply(&within_small_budget(&text), text.len(), &Cancel::default(), &|_| ()).unwrap();
+        let figures = [report.smallest, report.tolerates].map(|bounds| bounds.unwrap().exact());
+        assert_eq!(figures, [Some(900_000_000), Some(100_000_000)], "{text}");
+    }
 }
 
 #[test]

@@ -13,6 +13,7 @@ use rustc_hash::FxHashSet;
 use crate::budget::Meter;
 use crate::evaluate::{Complying, Evaluation, Memo};
 use crate::ranges::refine;
+use crate::step::Compliers;
 use crate::{Budget, Checker, Coalition, Context, Formula, FormulaId, StateSet, Stop, Unanswered};
 use least::{Property, least};
 
@@ -129,7 +130,7 @@ impl Trials<'_> {
         self.blocks.iter().zip(counts).flat_map(|(block, &count)| block.first(count).ranges().to_vec()).collect()
     }
 
-    fn holds(&self, members: Coalition, others: Coalition) -> Result<bool, Stop> {
+    fn holds(&self, members: Compliers, others: Compliers) -> Result<bool, Stop> {
         self.meter.spend(200 + 50 * self.blocks.len())?;
         let Trials { checker, meter, .. } = *self;
         let evaluation = Evaluation { checker, norm: &self.context.norm, meter, memo: &Memo::default(), cache: None };
@@ -140,12 +141,12 @@ impl Trials<'_> {
 }
 
 impl Property for Trials<'_> {
-    fn is_possible(&self, low: &[i64], high: &[i64]) -> Result<bool, Stop> {
-        let (few, many) = (self.chosen(low), self.chosen(high));
-        if !self.counts_defectors.get() {
-            return self.holds(few, many);
-        }
-        let all = &self.context.complying;
-        Ok(!self.holds(all.difference(&few), all.difference(&many))?)
+    fn is_possible(&self, low: &[i64], high: &[i64], slack: i64) -> Result<bool, Stop> {
+        let (few, counts_defectors) = (self.chosen(low), self.counts_defectors.get());
+        let undecided = self.chosen(high).difference(&few);
+        let complying = if counts_defectors { self.context.complying.difference(&few) } else { few };
+        let holds =
+            self.holds(Compliers::exactly(complying.clone()), Compliers::changing(complying, undecided, slack))?;
+        Ok(holds != counts_defectors)
     }
 }

@@ -11,8 +11,8 @@ use std::sync::Arc;
 use crate::budget::Meter;
 use crate::evaluate::Complying;
 use crate::fixpoint::{self, History, Objective};
-use crate::step::Stepper;
-use crate::{Budget, Checker, Coalition, Context, Path, StateId, StateSet, Unanswered};
+use crate::step::{Goal, Group, Stepper, force};
+use crate::{Budget, Checker, Coalition, Context, Game, Move, Path, StateId, StateSet, Stop, Unanswered};
 
 /// A coalition operator, solved. For `[[C]]` the coalition plays for the opposite of the path,
 /// so it wins exactly where the formula fails.
@@ -52,6 +52,25 @@ impl Contest<'_> {
             Objective::Reach { open, .. } | Objective::Stay { open, .. } => open.contains(state),
         }
     }
+}
+
+/// A move of `side` that meets the goal whatever `rest` does. It is split among actions only if need be.
+fn plain_move(
+    game: &Game,
+    state: StateId,
+    (side, rest): (&Group, &Group),
+    goal: &Goal<'_>,
+    meter: &Meter,
+) -> Result<Option<Move>, Stop> {
+    let Some(found) = force(game, state, side, rest, goal, meter)? else { return Ok(None) };
+    let shape = game.shape(state);
+    let found = Move::of(&shape.layout, side, &found.profile(shape, side));
+    for simpler in Move::unanimous(side).filter(|it| it.0.len() < found.0.len()) {
+        if force(game, state, &simpler.committed(&shape.layout), rest, goal, meter)?.is_some() {
+            return Ok(Some(simpler));
+        }
+    }
+    Ok(Some(found))
 }
 
 /// The fixpoint's set as it stood before some round, which only ever goes back.

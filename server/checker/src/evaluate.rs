@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use crate::budget::Meter;
 use crate::cache::{Answer, Question};
 use crate::fixpoint::{self, Objective};
-use crate::step::Sides;
+use crate::step::{Compliers, Sides};
 use crate::{
     Budget, Cache, Coalition, Formula, FormulaId, Formulas, Game, Norm, Path, StateSet, Unanswered, with_stack,
 };
@@ -23,13 +23,14 @@ pub struct Context {
 /// when bounding a formula over many compliance sets at once: then negation swaps them.
 #[derive(Clone, Default, PartialEq, Eq, Hash)]
 pub(crate) struct Complying {
-    pub members: Coalition,
-    pub others: Coalition,
+    pub members: Compliers,
+    pub others: Compliers,
 }
 
 impl Complying {
     pub(crate) fn exactly(agents: &Coalition) -> Complying {
-        Complying { members: agents.clone(), others: agents.clone() }
+        let agents = Compliers::exactly(agents.clone());
+        Complying { members: agents.clone(), others: agents }
     }
 
     pub(crate) fn swapped(&self) -> Complying {
@@ -192,8 +193,9 @@ impl Evaluation<'_> {
             }
         };
         let Complying { members, others } = if dual { complying.swapped() } else { complying.clone() };
-        let (complying_members, complying_others) = (members.intersection(coalition), others.difference(coalition));
-        let norm = self.norm.clone().filter(|_| !(complying_members.is_empty() && complying_others.is_empty()));
+        let opponents = Coalition::between(1, self.checker.game.agents).difference(coalition);
+        let (complying_members, complying_others) = (members.among(coalition), others.among(&opponents));
+        let norm = self.norm.clone().filter(|_| !(complying_members.is_nobody() && complying_others.is_nobody()));
         Ok((Sides { coalition: coalition.clone(), norm, complying_members, complying_others }, objective))
     }
 

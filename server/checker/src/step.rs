@@ -1,5 +1,6 @@
 //! One step of the game: has a group a profile such that every profile of the others meets a goal?
 
+mod compliers;
 mod enumerate;
 mod group;
 mod line;
@@ -7,6 +8,8 @@ mod moves;
 mod polytope;
 mod solver;
 mod stepper;
+#[cfg(test)]
+mod testing;
 mod transitions;
 mod verdicts;
 
@@ -14,6 +17,7 @@ use std::ops::Range;
 
 use smallvec::SmallVec;
 
+pub(crate) use compliers::Compliers;
 pub(crate) use group::Group;
 pub use moves::Move;
 pub(crate) use stepper::{Sides, Solved, Stepper};

@@ -6,8 +6,9 @@ use std::collections::BinaryHeap;
 use crate::Stop;
 
 pub(super) trait Property {
-    /// False only if no point between the two corners has the property; exact for a single point.
-    fn is_possible(&self, low: &[i64], high: &[i64]) -> Result<bool, Stop>;
+    /// False only if the property fails at each point between the two corners whose sum is at most
+    /// `slack` above the lower one's. Exact for a single point.
+    fn is_possible(&self, low: &[i64], high: &[i64], slack: i64) -> Result<bool, Stop>;
 }
 
 pub(super) struct Least {
@@ -40,7 +41,7 @@ impl Least {
             }
             self.at_least = floor;
             high.iter_mut().zip(&low).for_each(|(high, low)| *high = (*high).min(low + slack));
-            if !property.is_possible(&low, &high)? {
+            if !property.is_possible(&low, &high, slack)? {
                 continue;
             }
             let Some(widest) = (0..low.len()).filter(|&it| low[it] < high[it]).max_by_key(|&it| high[it] - low[it])
@@ -48,7 +49,7 @@ impl Least {
                 self.best = Some(low);
                 break;
             };
-            if sum(&high) - floor <= slack && property.is_possible(&high, &high)? {
+            if sum(&high) - floor <= slack && property.is_possible(&high, &high, 0)? {
                 self.best = Some(high.clone());
                 self.descend(property)?;
             }
@@ -69,7 +70,7 @@ impl Least {
             let (mut floor, mut probe) = (0, best.clone());
             probe[coordinate] = 0;
             while floor < best[coordinate] {
-                if property.is_possible(&probe, &probe)? {
+                if property.is_possible(&probe, &probe, 0)? {
                     best[coordinate] = probe[coordinate];
                 } else {
                     floor = probe[coordinate] + 1;

@@ -1,8 +1,8 @@
 //! A play in which the others defeat the coalition.
 
-use super::{Contest, Rewind};
+use super::{Contest, Rewind, plain_move};
 use crate::fixpoint::Objective;
-use crate::step::{Goal, Group, force};
+use crate::step::{Goal, Group};
 use crate::{Move, StateId, StateSet, Stop, Unanswered};
 
 #[derive(Clone, Debug)]
@@ -67,11 +67,10 @@ impl Contest<'_> {
     fn round(&mut self, state: StateId, target: &StateSet, ends: Option<&StateSet>) -> Result<Round, Stop> {
         let (game, meter) = (self.stepper.game, &self.meter);
         let [movers, others] = &self.stepper.groups(state, meter)?.sides;
-        let (shape, layout) = (game.shape(state), &game.shape(state).layout);
+        let layout = &game.shape(state).layout;
         meter.spend(500)?;
         let find = |side: &Group, rest: &Group, states, inside| {
-            let found = force(game, state, side, rest, &Goal::reaching(game, state, states, inside), meter)?;
-            Ok(found.map(|found| Move::of(layout, side, &found.profile(shape, side))))
+            plain_move(game, state, (side, rest), &Goal::reaching(game, state, states, inside), meter)
         };
         let find_reply = |rest: &Group| match ends.map(|ends| find(others, rest, ends, true)).transpose()?.flatten() {
             Some(reply) => Ok(Some(reply)),

@@ -6,9 +6,9 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::{Contest, Rewind};
+use super::{Contest, Rewind, plain_move};
 use crate::fixpoint::Objective;
-use crate::step::{Goal, force, transitions};
+use crate::step::{Goal, transitions};
 use crate::{ActionId, Move, Ranges, StateId, StateSet, Stop, Transition, Unanswered};
 
 /// The coalition's move at one state, and what can come of it.
@@ -72,8 +72,8 @@ impl Contest<'_> {
         let [movers, others] = &self.stepper.groups(state, meter)?.sides;
         let shape = game.shape(state);
         meter.spend(500)?;
-        let found = force(game, state, movers, others, &Goal::reaching(game, state, target, true), meter)?;
-        let play = Move::of(&shape.layout, movers, &found.expect("the state is winning").profile(shape, movers));
+        let found = plain_move(game, state, (movers, others), &Goal::reaching(game, state, target, true), meter)?;
+        let play = found.expect("the state is winning");
         let everyone = play.committed(&shape.layout).joined(others);
         let transitions = transitions(game, state, &everyone, meter)?;
         Ok(Step { state, play: Arc::new(play), totals: everyone.totals().into(), transitions })

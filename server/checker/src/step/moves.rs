@@ -1,10 +1,14 @@
 //! From a profile back to who plays what: a flow from classes to options.
 
-use std::collections::{BTreeMap, VecDeque};
+use std::collections::{BTreeMap, BTreeSet, VecDeque};
 
 use super::Group;
 use crate::game::{Layout, Profile};
 use crate::{ActionId, Coalition};
+
+const UNANIMOUS_MOVES: usize = 6;
+
+type Playing = BTreeMap<Option<ActionId>, Vec<(i64, i64)>>;
 
 /// The agents on each action, by their first member; `None` is the nameless action.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -13,7 +17,7 @@ pub struct Move(pub Vec<(Option<ActionId>, Coalition)>);
 impl Move {
     /// A legal move of `group` with this profile, which must be one of the group's.
     pub(crate) fn of(layout: &Layout, group: &Group, profile: &[i64]) -> Move {
-        let mut playing = BTreeMap::<Option<ActionId>, Vec<(i64, i64)>>::new();
+        let mut playing = Playing::new();
         for (class, shares) in group.classes.iter().zip(flow(group, profile)) {
             let role = &layout.roles[class.role];
             let action_for = |option| class.actions.iter().copied().find(|&action| role.option(Some(action)) == option);
@@ -26,6 +30,23 @@ impl Move {
                 playing.entry(action).or_default().extend(taken.ranges());
             }
         }
+        Move::collected(playing)
+    }
+
+    /// For each of the group's first few actions, the move in which all who can play it do.
+    pub(crate) fn unanimous(group: &Group) -> impl Iterator<Item = Move> {
+        let actions: BTreeSet<_> = group.classes.iter().flat_map(|class| &class.actions).copied().collect();
+        actions.into_iter().take(UNANIMOUS_MOVES).map(|action| {
+            let mut playing = Playing::new();
+            for class in &group.classes {
+                let played = class.actions.iter().find(|&&it| it == action).or(class.actions.first());
+                playing.entry(played.copied()).or_default().extend(class.agents.ranges());
+            }
+            Move::collected(playing)
+        })
+    }
+
+    fn collected(playing: Playing) -> Move {
         Move::sorted(playing.into_iter().map(|(action, ranges)| (action, ranges.into_iter().collect())))
     }
 

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::verdicts::Census;
-use super::{Goal, Group, force};
+use super::{Compliers, Goal, Group, force};
 use crate::budget::Meter;
 use crate::{Coalition, Game, Norm, StateId, StateSet, Stop};
 
@@ -15,8 +15,8 @@ use crate::{Coalition, Game, Norm, StateId, StateSet, Stop};
 pub(crate) struct Sides {
     pub coalition: Coalition,
     pub norm: Option<Arc<Norm>>,
-    pub complying_members: Coalition,
-    pub complying_others: Coalition,
+    pub complying_members: Compliers,
+    pub complying_others: Compliers,
 }
 
 /// States with equal keys pose the same question: shape, bans, and which exits meet the goal.
@@ -81,8 +81,8 @@ impl<'a> Stepper<'a> {
         let bans = norm.as_ref().map_or(&[][..], |norm| norm.forbidden(state));
         let others = Coalition::between(1, self.game.agents).difference(coalition);
         let sides = [
-            Group::new(layout, coalition, bans, complying_members, meter)?,
-            Group::new(layout, &others, bans, complying_others, meter)?,
+            Group::new(layout, coalition, bans, &complying_members.in_state(layout, bans, meter)?, meter)?,
+            Group::new(layout, &others, bans, &complying_others.in_state(layout, bans, meter)?, meter)?,
         ];
         let groups = Rc::new(Groups { census: Census::of(&sides), sides });
         self.groups.insert(key, groups.clone());

@@ -1,31 +1,8 @@
-use std::collections::BTreeSet;
 use std::ops::ControlFlow;
-use std::sync::Arc;
 
+use crate::step::testing::{bans, game, profiles_of_tuples};
 use crate::step::{Group, Move};
-use crate::{ActionId, Budget, Coalition, Counter, Family, Game, Offer, Route, StateId, StateSpace};
-
-/// One state in which everyone may play every action, and each is counted.
-fn game(agents: usize, actions: usize) -> Game {
-    let mut space = StateSpace::default();
-    space.add_family(&[], agents as i64).unwrap();
-    let family = Family {
-        offers: vec![Offer { actions: (0..actions).map(ActionId).collect(), members: None, condition: None }],
-        counters: (0..actions).map(|action| Counter { action: ActionId(action), of: None }).collect(),
-        ..Family::default()
-    };
-    Game::build(Arc::new(space), &[family], agents as i64, Route::Fastest, None, &Budget::default()).unwrap()
-}
-
-/// Adds one action of one agent after another to every tuple so far.
-fn profiles_of_tuples(legal: &[u32], actions: usize) -> BTreeSet<Vec<i64>> {
-    legal.iter().fold(BTreeSet::from([vec![0; actions]]), |profiles, mask| {
-        let extend =
-            |profile: &Vec<i64>, action: usize| (0..actions).map(|it| profile[it] + i64::from(it == action)).collect();
-        let choices = (0..actions).filter(|action| mask >> action & 1 == 1);
-        choices.flat_map(|action| profiles.iter().map(move |profile| extend(profile, action))).collect()
-    })
-}
+use crate::{Budget, Coalition, StateId};
 
 #[test]
 fn lemma_1_gives_exactly_the_profiles_of_legal_tuples() {
@@ -34,10 +11,8 @@ fn lemma_1_gives_exactly_the_profiles_of_legal_tuples() {
     for _ in 0..600 {
         let (agents, actions) = (random.usize(1..7), random.usize(1..6));
         let legal: Vec<u32> = (0..agents).map(|_| random.u32(1..1 << actions)).collect();
-        let banned =
-            |action| (1..).zip(&legal).filter(|(_, mask)| *mask >> action & 1 == 0).map(|(it, _)| (it, it)).collect();
-        let bans: Vec<_> = (0..actions).map(|action| (ActionId(action), banned(action))).collect();
-        let (game, all) = (game(agents, actions), Coalition::between(1, agents as i64));
+        let bans = bans(&legal, actions);
+        let (game, all) = (game(&vec![u32::MAX; agents], actions), Coalition::between(1, agents as i64));
         let layout = &game.shape(StateId::new(0)).layout;
         let group = Group::new(layout, &all, &bans, &all, &meter).unwrap();
         let polytope = group.polytope(layout, &meter).unwrap();
