@@ -51,6 +51,9 @@ pub fn parse(text: impl Into<Arc<str>>) -> Tree {
         let message = format!("this spec is larger than the limit of {} MiB", MAX_BYTES >> 20);
         errors.push(SyntaxError { span: Span::at(0), message, is_limit: true, replacement: None });
     }
+    for error in &mut errors {
+        error.replacement = error.replacement.take().map(|it| messages::spaced(&text, error.span, &it));
+    }
     errors.sort_by_key(|error| error.span);
 
     let skipped = progress.0.skipped;

@@ -41,6 +41,7 @@ fn name(written: &str) -> String {
     let plain: String = unprimed.chars().map(digit).collect();
     let stem = plain.trim_end_matches(|c: char| c.is_ascii_digit());
     let subscript = if stem.len() < plain.len() { format!("_{{{}}}", &plain[stem.len()..]) } else { String::new() };
+    let stem = stem.strip_suffix('_').filter(|bare| !(bare.is_empty() || subscript.is_empty())).unwrap_or(stem);
     let letters: String = stem.chars().map(letter).collect();
     let stem = if stem.chars().count() > 1 { format!("\\mathit{{{letters}}}") } else { letters };
     format!("{stem}{subscript}{primes}")

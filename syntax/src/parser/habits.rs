@@ -80,6 +80,13 @@ fn comment_mark(source: Source<'_>, mark: Span) -> SyntaxError {
     mendable(mark, format!("`{}` does not start a comment; write `//`", &source.text[mark.range()]), Some("//"))
 }
 
+/// A `-` inside a name, at or just after token `at`.
+pub(super) fn hyphen(source: Source<'_>, at: usize, expected: Expected) -> Option<SyntaxError> {
+    let index = if matches!(expected, Expected::Unreserved) { at + 1 } else { at };
+    let message = || "a name cannot contain `-`; write `_`".to_owned();
+    source.is_hyphen(index).then(|| mendable(source.span(index..index + 1), message(), Some("_")))
+}
+
 /// The habit that explains a problem at token `at`. If that token `is_next_line`, it is not to blame.
 pub(super) fn recognise(source: Source<'_>, at: usize, expected: Expected, is_next_line: bool) -> Option<SyntaxError> {
     let opens_line = matches!(expected, Expected::Statement | Expected::Item | Expected::Ban | Expected::Keyword(_));
@@ -117,6 +124,13 @@ fn symbol(source: Source<'_>, at: usize) -> Option<SyntaxError> {
         let rest = &source.text[start..];
         let follows_name = matches!(source.kind(index.wrapping_sub(1)), Some(Kind::Name(_))) && source.is_joined(index);
         if let Some((theirs, ours)) = SYMBOLS.iter().find(|(theirs, _)| rest.starts_with(theirs)) {
+            let has_coalition =
+                matches!(source.kind(index.wrapping_sub(1)), Some(Kind::CloseAbility | Kind::CloseDual));
+            let ours = match *theirs {
+                "[]" if !has_coalition => "<<>> G",
+                "–" if source.is_joined(index) && source.is_joined(index + 1) => "..",
+                _ => ours,
+            };
             let message = format!("`{theirs}` is not an operator here; write `{ours}`");
             return (*theirs != "[]" || !follows_name)
                 .then(|| mendable(Span::new(start, start + theirs.len()), message, Some(ours)));
@@ -143,13 +157,15 @@ fn quantifier(source: Source<'_>, at: usize, expected: Expected) -> Option<Synta
     let ends_formula = matches!(expected, Expected::End | Expected::Path(_))
         || matches!(expected, Expected::Closer(open) if source.kind(open) == Some(Kind::OpenParen));
     match *word.as_bytes() {
+        [b'A' | b'E', b'X' | b'G' | b'F'] if matches!(expected, Expected::Path(_)) => {
+            let operator = &word[1..];
+            return blame(before, format!("`{word}` is CTL; after a coalition, write `{operator}`"), Some(operator));
+        }
         [path @ (b'A' | b'E'), operator @ (b'X' | b'G' | b'F')] if ends_formula => {
             let (coalition, meaning) = ours(path.into());
-            let replacement = format!("{coalition} {} ", char::from(operator));
-            let message = format!(
-                "`{word}` is CTL; write `{}` ({meaning}), or name a coalition inside `<<…>>`",
-                replacement.trim_end()
-            );
+            let replacement = format!("{coalition} {}", char::from(operator));
+            let message =
+                format!("`{word}` is CTL; write `{replacement}` ({meaning}), or name a coalition inside `<<…>>`");
             return blame(before, message, Some(&replacement));
         }
         [path @ (b'A' | b'E')] if ends_formula && opens_path => {
@@ -175,15 +191,29 @@ fn quantifier(source: Source<'_>, at: usize, expected: Expected) -> Option<Synta
         return blame(before, format!("constants have no declared type; remove `{word}`"), None);
     }
     match expected {
+        _ if ends_formula
+            && matches!(source.text(at), "W" | "R")
+            && source.kind(before).is_some_and(Kind::ends_value) =>
+        {
+            let message = "there is no weak until or release; `[[A]] (p U q)` is the dual of until, and `G` is always";
+            blame(at, message.to_owned(), None)
+        }
         Expected::Thing("a formula") if kind == Some(Kind::OpenBracket) => {
             blame(at, "single `[` is no operator; write `[[A]] X p` for what A cannot avoid".to_owned(), None)
         }
         Expected::Thing("a formula") if matches!(kind, Some(Kind::Hash | Kind::Number)) => {
             blame(at, "a formula cannot count or compare; give the states a `label`, and use that".to_owned(), None)
         }
+        Expected::Path(_)
+            if let Some(glued) =
+                [before, at.saturating_sub(2)].into_iter().find(|&it| source.text(it).contains('𝒰')) =>
+        {
+            let spaced = source.text(glued).replace('𝒰', " 𝒰 ");
+            blame(glued, "`𝒰` is a letter, so it needs a space on each side".to_owned(), Some(spaced.trim()))
+        }
         Expected::Path(_) if source.text(at.wrapping_sub(3)) == "<" && source.text(at.wrapping_sub(2)) == ">" => {
             let message = "`<>` says that nobody complies; for \"eventually\" write `F`".to_owned();
-            Some(mendable(source.span(at - 3..at - 1), message, Some("F ")))
+            Some(mendable(source.span(at - 3..at - 1), message, Some("F")))
         }
         Expected::End | Expected::Closer(_)
             if ends_formula && kind.and_then(Kind::temporal) == Some(Temporal::Until) =>
@@ -200,7 +230,7 @@ fn arithmetic(source: Source<'_>, at: usize) -> Option<SyntaxError> {
     let is_percent = |index| source.kind(index) == Some(Kind::Percent);
     if let Some(sign) = [at, before].into_iter().find(|&index| is_percent(index) && operand_at(index + 1)) {
         let message = "`%` is a share of the agents, as in `80%`; for a remainder write `mod`, and for a comment `//`";
-        return Some(mendable(source.span(sign..sign + 1), message.to_owned(), Some(" mod ")));
+        return Some(mendable(source.span(sign..sign + 1), message.to_owned(), Some("mod")));
     }
     let found = source.text(at);
     let is_exponent =

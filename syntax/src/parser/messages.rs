@@ -13,6 +13,9 @@ pub(super) fn describe(source: Source<'_>, Problem { at, expected }: Problem) ->
     };
     let (found, previous) = (quoted(source.text(at)), quoted(source.text(at.wrapping_sub(1))));
 
+    if let Some(hyphen) = habits::hyphen(source, at, expected) {
+        return hyphen;
+    }
     let is_certain = matches!(expected, Expected::Shallower | Expected::CloseBrace(_) | Expected::Unreserved);
     let is_absent = source.starts_line(at) && (source.ends_statement(at) || source.kind(at).is_some_and(ends_line));
     if !is_certain && let Some(habit) = habits::recognise(source, at, expected, is_absent) {
@@ -141,6 +144,9 @@ pub(super) fn needs_coalition(source: Source<'_>, at: usize) -> String {
 
 fn stray(source: Source<'_>, at: usize, found: &str, previous: &str) -> String {
     match source.kind(at) {
+        _ if source.kind(at.wrapping_sub(1)) == Some(Kind::Semicolon) => {
+            format!("the `;` before {found} ends the statement too early; remove it")
+        }
         Some(Kind::At | Kind::Under | Kind::For | Kind::If) => format!(
             "{found} does not belong here; the orders are `assert … under … at …` (a `check` takes no `at`), \
              `actions … for … if …` and `forbid … for … at … if …`"
@@ -166,6 +172,16 @@ fn misplaced(source: Source<'_>, at: usize, found: &str) -> String {
             format!("{found} cannot start a statement, which begins with a keyword such as `state`, `norm` or `check`")
         }
     }
+}
+
+/// Puts a space where a replacement would otherwise run into the word next to it.
+pub(super) fn spaced(text: &str, span: Span, replacement: &str) -> String {
+    let gap = |a: Option<char>, b: Option<char>| {
+        if [a, b].iter().all(|c| c.is_some_and(char::is_alphanumeric)) { " " } else { "" }
+    };
+    let before = gap(text[..span.start()].chars().next_back(), replacement.chars().next());
+    let after = gap(replacement.chars().next_back(), text[span.end()..].chars().next());
+    format!("{before}{replacement}{after}")
 }
 
 /// An error at these tokens that the text in `replacement` mends.

@@ -203,7 +203,8 @@ pub(super) fn is_reserved_word_as_name(source: Source<'_>, at: usize) -> bool {
         Some(Equal | Comma | Colon | OpenBrace | CloseBrace | OpenBracket | Semicolon | Arrow | And | Or | CloseParen)
     );
     let is_reserved = Kind::keyword(source.text(at)).is_some();
-    is_reserved && !source.starts_line(at) && (could_follow_name || source.starts_line(at + 1))
+    let stands_as_name = could_follow_name || source.starts_line(at + 1) || source.is_glued(at);
+    is_reserved && !source.starts_line(at) && stands_as_name
 }
 
 /// Succeeds without consuming anything; gives the index of the next token.

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use crate::names::name_length;
 use crate::token::KEYWORDS;
 use crate::{Kind, Span, Token};
 
@@ -59,8 +60,27 @@ impl<'a> Source<'a> {
     pub(super) fn opens(self, index: usize, wanted: impl Fn(Kind) -> bool) -> bool {
         match self.kind(index) {
             Some(Kind::Name(_)) => self.starts_line(index) && self.intended(index, wanted).is_some(),
-            kind => kind.is_some_and(wanted),
+            kind => kind.is_some_and(wanted) && !self.is_glued(index),
         }
+    }
+
+    pub(super) fn is_word(self, index: usize) -> bool {
+        name_length(self.text(index)) > 0
+    }
+
+    /// Whether the token is a `-` with a word directly on each side.
+    pub(super) fn is_hyphen(self, index: usize) -> bool {
+        self.kind(index) == Some(Kind::Minus)
+            && (self.is_joined(index) && self.is_word(index - 1))
+            && (self.is_joined(index + 1) && self.is_word(index + 1))
+    }
+
+    /// Whether a keyword is meant as a name, or as part of one: `#check`, `end-state`, `initial-state`.
+    pub(super) fn is_glued(self, index: usize) -> bool {
+        let before = index.wrapping_sub(1);
+        (self.is_joined(index) && matches!(self.kind(before), Some(Kind::Hash | Kind::AtSign)))
+            || self.is_hyphen(before)
+            || (self.is_hyphen(index + 1) && !matches!(self.kind(index), Some(Kind::Agents | Kind::When)))
     }
 
     /// Whether no statement can go on past `index`.

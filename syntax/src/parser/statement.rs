@@ -20,6 +20,9 @@ pub(super) fn statements(source: Source<'_>) -> Rule<'_, Vec<Statement>> {
         let progress = input.state();
         (progress.line_is_broken, progress.statement_is_broken) = (false, false);
         let kind = input.parse(&body)?;
+        if source.kind(position(input)) == Some(Kind::Semicolon) && is_infix(source, position(input) + 1) {
+            input.skip();
+        }
         if continues_statement(input, source, start) {
             report(input, Expected::End);
             skip_until(input, source, |index| source.ends_statement(index));
@@ -32,15 +35,24 @@ pub(super) fn statements(source: Source<'_>) -> Rule<'_, Vec<Statement>> {
 
 /// Whether stray tokens after a statement are part of it, or rather junk of their own.
 fn continues_statement(input: &mut Cursor<'_, '_>, source: Source<'_>, start: usize) -> bool {
-    use Kind::*;
     let at = position(input);
-    let Some(kind) = source.kind(at).filter(|&kind| kind != Semicolon && !source.ends_statement(at)) else {
+    if source.kind(at) == Some(Kind::Semicolon) || source.ends_statement(at) {
         return false;
-    };
-    let is_infix = kind.is_comparison()
-        || kind.temporal() == Some(crate::Temporal::Until)
-        || matches!(kind, And | Or | Backslash | Iff | Plus | Minus | Star | Slash | Mod | DotDot | Comma | Under | At);
-    input.state().line_is_broken || !source.starts_line(at) || is_infix || source.column(at) > source.column(start)
+    }
+    input.state().line_is_broken
+        || !source.starts_line(at)
+        || is_infix(source, at)
+        || source.column(at) > source.column(start)
+}
+
+/// Whether the token makes sense only as more of what came before it.
+fn is_infix(source: Source<'_>, at: usize) -> bool {
+    use Kind::*;
+    source.kind(at).is_some_and(|kind| match kind {
+        Minus => !(source.text(at + 1) == "-" && source.is_joined(at + 1)),
+        And | Or | Backslash | Iff | Plus | Star | Slash | Mod | DotDot | Comma | Under | At => true,
+        _ => kind.is_comparison() || kind.temporal() == Some(crate::Temporal::Until),
+    })
 }
 
 /// The keyword, or a name that is plainly a slip for it, which is reported.

@@ -106,6 +106,11 @@ fn a_broken_statement_costs_one_error() {
             "label p",
             "}",
             "§ what",
+            "assert p; at q",
+            "state end-state { label p }",
+            "norm no-check { forbid a }",
+            "check initial-state: p",
+            "state q { when #check > 1 -> q }",
         ],
         expect![[r#"
             check <<1 X p
@@ -180,6 +185,16 @@ fn a_broken_statement_costs_one_error() {
                 [}] this `}` closes nothing
             § what
                 [§] `§` (U+00A7) is not part of the language
+            assert p; at q
+                [at] the `;` before `at` ends the statement too early; remove it
+            state end-state { label p }
+                [-] a name cannot contain `-`; write `_`
+            norm no-check { forbid a }
+                [-] a name cannot contain `-`; write `_`
+            check initial-state: p
+                [-] a name cannot contain `-`; write `_`
+            state q { when #check > 1 -> q }
+                [check] `check` is a reserved word, so it cannot be a name
         "#]],
     );
 }
@@ -221,6 +236,8 @@ fn habits_from_elsewhere_say_what_to_write() {
             "chek p",
             "state q { lable p }",
             "module m",
+            "check <<A>> (p W q)",
+            "check <<A>> (p𝒰q)",
         ],
         expect![[r#"
             check <<A>> \Box p
@@ -289,8 +306,36 @@ fn habits_from_elsewhere_say_what_to_write() {
                 [lable] `lable` is not a keyword; write `label`
             module m
                 [module] `module` is not a keyword here; describe the game state by state: `state q { actions a, b  when #a > 1 -> r  else -> q }`
+            check <<A>> (p W q)
+                [W] there is no weak until or release; `[[A]] (p U q)` is the dual of until, and `G` is always
+            check <<A>> (p𝒰q)
+                [p𝒰q] `𝒰` is a letter, so it needs a space on each side
         "#]],
     );
+}
+
+#[test]
+fn a_replacement_mends_its_error() {
+    for (text, mended) in [
+        ("check <<1>> []p", "check <<1>> G p"),
+        ("check [] p", "check <<>> G p"),
+        ("check <<1>> <>p", "check <<1>> F p"),
+        ("check <<1>> AG p", "check <<1>> G p"),
+        ("check EF p", "check <<all>> F p"),
+        ("check <<1>> (p𝒰q)", "check <<1>> (p 𝒰 q)"),
+        (r"check <<1>>\Box p", "check <<1>>G p"),
+        (r"const c = 1\in A", "const c = 1 in A"),
+        ("const c = n%2", "const c = n mod 2"),
+        ("const c = n % 2", "const c = n mod 2"),
+        ("const c = n – 2", "const c = n - 2"),
+        ("coalition C = 1–3", "coalition C = 1..3"),
+        ("state end-state", "state end_state"),
+    ] {
+        let (error, mut text) = (parse(text).errors.remove(0), text.to_owned());
+        text.replace_range(error.span.range(), &error.replacement.unwrap());
+        assert_eq!(text, mended);
+        assert!(parse(text).errors.is_empty());
+    }
 }
 
 #[test]
