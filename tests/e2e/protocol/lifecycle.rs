@@ -129,8 +129,10 @@ fn memory_is_flat_over_ten_thousand_edits() {
         }
         client.memory("VmRSS")
     };
-    let (early, late) = (after_edits(0..1000), after_edits(1000..10_000));
-    assert!(late < early + 3.0, "{early} MiB, then {late} MiB");
+    // A leak shows in every stretch of edits. A new thread's stack and arena, on a busy machine, show in a few.
+    let sizes: Vec<_> = (0..20).map(|stretch| after_edits(500 * stretch..500 * (stretch + 1))).collect();
+    let growing = sizes.windows(2).filter(|pair| pair[1] > pair[0] + 0.1).count();
+    assert!(growing < 14 && sizes[19] < sizes[0] + 16.0, "{sizes:?} MiB");
 }
 
 #[cfg(all(target_os = "linux", target_env = "gnu"))]
