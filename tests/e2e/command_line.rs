@@ -163,7 +163,7 @@ fn explain_in_words() {
           At `season[2]`, if agents 1..1000000 play `skip`, play goes to `season[3]`.
           At `season[3]`, if agents 1..1000000 play `skip`, play goes to `season[4]`.
           At `season[4]`, if agents 1..1000000 play `skip`, play goes to `season[5]`.
-          The play `season[2]` → `season[3]` → `season[4]` → `season[5]` ends in a violation.
+          The play `season[2]` → `season[3]` → `season[4]` → `season[5]` ends with that goal lost.
           `!overwhelmed` fails at `season[5]`, as what it denies holds.
             `overwhelmed` holds at `season[5]`.
 
@@ -176,6 +176,14 @@ fn explain_in_words() {
 }
 
 #[test]
+fn a_line_must_mean_one_check() {
+    let text = "agents 1 state q check\ntrue check false\ncheck true check false";
+    let explain = |line| nchatl(&["explain", "-", "--check", line], text);
+    assert_eq!(explain("2").out, "`false` fails at `q`.\n");
+    assert!(explain("3").err.contains("line 3 has 2 checks"));
+}
+
+#[test]
 fn comply_gives_figures_or_else_bounds() {
     let report = nchatl(&["comply", TASKS, "--check", "adapt", "--json"], "").json();
     assert_eq!(
@@ -183,9 +191,9 @@ fn comply_gives_figures_or_else_bounds() {
         [&json!(20), &json!([[61, 80]]), &json!(0)]
     );
 
-    // Two blocs trade off one for one, so the search has to rule out each split between them.
-    let text = "agents 1000000 state q { actions a, b, c when #a >= 30% -> r else -> q } state r \
-                norm e { forbid b, c } check c: <<>> X @r | <<1..50%>> X false";
+    // Two roles trade off one for one, so the search has to rule out each split between them.
+    let text = "agents 1000000 state q { actions a, b, c when #a >= 30% & #a of (1..50%) >= 1 -> r else -> q } \
+                state r norm e { forbid b, c } check c: <<>> X @r";
     let outcome = nchatl(&["comply", "-", "--check", "c", "--json", "--budget", "1e6"], text);
     let (report, bounds) = (outcome.json(), outcome.json()["bounds"]["smallest"].clone());
     assert_eq!((outcome.status, report.get("smallest"), &report["exact"]), (2, None, &json!(false)));

@@ -34,6 +34,7 @@ fn names() {
             "state s[i: 0..j, j: 0..1]",
             "state s[i: 0..1] { actions a, b } norm e { forbid a at s, q if i = 0 } check <1> p",
             "const k = flor(1)",
+            "coalition crew = 1 check <<crwe>> X p",
             "const k = 1 const k = 2 check <<k>> X p check p",
             "formula p = true check p check true",
             "const i = 1 state s[i: 0..1] check <<i>> X p",
@@ -69,6 +70,9 @@ fn names() {
                 > not checked: the norm `e` has an error
             const k = flor(1)
                 unknown-name [flor] there is no function called `flor`; there are `min`, `max`, `abs`, `floor`, `ceil` and `size`
+            coalition crew = 1 check <<crwe>> X p
+                unknown-name [crwe] there is no constant, agent or coalition called `crwe`; did you mean `crew`?
+                > not checked: this check has an error
             const k = 1 const k = 2 check <<k>> X p check p
                 duplicate-name [k] `k` is already the name of a constant
                 > not checked: it uses `k`, which has an error
@@ -215,16 +219,17 @@ fn norms() {
     check(
         GAME,
         &[
-            "norm e { forbid a } norm f { forbid b for 2..3 } check <1> p under e, f check <1> p under f",
+            "norm e { forbid a } norm f { forbid b for 2..3 } check <1> p under e, f check <1> p under f check <2> p under f, e",
             "norm e { forbid a, b } check <1> p",
             "norm e { forbid a for 5 } norm f {} check <1> p under e check <1> p under f check p",
             "norm e {} norm f {} formula g = <1> p check g check p",
         ],
         expect![[r#"
-            norm e { forbid a } norm f { forbid b for 2..3 } check <1> p under e, f check <1> p under f
+            norm e { forbid a } norm f { forbid b for 2..3 } check <1> p under e, f check <1> p under f check <2> p under f, e
                 no-legal-action [under e, f] together, `e` and `f` leave agents 2..3 no legal action at `q`
                 > not checked: together, `e` and `f` leave agents 2..3 no legal action at `q`
                 > holds at <q>
+                > not checked: together, `e` and `f` leave agents 2..3 no legal action at `q`
             norm e { forbid a, b } check <1> p
                 no-legal-action [forbid a, b] with this ban, `e` leaves agents 1..4 no legal action at `q`
                 > not checked: the norm `e` has an error
@@ -256,6 +261,10 @@ fn what_a_syntax_error_may_hide_stays_silent_and_unanswered() {
             "check p\n  p\ncheck p",
             "check p /* state r",
             "# note\ncheck p -- a note\ncheck p",
+            "check p\n-- note",
+            "state r\nstart r\nassert p",
+            "state r\ninit: r\nassert p",
+            "state r -- the end\nassert p; at r",
         ],
         expect![[r#"
             State r { label s } check s check p
@@ -296,6 +305,20 @@ fn what_a_syntax_error_may_hide_stays_silent_and_unanswered() {
                 syntax [--] `--` does not start a comment; write `//`
                 > holds at <q>
                 > holds at <q>
+            check p⏎-- note
+                syntax [--] `--` does not start a comment; write `//`
+                > holds at <q>
+            state r⏎start r⏎assert p
+                syntax [start] `start` is not a keyword here; write `initial q0`
+                > not checked: the game has an error
+            state r⏎init: r⏎assert p
+                syntax [init] `init` is not a keyword here; write `initial q0`
+                > not checked: the game has an error
+            state r -- the end⏎assert p; at r
+                unreachable-state [r] no play from an initial state reaches `r`
+                syntax [--] `--` does not start a comment; write `//`
+                syntax [at] the `;` before `at` ends the statement too early; remove it
+                > not checked: this check has an error
         "#]],
     );
 }
@@ -312,6 +335,7 @@ fn warnings() {
             "state s[i: 0..3] { when i = 3 -> q else -> s[i + 1] } initial s",
             "norm e { forbid a forbid a for 1 forbid b if false } check <1> p",
             "norm e {} check <> p under e",
+            "state s[i: 1..0] assert false at s",
         ],
         expect![[r#"
             const k = 1 coalition C = 1 formula f = p norm e {}
@@ -335,6 +359,10 @@ fn warnings() {
             norm e {} check <> p under e
                 useless-under [under e] nobody complies in this formula, so the norm makes no difference; `<C>` makes C comply
                 > holds at <q>
+            state s[i: 1..0] assert false at s
+                unreachable-state [s] `s` has no states, as one of its ranges is empty
+                no-start [s] `s` has no states, so an assertion here passes whatever it says
+                > ✓ holds nowhere
         "#]],
     );
 }
@@ -349,6 +377,10 @@ fn a_failed_assertion_says_why() {
             "assert true & match at same, apart",
             "assert <<>> G !@apart",
             "assert [[all]] F match",
+            "assert true <-> match",
+            "assert true <-> match <-> true",
+            "assert true -> @toss -> match",
+            "norm e { forbid heads for even } assert <even> <<even>> X match",
         ],
         expect![[r#"
             assert <<even>> X match
@@ -362,6 +394,18 @@ fn a_failed_assertion_says_why() {
                 > ✗ holds at <same>
             assert [[all]] F match
                 assertion-failed [assert [[all]] F match] the assertion fails at `toss`: `all` (agents even, odd; 2 of 2) can ensure that `match` is always false: at `toss`, agent even plays `tails` and agent odd plays `heads`, which leads to `apart`
+                > ✗ holds at <same>
+            assert true <-> match
+                assertion-failed [assert true <-> match] the assertion fails at `toss`: `true <-> match` fails at `toss`, as `true` holds but `match` fails
+                > ✗ holds at <same>
+            assert true <-> match <-> true
+                assertion-failed [assert true <-> match <-> true] the assertion fails at `toss`: `true <-> match <-> true` fails at `toss`, as the number of its parts that fail, 1, is odd
+                > ✗ holds at <same>
+            assert true -> @toss -> match
+                assertion-failed [assert true -> @toss -> match] the assertion fails at `toss`: `match` fails at `toss`
+                > ✗ holds at <same,apart>
+            norm e { forbid heads for even } assert <even> <<even>> X match
+                assertion-failed [assert <even> <<even>> X match] the assertion fails at `toss`: with `even` (agent even, 1 of 2) complying, `even` (agent even, 1 of 2) cannot ensure that `match` is true in the next state. At `toss`, one reply beats every move: agent odd plays `heads`. If, say, agent even plays `tails`, play goes to `apart`
                 > ✗ holds at <same>
         "#]],
     );

@@ -19,6 +19,7 @@ pub(crate) use world::World;
 
 use crate::diagnostic::capped;
 use crate::model::Question;
+use crate::wording::mark;
 use crate::{Budget, Cancel, Diagnostic, Route, Spec, with_stack};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -47,6 +48,8 @@ pub struct Analysis {
     settings: Settings,
     pub(crate) world: OnceLock<World>,
     outcomes: Vec<OnceLock<Outcome>>,
+    /// Why the work was given up, if it was.
+    abandoned: OnceLock<String>,
 }
 
 struct Outcome {
@@ -80,7 +83,7 @@ pub struct CheckReport {
 impl Analysis {
     pub fn new(spec: Spec, settings: Settings) -> Analysis {
         let outcomes = spec.model.checks.iter().map(|_| OnceLock::new()).collect();
-        Analysis { spec, settings, world: OnceLock::new(), outcomes }
+        Analysis { spec, settings, world: OnceLock::new(), outcomes, abandoned: OnceLock::new() }
     }
 
     pub fn spec(&self) -> &Spec {
@@ -102,6 +105,7 @@ impl Analysis {
 
     /// Gives up on the checks that have no answer yet, with this reason on their lenses.
     pub fn abandon(&self, reason: &str) {
+        self.abandoned.get_or_init(|| reason.to_owned());
         for (check, outcome) in self.outcomes.iter().enumerate() {
             let reason = self.spec.model.checks[check].question.as_ref().err().map_or(reason, String::as_str);
             outcome.get_or_init(|| Outcome { verdict: Verdict::Unanswered(reason.to_owned()), diagnostic: None });
@@ -112,10 +116,15 @@ impl Analysis {
         Budget { steps: self.settings.budget, cancel: cancel.clone() }
     }
 
+    /// The error says why it is not there.
+    pub(crate) fn built(&self) -> Result<&World, &str> {
+        self.world.get().ok_or_else(|| self.abandoned.get().map_or("the game is still being built", String::as_str))
+    }
+
     /// A check's question and what it is asked under, or why it has none.
     pub(crate) fn question(&self, check: usize) -> Result<(&Question, &nchatl_checker::Checker, Context), String> {
         let question = self.spec.model.checks[check].question.as_ref()?;
-        let (checker, norm) = self.world.get().ok_or("the game is still being built")?.under(&question.norms)?;
+        let (checker, norm) = self.built()?.under(&question.norms)?;
         Ok((question, checker, Context { norm, ..Context::default() }))
     }
 
@@ -141,10 +150,7 @@ impl Analysis {
             let title = match &verdict {
                 Verdict::Pending => "not checked: still working…".to_owned(),
                 Verdict::Unanswered(reason) => format!("not checked: {reason}"),
-                Verdict::Answered { states, passed } => {
-                    let mark = passed.map_or("", |passed| if passed { "✓ " } else { "✗ " });
-                    format!("{mark}{}", self.spec.holds_at(states))
-                }
+                Verdict::Answered { states, passed } => format!("{}{}", mark(*passed), self.spec.holds_at(states)),
             };
             let (name, span) =
                 (syntax.name.map(|name| tree.spelling(name).into_owned()), tree.statements[info.statement].span);

@@ -32,6 +32,7 @@ pub enum Code {
     UnreachableState,
     UselessBan,
     UselessUnder,
+    NoStart,
     Capped,
 }
 
@@ -57,6 +58,7 @@ impl Code {
             Code::UnreachableState => "unreachable-state",
             Code::UselessBan => "useless-ban",
             Code::UselessUnder => "useless-under",
+            Code::NoStart => "no-start",
             Code::Capped => "capped",
         }
     }
@@ -64,7 +66,7 @@ impl Code {
     pub fn severity(self) -> Severity {
         use Code::*;
         match self {
-            Unused | DeadRule | UnreachableState | UselessBan | UselessUnder | Capped => Severity::Warning,
+            Unused | DeadRule | UnreachableState | UselessBan | UselessUnder | NoStart | Capped => Severity::Warning,
             _ => Severity::Error,
         }
     }

@@ -42,12 +42,20 @@ pub(crate) fn listed(items: impl IntoIterator<Item = String>, conjunction: &str)
 
 /// Like `listed`, but past `shown` items it only counts the rest.
 pub(crate) fn abridged(items: impl Iterator<Item = String>, total: usize, shown: usize, conjunction: &str) -> String {
-    listed(items.take(shown).chain((total > shown).then(|| format!("{} more", total - shown))), conjunction)
+    // "1 more" is no shorter than the item.
+    let items: Vec<_> = items.take(if total == shown + 1 { total } else { shown }).collect();
+    let rest = (total > items.len()).then(|| format!("{} more", total - items.len()));
+    listed(items.into_iter().chain(rest), conjunction)
 }
 
 pub(crate) fn capitalised(sentence: &str) -> String {
     let mut chars = sentence.chars();
     chars.next().map_or_else(String::new, |first| first.to_uppercase().chain(chars).collect())
+}
+
+/// What an assertion's answer starts with.
+pub(crate) fn mark(passed: Option<bool>) -> &'static str {
+    passed.map_or("", |passed| if passed { "✓ " } else { "✗ " })
 }
 
 pub(crate) fn indexed(name: &str, indices: &[impl ToString]) -> String {

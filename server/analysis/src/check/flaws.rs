@@ -1,7 +1,7 @@
 //! What the checker finds wrong with a game, or too hard, in the user's words.
 
 use nchatl_checker::{Flaw, FlawKind, Game, Stop, Unanswered};
-use nchatl_syntax::Span;
+use nchatl_syntax::{Kind, Span};
 
 use crate::model::{FamilyInfo, describe_fault, describe_missing_state};
 use crate::wording::line_end;
@@ -64,7 +64,7 @@ fn add_else(spec: &Spec, info: &FamilyInfo) -> Option<Edit> {
         true => format!("{}{}", line_end(&tree.text), &tree.text[before.len()..last.start()]),
         false => " ".to_owned(),
     };
-    Some(Edit::insert(end, format!("{separator}else -> {target}")))
+    Some(Edit::insert(end, format!("{separator}else {} {target}", spec.notation().spell(Kind::Arrow))))
 }
 
 /// Work that was given up on at `span`: the state and the rule that are the cause, and the remedy.

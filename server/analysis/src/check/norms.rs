@@ -39,6 +39,10 @@ fn unions(spec: &Spec, built: &mut Built, budget: &Budget, world: &mut World) ->
         let Some(parts) = check.question.as_ref().ok().map(|it| &it.norms).filter(|parts| parts.len() > 1) else {
             continue;
         };
+        // A union is at fault once, where it is first used.
+        if world.norms.contains_key(parts) {
+            continue;
+        }
         if let Some(faulty) = parts.iter().filter_map(|&part| world.norms.get(&[part][..])).find(|part| part.is_err()) {
             world.norms.insert(parts.clone(), faulty.clone());
             continue;

@@ -3,7 +3,7 @@
 use nchatl_checker::{Budget, FamilyId, Stop};
 
 use super::memory::Built;
-use crate::{Code, Diagnostic, Edit, Spec};
+use crate::{Code, Diagnostic, Edit, NameKind, Spec};
 
 pub(super) fn of_game(
     spec: &Spec,
@@ -38,10 +38,13 @@ pub(super) fn of_game(
             false => format!("no play from an initial state reaches `{}`", info.name),
         };
         let warning = Diagnostic::new(Code::UnreachableState, info.span(tree), message);
-        let is_named =
-            info.syntax(tree).name.and_then(|name| spec.index.meaning(name)).is_none_or(|id| spec.index[id].is_used);
-        let removal = Edit::remove(&tree.text, tree.statements[info.statement].span);
-        diagnostics.push(if is_named { warning } else { warning.fix(format!("Remove `{}`", info.name), [removal]) });
+        let span = tree.statements[info.statement].span;
+        let is_needed = spec.index.within(span).iter().filter(|it| it.declares).any(|it| {
+            let definition = &spec.index[it.definition];
+            definition.is_used && definition.statement == info.statement && definition.kind != NameKind::Parameter
+        });
+        let removal = Edit::remove(&tree.text, span);
+        diagnostics.push(if is_needed { warning } else { warning.fix(format!("Remove `{}`", info.name), [removal]) });
     }
     Ok(())
 }

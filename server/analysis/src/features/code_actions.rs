@@ -1,7 +1,7 @@
 //! Quick fixes for diagnostics, and what else can be done at a place.
 
 use nchatl_checker::{FamilyId, StateId, StateSet};
-use nchatl_syntax::ast::StatementKind;
+use nchatl_syntax::ast::{FormulaKind, StatementKind};
 
 use super::formatting;
 use crate::{Analysis, Diagnostic, Edit, Notation, Span, Spec, Verdict};
@@ -48,18 +48,16 @@ pub fn code_actions(analysis: &Analysis, range: Span) -> Vec<Action> {
     else {
         return actions;
     };
-    if let Some(edits) = spec.model.check_at(statement).and_then(|check| assertion(analysis, check)) {
-        actions.push(Action {
-            title: "Turn into an `assert` of today's answer".to_owned(),
-            kind: ActionKind::Rewrite(edits),
-        });
-    }
+    actions.extend(spec.model.check_at(statement).and_then(|check| assertion(analysis, check)));
     let (notation, name) = match spec.notation() {
         Notation::Ascii => (Notation::Unicode, "the paper's notation"),
         Notation::Unicode => (Notation::Ascii, "ASCII notation"),
     };
     if let Some(edits) = formatting(spec, Some(notation)).filter(|edits| !edits.is_empty()) {
-        actions.push(Action { title: format!("Convert the file to {name}"), kind: ActionKind::Rewrite(edits) });
+        actions.push(Action {
+            title: format!("Convert the file to {name}, and format it"),
+            kind: ActionKind::Rewrite(edits),
+        });
     }
     let requests = [
         (Request::Explain, "Explain this formula"),
@@ -76,7 +74,7 @@ pub fn code_actions(analysis: &Analysis, range: Span) -> Vec<Action> {
 }
 
 /// Asserts the formula where it holds today or, if that is nowhere, its negation everywhere.
-fn assertion(analysis: &Analysis, check: usize) -> Option<Vec<Edit>> {
+fn assertion(analysis: &Analysis, check: usize) -> Option<Action> {
     let (spec, info) = (&analysis.spec, &analysis.spec.model.checks[check]);
     let Verdict::Answered { states, passed: None } = analysis.verdict(check) else { return None };
     let (syntax, end) = (info.syntax(&spec.tree), spec.tree.statements[info.statement].span.end());
@@ -90,16 +88,19 @@ fn assertion(analysis: &Analysis, check: usize) -> Option<Vec<Edit>> {
         }
     };
     let formula = spec.tree.source(syntax.formula.span);
-    let formula = if is_negated {
-        format!("{}({formula})", spec.notation().spell(nchatl_syntax::Kind::Not))
-    } else {
-        formula.to_owned()
+    let not = spec.notation().spell(nchatl_syntax::Kind::Not);
+    let formula = match (is_negated, &syntax.formula.kind) {
+        (false, _) => formula.to_owned(),
+        (true, FormulaKind::Chain(..)) => format!("{not}({formula})"),
+        (true, _) => format!("{not}{formula}"),
     };
     let rest = &spec.tree.text[syntax.formula.span.end()..end];
-    Some(vec![
+    let scope = if at.is_empty() { " at the initial states" } else { "" };
+    let edits = vec![
         Edit::replace(syntax.keyword, "assert"),
         Edit::replace(Span::new(syntax.formula.span.start(), end), format!("{formula}{rest}{at}")),
-    ])
+    ];
+    Some(Action { title: format!("Turn into an `assert` of today's answer{scope}"), kind: ActionKind::Rewrite(edits) })
 }
 
 /// References to the states whose membership is `member`, if they are few.
@@ -150,6 +151,7 @@ mod tests {
         assert_eq!(last_line_after("Change", "check <B> <<a$0>> X p"), "check <B> <<A>> X p");
         assert_eq!(last_line_after("Change", "check q$01"), "check @q1");
         assert_eq!(last_line_after("Write", "Check$0 p"), "check p");
+        assert_eq!(last_line_after("Write", "const k = 1 -- peo$0ple"), "const k = 1 // people");
     }
 
     #[test]
@@ -166,6 +168,14 @@ mod tests {
             "agents 2\nstate q { -> end[2] } // first\nstate end[index1: 0..2]\ncheck true",
         );
         assert_eq!(
+            after("Declare the state", "agents 2 state s[i: 3..9] { -> t$0[i] }"),
+            "agents 2 state s[i: 3..9] { -> t[i] }\nstate t[i: 3..9]",
+        );
+        assert_eq!(
+            after("Add an `else`", "agents 2 state q$0 { actions a, b when #a = 1 → q }"),
+            "agents 2 state q { actions a, b when #a = 1 → q else → q }",
+        );
+        assert_eq!(
             last_line_after("Add `under none`", "norm none {}\nassert <A>$0 p at q1"),
             "assert <A> p under none at q1"
         );
@@ -176,6 +186,8 @@ mod tests {
     fn removes_what_is_unused() {
         assert_eq!(after("Remove", "agents 1\n  const k$0 = 1;\nstate q"), "agents 1\nstate q");
         assert_eq!(after("Remove", "agents 1 state q { -> q $0-> q }"), "agents 1 state q { -> q }");
+        let (analysis, offset) = at_cursor("agents 1 state q state r$0 { label p } check p");
+        assert!(code_actions(&analysis, Span::at(offset)).is_empty(), "the check needs the label");
     }
 
     #[test]
@@ -186,8 +198,11 @@ mod tests {
         );
         assert_eq!(last_line_after("Turn", "check$0 p & !p"), "assert !(p & !p) at q0, q1");
         assert_eq!(
-            after("Turn", "agents 1 state s[i: 0..99] { label odd if i mod 2 = 1 } check$0 odd"),
-            "agents 1 state s[i: 0..99] { label odd if i mod 2 = 1 } assert !(odd)",
+            after(
+                "Turn into an `assert` of today's answer at the initial states",
+                "agents 1 state s[i: 0..99] { label odd if i mod 2 = 1 } check$0 odd"
+            ),
+            "agents 1 state s[i: 0..99] { label odd if i mod 2 = 1 } assert !odd",
         );
     }
 

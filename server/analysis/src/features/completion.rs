@@ -84,12 +84,17 @@ fn name_kinds(place: &Place) -> &'static [NameKind] {
         Want::State => &[State],
         Want::Norm => &[Norm],
         Want::Formula | Want::Path => &[Proposition, Formula, State],
-        Want::NewName | Want::Continuation | Want::Line => &[],
+        Want::NewName | Want::Nothing | Want::Continuation | Want::Line => &[],
     }
 }
 
 fn is_in_scope(spec: &Spec, place: &Place, id: DefinitionId, definition: &Definition) -> bool {
     match definition.kind {
+        // A range sees only the parameters before its own.
+        NameKind::Parameter if place.clause == Some(Kind::State) => {
+            place.statement == Some(definition.statement) && definition.ordinal < place.parameters_before
+        }
+        NameKind::Constant if place.want == Want::Members && matches!(spec.model.constants.get(&id), Some(Value::Truth(_))) => false,
         NameKind::Parameter => place.statement == Some(definition.statement) || place.banned_at.is_some_and(|symbol| {
             matches!(&spec.tree.statements[definition.statement].kind, StatementKind::State(it) if it.name.is_some_and(|it| it.symbol == symbol))
         }),

@@ -29,7 +29,8 @@ pub fn formatting(spec: &Spec, notation: Option<Notation>) -> Option<Vec<Edit>> 
 
 /// The formula of the statement at `offset`.
 pub fn latex(spec: &Spec, offset: usize) -> Option<String> {
-    let statement = spec.tree.path_to(offset).into_iter().next()?;
+    let statement = spec.tree.path_to(offset).into_iter().next();
+    let statement = statement.filter(|node| matches!(node, Node::Statement(it) if !it.broken))?;
     statement.descendants().find_map(|node| match node {
         Node::Formula(formula) => Some(nchatl_syntax::latex(&spec.tree, formula)).filter(|latex| !latex.is_empty()),
         _ => None,
@@ -56,5 +57,9 @@ mod tests {
     fn copies_the_whole_formula() {
         let (analysis, offset) = at_cursor("check p check c$0: <B> !p under e");
         assert_eq!(super::latex(&analysis.spec, offset).unwrap(), r"\langle B \rangle \neg p");
+        let (analysis, offset) = at_cursor("check p_1 & $0q_");
+        assert_eq!(super::latex(&analysis.spec, offset).unwrap(), r"p_{1} \land \mathit{q\_}");
+        let (analysis, offset) = at_cursor("check $0p &");
+        assert_eq!(super::latex(&analysis.spec, offset), None);
     }
 }

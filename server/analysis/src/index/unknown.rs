@@ -1,6 +1,6 @@
 //! Reports names that nothing declares, with what was probably meant.
 
-use nchatl_syntax::ast::{Node, StatementKind};
+use nchatl_syntax::ast::{Expr, ExprKind, Node, StatementKind};
 use nchatl_syntax::{Kind, Span, Symbol, Tree};
 use rustc_hash::FxHashSet;
 
@@ -82,7 +82,8 @@ fn advise(tree: &Tree, index: &Index, unknown: &Unknown, mut diagnostic: Diagnos
             "a parameter is known after it in its own state, and in a ban whose `at` names only that family".to_owned(),
             None,
         ),
-        _ if tree.text[..span.start()].trim_end_matches(' ').ends_with("--") => {
+        _ if let Some(before) = tree.text[..span.start()].trim_end_matches(' ').strip_suffix("--") => {
+            diagnostic = diagnostic.fix("Write `//`", [Edit::replace(Span::new(before.len(), before.len() + 2), "//")]);
             ("a comment starts with `//`".to_owned(), None)
         }
         (_, kind) => match (closest(&name, candidates), kind.filter(|kind| kind.space() != unknown.space)) {
@@ -101,23 +102,35 @@ fn advise(tree: &Tree, index: &Index, unknown: &Unknown, mut diagnostic: Diagnos
         diagnostic = diagnostic.fix(format!("Change to `{text}`"), [Edit::replace(span, text)]);
     }
     match (unknown.space, unknown.state.filter(|_| !in_state).and_then(|state| state_name(tree, state))) {
-        (Space::State, _) => diagnostic.fix(format!("Declare the state `{name}`"), [declare_state(tree, unknown)]),
+        (Space::State, _) => {
+            diagnostic.fix(format!("Declare the state `{name}`"), [declare_state(tree, index, unknown)])
+        }
         (Space::Action, Some(state)) => diagnostic.related(state, "the state is declared here"),
         _ => diagnostic,
     }
 }
 
 /// A declaration after the last state, so that the first one stays the initial one.
-fn declare_state(tree: &Tree, unknown: &Unknown) -> Edit {
+fn declare_state(tree: &Tree, names: &Index, unknown: &Unknown) -> Edit {
     let indices = tree.path_to(unknown.name.span.start()).into_iter().find_map(|node| match node {
         Node::StateRef(reference) => Some(&reference.indices[..]),
         _ => None,
     });
-    let parameters =
-        (1..).zip(indices.unwrap_or_default()).map(|(place, index)| match tree.source(index.span).parse::<u32>() {
+    let own_parameter = |index: &Expr| {
+        let (ExprKind::Name(name), StatementKind::State(state)) =
+            (&index.kind, &tree.statements[unknown.statement].kind)
+        else {
+            return None;
+        };
+        let ordinal = names[names.parameter(unknown.statement, name.symbol)?].ordinal;
+        Some(tree.source(state.parameters[ordinal].span).to_owned())
+    };
+    let parameters = (1..).zip(indices.unwrap_or_default()).map(|(place, index)| {
+        own_parameter(index).unwrap_or_else(|| match tree.source(index.span).parse::<u32>() {
             Ok(value) => format!("index{place}: 0..{value}"),
             Err(_) => format!("index{place}: 0 .. size(all)"),
-        });
+        })
+    });
     let parameters = parameters.collect::<Vec<_>>().join(", ");
     let parameters = if parameters.is_empty() { parameters } else { format!("[{parameters}]") };
     let last_state = tree.statements.iter().rfind(|it| matches!(it.kind, StatementKind::State(_)));

@@ -1,9 +1,11 @@
 //! References to states: the targets of rules, and the states after `initial`, `at` and `@`.
 
 use super::{Lowering, describe_missing_state, every};
+use crate::index::Space;
 use crate::wording::counted;
 use crate::{Code, Diagnostic};
 use nchatl_checker::{Expr, FamilyId, Target, Value};
+use nchatl_syntax::Kind;
 use nchatl_syntax::ast::{StateRef, StatementKind};
 use std::ops::Range;
 
@@ -58,7 +60,23 @@ impl Lowering<'_> {
     }
 
     pub(super) fn all_states(&mut self, references: &[StateRef]) -> Option<Vec<Range<usize>>> {
-        every(references.iter().map(|reference| Some(self.states(reference)?.1)))
+        let runs = every(references.iter().map(|reference| Some(self.states(reference)?.1)))?;
+        if let Some(first) = references.first().filter(|_| runs.iter().all(Range::is_empty)) {
+            let name = self.tree.spelling(first.name);
+            let message = format!("`{name}` has no states, so an assertion here passes whatever it says");
+            self.diagnostics.push(Diagnostic::new(Code::NoStart, first.span, message));
+        }
+        Some(runs)
+    }
+
+    /// Whether skipped text reads as some other word for `initial`, and then a state.
+    pub(super) fn may_hide_initial(&self) -> bool {
+        self.tree.skipped.iter().any(|&span| {
+            let kinds = self.tree.tokens_in(span).iter().map(|token| token.kind);
+            let mut kinds = kinds.filter(|kind| !matches!(kind, Kind::Colon | Kind::Equal | Kind::OpenParen));
+            matches!((kinds.next(), kinds.next()), (Some(Kind::Name(_)), Some(Kind::Name(state)))
+                if self.index.global(Space::State, state).is_some())
+        })
     }
 
     pub(super) fn initial(&mut self) -> Option<()> {

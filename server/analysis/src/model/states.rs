@@ -51,7 +51,7 @@ impl Lowering<'_> {
                     || matches!(kind, Kind::State | Kind::Agents | Kind::Initial | Kind::OpenBrace | Kind::Arrow)
             },
             |_, kind| is_state_item(kind),
-        );
+        ) || self.may_hide_initial();
         if !(has_error || is_in_doubt) {
             self.report_absent_parts();
         }

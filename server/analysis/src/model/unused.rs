@@ -1,6 +1,7 @@
 //! Warns of declarations that nothing uses.
 
 use nchatl_syntax::ast::{Formula, FormulaKind, Node};
+use rustc_hash::FxHashSet;
 
 use super::Lowering;
 use crate::{Code, Diagnostic, Edit, NameKind};
@@ -13,9 +14,14 @@ impl Lowering<'_> {
         let is_norm_implied = self.diagnostics.iter().any(|it| it.code == Code::AmbiguousNorm)
             || (self.model.norms.len() == 1
                 && nodes.any(|node| matches!(node, Node::Formula(Formula { kind: FormulaKind::Comply(..), .. }))));
+        // A misspelt use is one fault, not also an unused declaration.
+        let fixes = self.diagnostics.iter().filter(|it| it.code == Code::UnknownName).flat_map(|it| &it.fixes);
+        let suggested: FxHashSet<_> =
+            fixes.flat_map(|fix| &fix.edits).filter_map(|it| self.tree.symbol(&it.text)).collect();
         for (_, definition) in self.index.definitions() {
             let advice = match definition.kind {
                 _ if definition.is_used || definition.is_ambiguous || is_faulty[definition.statement] => continue,
+                _ if suggested.contains(&definition.name.symbol) => continue,
                 NameKind::Constant | NameKind::Coalition | NameKind::Formula => "",
                 NameKind::Norm if is_norm_implied => continue,
                 NameKind::Norm if self.model.norms.len() == 1 => "; `<C>` in a check makes C comply with it",

@@ -32,6 +32,9 @@ pub fn comply(
     if subject.norms.is_empty() && spec.model.norms.len() > 1 {
         return Err("there are several norms; say with `under` which one is to be complied with".to_owned());
     }
+    if subject.starts().next().is_none() {
+        return Err("there is no state to ask about, as the family it starts from is empty".to_owned());
+    }
     let mut leading = subject.formula;
     while let Formula::Named(body) = spec.model.formulas[leading] {
         leading = body;
@@ -54,7 +57,13 @@ pub fn comply(
     let mut lines = vec![Line { depth: 0, text: capitalised(&question), span: Some(subject.span()) }];
     let caveat =
         found.stopped.map(|stop| format!("These figures are bounds, not the answer: {}.", subject.gave_up(stop)));
-    let answers = [smallest(spec, &found), tolerates(spec, &found)].into_iter().chain(caveat);
+    let remark = match (subject.norms.is_empty(), &found.example, found.tolerates) {
+        (true, ..) => Some("This file has no norm, so compliance changes nothing."),
+        (_, Some(_), None) => Some("More compliance hurts here: the norm also takes moves from those who need them."),
+        _ => None,
+    };
+    let remarks = remark.map(str::to_owned).into_iter().chain(caveat);
+    let answers = [smallest(spec, &found), tolerates(spec, &found)].into_iter().chain(remarks);
     lines.extend(answers.map(|text| Line { depth: 1, text, span: None }));
     Ok(ComplianceReport {
         formula: spec.excerpt(subject.span()),

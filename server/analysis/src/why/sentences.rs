@@ -34,7 +34,7 @@ impl Spec {
                 format!("{} is eventually {value}", self.quoted(goal))
             }
             (Path::Until(Some(meanwhile), goal), false) => {
-                format!("{} is eventually true, and {} is true until then", self.quoted(goal), self.quoted(meanwhile))
+                format!("{} becomes true, with {} true until then", self.quoted(goal), self.quoted(meanwhile))
             }
             (Path::Until(Some(meanwhile), goal), true) => {
                 format!("{} stays false forever, or until {} is false too", self.quoted(goal), self.quoted(meanwhile))

@@ -62,7 +62,7 @@ impl<'a> Subject<'a> {
             (2.., true) => return Err("its answer depends on the norm, which a check chooses with `under`".to_owned()),
             _ => Vec::new(),
         };
-        let (checker, norm) = analysis.world.get().ok_or("the game is still being built")?.under(&norms)?;
+        let (checker, norm) = analysis.built()?.under(&norms)?;
         Ok(Subject {
             spec: &analysis.spec,
             checker,

@@ -81,8 +81,16 @@ fn ask<T>(
 fn find(input: &Input, analysis: &Analysis, check: &str) -> Result<usize, String> {
     let Ok(number) = check.parse() else { return analysis.spec().find_check(check) };
     let line = input.line(number);
-    let found = analysis.checks().into_iter().find(|check| line.is_some_and(|line| check.span.overlaps(line)));
-    found.map(|check| check.span.start()).ok_or_else(|| format!("there is no check on line {number}"))
+    let on_line = |span: Span| line.is_some_and(|line| span.overlaps(line));
+    let mut found: Vec<_> = analysis.checks().into_iter().filter(|check| on_line(check.span)).collect();
+    if found.iter().any(|check| on_line(check.keyword)) {
+        found.retain(|check| on_line(check.keyword));
+    }
+    match &found[..] {
+        [] => Err(format!("there is no check on line {number}")),
+        [only] => Ok(only.span.start()),
+        _ => Err(format!("line {number} has {} checks; name the one you mean", found.len())),
+    }
 }
 
 fn line_of(input: &Input, span: Span) -> (&'static str, Value) {

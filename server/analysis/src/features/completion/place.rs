@@ -1,11 +1,12 @@
 //! Where the cursor is, read from the tokens before it, since the tree there is half-typed.
 
-use nchatl_syntax::{Kind, Span, Symbol, Token, Tree};
+use nchatl_syntax::{Kind, Span, Symbol, Temporal, Token, Tree};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Want {
     /// A name that is being declared.
     NewName,
+    Nothing,
     Label,
     /// Any action, to offer or to forbid.
     Action,
@@ -38,6 +39,12 @@ pub(super) struct Place {
     /// The state after the `at` of this ban.
     pub banned_at: Option<Symbol>,
     pub starts_line: bool,
+    /// How many of a family's parameters are complete.
+    pub parameters_before: usize,
+    /// Whether the operand at hand is the first of a path, so that a temporal operator fits.
+    pub opens_path: bool,
+    /// For each open parenthesis of a formula, and the formula around them: whether its path still lacks an operator.
+    paths: Vec<bool>,
 }
 
 impl Place {
@@ -58,10 +65,14 @@ impl Place {
             in_rule: false,
             banned_at,
             starts_line,
+            parameters_before: 0,
+            opens_path: false,
+            paths: vec![false],
         };
         let mut previous = None;
         for token in tokens {
             place.want = place.after(*token, previous);
+            place.follow_path(token.kind, previous);
             previous = Some(token.kind);
         }
         place
@@ -71,6 +82,25 @@ impl Place {
     pub(super) fn in_formula(&self) -> bool {
         let in_body = matches!(self.clause, Some(Kind::Check | Kind::Assert | Kind::Formula));
         in_body && self.brackets.iter().all(|&bracket| bracket == Kind::OpenParen)
+    }
+
+    /// Whether `U` could come next.
+    pub(super) fn awaits_until(&self) -> bool {
+        self.paths.last() == Some(&true)
+    }
+
+    fn follow_path(&mut self, kind: Kind, previous: Option<Kind>) {
+        let after_coalition = matches!(previous, Some(Kind::CloseAbility | Kind::CloseDual));
+        self.opens_path = kind == Kind::OpenParen && after_coalition;
+        let last = self.paths.len() - 1;
+        match kind {
+            Kind::OpenParen => self.paths.push(self.opens_path),
+            Kind::CloseParen if last > 0 => drop(self.paths.pop()),
+            Kind::CloseAbility | Kind::CloseDual if last == 0 => self.paths[0] = true,
+            _ if kind.temporal() == Some(Temporal::Until) && self.in_formula() => self.paths.fill(false),
+            _ if kind.temporal().is_some() && self.in_formula() && last == 0 => self.paths[0] = false,
+            _ => {}
+        }
     }
 
     fn after(&mut self, token: Token, previous: Option<Kind>) -> Want {
@@ -83,6 +113,7 @@ impl Place {
             self.brackets.clear();
         }
         match kind {
+            Comma if self.clause == Some(State) && self.brackets == [OpenBracket] => self.parameters_before += 1,
             For | At | If | Under => self.clause = Some(kind),
             Name(symbol) if previous == Some(At) && self.line == Some(Forbid) => self.banned_at = Some(symbol),
             OpenBrace
@@ -95,6 +126,9 @@ impl Place {
                 (self.block, self.line, self.clause, self.in_rule) = (None, None, None, false);
                 return Want::Line;
             }
+            // Half of `[[`, or of `<->`.
+            OpenBracket if self.in_formula() && !matches!(previous, Some(Name(_))) => return Want::Nothing,
+            Less if self.in_formula() && self.want == Want::Continuation => return Want::Nothing,
             Less if self.in_formula() => self.brackets.push(kind),
             OpenParen | OpenBrace | OpenBracket | OpenAbility | OpenDual => self.brackets.push(kind),
             Greater if self.brackets.last() == Some(&Less) => drop(self.brackets.pop()),

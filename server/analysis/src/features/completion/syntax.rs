@@ -40,22 +40,24 @@ pub(super) fn items(place: &Place, notation: Notation) -> Vec<Completion> {
         Want::Line => snippets(place, notation),
         Want::Members => vec![word(Kind::All, false)],
         Want::Value => functions().chain([Kind::All, Kind::True, Kind::False].map(|kind| word(kind, false))).collect(),
-        Want::Path => PREFIX_OPERATORS.map(temporal).into(),
-        Want::Formula => quantifiers(notation)
-            .into_iter()
+        Want::Path => PREFIX_OPERATORS.map(temporal).into_iter().chain([until(notation)]).collect(),
+        Want::Formula => (PREFIX_OPERATORS.into_iter().filter(|_| place.opens_path).map(temporal))
+            .chain(quantifiers(notation))
             .chain([Kind::Not, Kind::True, Kind::False].map(|kind| word(kind, true)))
             .collect(),
         Want::Continuation => {
-            let mut items =
-                if place.starts_line && place.brackets.is_empty() { snippets(place, notation) } else { Vec::new() };
+            let may_end = place.brackets.is_empty() && (place.starts_line || place.clause == Some(Kind::Arrow));
+            let mut items = if may_end { snippets(place, notation) } else { Vec::new() };
             if place.in_formula() {
                 items.extend([Kind::And, Kind::Or, Kind::Arrow, Kind::Iff].map(|kind| word(kind, true)));
-                items.push(temporal(Temporal::Until));
+                items.extend(place.awaits_until().then(|| temporal(Temporal::Until)));
             }
             items.extend(continuations(place).iter().map(|&kind| word(kind, false)));
             items
         }
-        Want::NewName | Want::Label | Want::Action | Want::CountedAction | Want::State | Want::Norm => Vec::new(),
+        Want::NewName | Want::Nothing | Want::Label | Want::Action | Want::CountedAction | Want::State | Want::Norm => {
+            Vec::new()
+        }
     }
 }
 
@@ -101,6 +103,11 @@ fn word(kind: Kind, in_formula: bool, notation: Notation) -> Completion {
             ..item(spelling.to_owned(), CompletionKind::Operator, gist(meaning), meaning)
         },
     }
+}
+
+fn until(notation: Notation) -> Completion {
+    let word = word(Kind::Temporal(Temporal::Until), true, notation);
+    Completion { label: format!("(φ {} ψ)", word.label), snippet: Some(format!("($1 {} $0)", word.label)), ..word }
 }
 
 fn functions() -> impl Iterator<Item = Completion> {

@@ -19,6 +19,14 @@ fn knows_its_place() {
         "check <A> <<B>> $0",
         "check <<A>> X $0",
         "check <<A>> X p $0",
+        "check <<A>> p $0",
+        "check <<A>> (p & p $0",
+        "check <<A>> ($0",
+        "check p <$0",
+        "check [$0",
+        "const b = true check <<$0",
+        "state s[i: 0..3, j: $0",
+        "state s { when true -> s $0",
         "check @$0",
         "check <A> p under $0",
         "assert p at q0, $0",
@@ -53,11 +61,27 @@ fn knows_its_place() {
         check <A$0
             A, B, n, all
         check <A> <<B>> $0
-            p, @q0, @q1, X, G, F
+            p, @q0, @q1, X, G, F, (φ U ψ)
         check <<A>> X $0
             p, @q0, @q1, <C> ψ, <<C>> X ψ, <<C>> G ψ, <<C>> F ψ, <<C>> (φ U ψ), [[C]] X ψ, [[C]] G ψ, [[C]] F ψ, [[C]] (φ U ψ), !, true, false
         check <<A>> X p $0
+            &, |, ->, <->, under
+        check <<A>> p $0
             &, |, ->, <->, U, under
+        check <<A>> (p & p $0
+            &, |, ->, <->, U
+        check <<A>> ($0
+            p, @q0, @q1, X, G, F, <C> ψ, <<C>> X ψ, <<C>> G ψ, <<C>> F ψ, <<C>> (φ U ψ), [[C]] X ψ, [[C]] G ψ, [[C]] F ψ, [[C]] (φ U ψ), !, true, false
+        check p <$0
+            (nothing)
+        check [$0
+            (nothing)
+        const b = true check <<$0
+            A, B, n, all
+        state s[i: 0..3, j: $0
+            i, n, A, B, min, max, abs, floor, ceil, size, all, true, false
+        state s { when true -> s $0
+            when, else, actions, label
         check @$0
             q0, q1
         check <A> p under $0
@@ -71,7 +95,7 @@ fn knows_its_place() {
         const k = 1 + $0
             n, A, B, min, max, abs, floor, ceil, size, all, true, false
         state s[i: 0..$0
-            i, n, A, B, min, max, abs, floor, ceil, size, all, true, false
+            n, A, B, min, max, abs, floor, ceil, size, all, true, false
         state s[i: 0..3] { actions up, down when #$0
             up, down
         state s[i: 0..3] { actions up, down when i < $0

@@ -28,21 +28,32 @@ impl Hovered<'_> {
     }
 }
 
+/// An operator's meaning, without the name that the title gives already.
+fn in_general(operator: Kind) -> Option<String> {
+    meaning(operator, true)?.split_once(". ").map(|(_, sentence)| sentence.to_owned())
+}
+
 pub(super) fn compliance(hovered: &Hovered<'_>, brackets: &Brackets) -> Vec<String> {
     let spec = hovered.spec;
     let written = spec.excerpt(brackets.span());
     let mut paragraphs = vec![format!("**Compliance** `{written}`")];
     let Some(agents) = spec.model.coalition_at.get(&brackets.open.start()) else {
-        paragraphs.extend(meaning(Kind::Less, true).map(capitalised));
+        paragraphs.extend(in_general(Kind::Less));
         return paragraphs;
     };
     let (norm, others) = (hovered.norm_in_force(), spec.others(agents).size());
     paragraphs.push(match (agents.is_empty(), others) {
         (true, _) => format!("Inside, nobody complies with {norm}: everyone may play any action."),
         (_, others) => {
-            let rest = if others == 0 { String::new() } else { format!(" The other {others} may play anything.") };
+            let rest = match others {
+                0 => String::new(),
+                1 => " The other one may play anything.".to_owned(),
+                _ => format!(" The other {others} may play anything."),
+            };
+            let members = if agents.size() == 1 { "it plays" } else { "its members play" };
+            let they_are = if agents.size() == 1 { "it is" } else { "they are" };
             let who = format!("`{}` ({})", spec.excerpt(crate::Span::new(brackets.open.end(), brackets.close.start())), spec.share(agents));
-            format!("Inside, {who} complies with {norm}: its members play only actions that the norm allows, whichever side they are on.{rest}")
+            format!("Inside, {who} complies with {norm}: {members} only actions that the norm allows, whichever side {they_are} on.{rest}")
         }
     });
     let built = hovered.norms().and_then(|mut norms| {
@@ -56,9 +67,14 @@ pub(super) fn compliance(hovered: &Hovered<'_>, brackets: &Brackets) -> Vec<Stri
             "It **replaces** the outer `{}`: here only its own members comply.",
             spec.excerpt(outer.span())
         ));
+    } else if hovered.is_in_named_formula() {
+        paragraphs.push("It **replaces** whatever compliance is in force where this formula is used.".to_owned());
     }
     let ability = hovered.rebracketed(brackets, Kind::OpenAbility, Kind::CloseAbility);
-    paragraphs.push(format!("It limits what they may do. What they can enforce is {ability}."));
+    paragraphs.push(match agents.is_empty() {
+        true => format!("It is about who complies. What holds whatever anyone does is {ability}."),
+        false => format!("It limits what they may do. What they can enforce is {ability}."),
+    });
     paragraphs.push(place::holds(hovered, brackets.open));
     paragraphs
 }
@@ -108,14 +124,20 @@ pub(super) fn ability(hovered: &Hovered<'_>, brackets: &Brackets, dual: bool) ->
     let mut paragraphs = vec![format!("**{title}** `{}`", spec.excerpt(brackets.span()))];
     let operator = spec.model.formula_at.get(&brackets.open.start()).map(|&id| (id, &spec.model.formulas[id]));
     let Some((id, Formula::Enforce { coalition, path, .. })) = operator else {
-        paragraphs.extend(meaning(if dual { Kind::OpenDual } else { Kind::OpenAbility }, true).map(capitalised));
+        paragraphs.extend(in_general(if dual { Kind::OpenDual } else { Kind::OpenAbility }));
         return paragraphs;
     };
     let (who, outcome, others) =
         (capitalised(&spec.side(id, coalition)), spec.outcome(*path, false), spec.others(coalition));
-    let rest = format!("the other {} ({})", others.size(), spec.agents(&others));
+    let (rest, act) = match others.size() {
+        1 => (format!("the other one ({})", spec.agents(&others)), "does"),
+        size => (format!("the other {size} ({})", spec.agents(&others)), "do"),
+    };
     paragraphs.push(match (dual, others.is_empty()) {
-        (false, false) => format!("{who} has a joint strategy to enforce that {outcome}, whatever {rest} do."),
+        (false, _) if coalition.is_empty() => {
+            format!("{who} has no choice to make, so this says that {outcome}, whatever anyone does.")
+        }
+        (false, false) => format!("{who} has a joint strategy to enforce that {outcome}, whatever {rest} {act}."),
         (false, true) => format!("{who} has a joint strategy to enforce that {outcome}. Nobody is on the other side."),
         (true, false) => {
             format!("{who} cannot avoid that {outcome}: whatever its strategy, {rest} can play so that it is so.")
@@ -163,5 +185,8 @@ fn first_move(hovered: &Hovered<'_>, subject: &Subject<'_>) -> Option<String> {
     let mut contest = subject.checker.contest(coalition, false, *path, &subject.context, &hovered.budget).ok()?;
     let mut steps = starts.filter_map(|start| contest.strategy(start, 1).ok()?.pop());
     let step = steps.find(|step| step.play.0.iter().any(|(action, _)| action.is_some()))?;
-    Some(format!("First move: {}.", hovered.spec.step(&step, coalition)))
+    // A named formula is shown on its own, and its move may be forbidden where it is used.
+    let is_on_its_own = hovered.is_in_named_formula() && subject.context.complying.is_empty();
+    let context = if is_on_its_own { ", with nobody complying" } else { "" };
+    Some(format!("First move{context}: {}.", hovered.spec.step(&step, coalition)))
 }

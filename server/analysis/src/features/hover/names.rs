@@ -5,7 +5,7 @@ use nchatl_syntax::ast::StatementKind;
 
 use super::{Hovered, coalitions, escaped, place, states};
 use crate::index::Occurrence;
-use crate::wording::{abridged, capitalised};
+use crate::wording::{abridged, capitalised, mark};
 use crate::{NameKind, Span, Verdict};
 
 pub(super) fn describe(hovered: &Hovered<'_>, occurrence: Occurrence) -> Vec<String> {
@@ -58,18 +58,21 @@ pub(super) fn describe(hovered: &Hovered<'_>, occurrence: Occurrence) -> Vec<Str
         (NameKind::State, _) => paragraphs
             .extend(model.family_at(definition.statement).into_iter().flat_map(|it| states::describe(hovered, it))),
         (NameKind::Norm, _) => {
-            let norm = model
-                .norm_at(definition.statement)
-                .and_then(|norm| world?.under(&[norm]).ok()?.1)
-                .filter(|_| super::is_small(spec));
-            paragraphs.extend(norm.map(|norm| coalitions::forbidden(spec, &norm, &spec.others(&Coalition::default()))));
+            let built = |norm| hovered.analysis.built()?.under(&[norm]);
+            match model.norm_at(definition.statement).filter(|_| super::is_small(spec)).map(built) {
+                Some(Ok((_, Some(norm)))) => {
+                    paragraphs.push(coalitions::forbidden(spec, &norm, &spec.others(&Coalition::default())))
+                }
+                Some(Err(reason)) => paragraphs.push(format!("What it forbids is not known: {reason}.")),
+                _ => {}
+            }
             paragraphs.push("A norm binds only those who comply, as `<C>` says.".to_owned());
         }
         (NameKind::Check, _) => {
-            if let Some(Verdict::Answered { states, .. }) =
+            if let Some(Verdict::Answered { states, passed }) =
                 model.check_at(definition.statement).map(|check| hovered.analysis.verdict(check))
             {
-                paragraphs.push(format!("`{}`", capitalised(&spec.holds_at(&states))));
+                paragraphs.push(format!("{}`{}`", mark(passed), capitalised(&spec.holds_at(&states))));
             }
         }
         (NameKind::Constant | NameKind::Coalition | NameKind::Agent, None) => {}

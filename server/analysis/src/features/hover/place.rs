@@ -121,13 +121,15 @@ pub(super) fn holds(hovered: &Hovered<'_>, head: Span) -> String {
     let formula = spec.model.formula_at.get(&head.start()).filter(|_| hovered.is_in_named_formula());
     let uses = formula.map(|&formula| hovered.uses(formula, subject.as_ref().ok())).unwrap_or_default();
     let lines = uses.iter().filter_map(|(check, subject)| {
-        let name = spec.model.checks[*check].syntax(&spec.tree).name;
-        let user = name.map_or("a check".to_owned(), |name| format!("`{}`", spec.tree.spelling(name)));
+        let info = &spec.model.checks[*check];
+        let user = info.syntax(&spec.tree).name.map_or(spec.tree.statements[info.statement].span, |name| name.span);
+        let user = spec.excerpt(user);
         let (who, norm) = (spec.agents(&subject.context.complying), spec.norm_names(&subject.norms));
-        Some(format!("- In {user}, with {who} complying with {norm}, it `{}`\n", hovered.verdict(subject).ok()?))
+        Some(format!("- In `{user}`, with {who} complying with {norm}, it `{}`\n", hovered.verdict(subject).ok()?))
     });
     match lines.collect::<String>() {
         lines if lines.is_empty() => own,
+        lines if subject.is_err() => lines.trim_end().to_owned(),
         lines => format!("{lines}\nOn its own: {own}"),
     }
 }

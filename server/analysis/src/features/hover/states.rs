@@ -1,5 +1,6 @@
 //! A state's actions and successors, and how much smaller its profiles are than its action tuples.
 
+use indexmap::IndexMap;
 use nchatl_checker::{Context, FamilyId, Formula, Game, Ranges, StateId};
 use nchatl_syntax::ast::Node;
 
@@ -17,10 +18,12 @@ pub(super) fn describe(hovered: &Hovered<'_>, family: FamilyId) -> Vec<String> {
         .then(|| format!("A family of {}.", counted(members.len(), "state")))
         .into_iter()
         .collect();
-    let Some(checker) =
-        hovered.analysis.world.get().and_then(|world| world.checker.as_ref()).filter(|_| !members.is_empty())
-    else {
-        return paragraphs;
+    let checker = match hovered.analysis.built().map_err(str::to_owned).and_then(|world| world.under(&[])) {
+        Ok(_) if members.is_empty() => return paragraphs,
+        Ok((checker, _)) => checker,
+        Err(reason) => {
+            return [paragraphs, vec![format!("Its actions and successors are not known: {reason}.")]].concat();
+        }
     };
 
     let named = hovered.path.iter().rev().find_map(|node| match node {
@@ -49,12 +52,14 @@ pub(super) fn describe(hovered: &Hovered<'_>, family: FamilyId) -> Vec<String> {
 }
 
 fn actions(spec: &Spec, game: &Game, state: StateId) -> String {
-    let roles = game.menus(state).count();
-    let menus = game.menus(state).take(ROLES_SHOWN).map(|(agents, menu)| {
+    let mut menus = IndexMap::<_, Vec<_>>::new();
+    game.menus(state).for_each(|(agents, menu)| menus.entry(menu).or_default().extend(agents.ranges()));
+    let roles = menus.len();
+    let menus = menus.into_iter().take(ROLES_SHOWN).map(|(menu, agents)| {
         let names =
             abridged(menu.iter().map(|&action| format!("`{}`", spec.action_name(action))), menu.len(), 12, "and");
         let names = if menu.is_empty() { "none".to_owned() } else { names };
-        if roles == 1 { names } else { format!("{names} for {}", spec.agents(agents)) }
+        if roles == 1 { names } else { format!("{names} for {}", spec.agents(&agents.into_iter().collect())) }
     });
     format!("Actions: {}{}", menus.collect::<Vec<_>>().join("; "), if roles > ROLES_SHOWN { "; …" } else { "" })
 }

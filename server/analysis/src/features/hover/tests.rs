@@ -36,16 +36,16 @@ fn compliance() {
     in_game(
         "check <B> $0<> <<A>> X p",
         expect![[r#"
-        [<>]
-        **Compliance** `<>`
+            [<>]
+            **Compliance** `<>`
 
-        Inside, nobody complies with the norm `eta`: everyone may play any action.
+            Inside, nobody complies with the norm `eta`: everyone may play any action.
 
-        It **replaces** the outer `<B>`: here only its own members comply.
+            It **replaces** the outer `<B>`: here only its own members comply.
 
-        It limits what they may do. What they can enforce is `<<>>`.
+            It is about who complies. What holds whatever anyone does is `<<>>`.
 
-        `Holds at <q1>`"#]],
+            `Holds at <q1>`"#]],
     );
 }
 
@@ -54,32 +54,32 @@ fn ability() {
     in_game(
         "check !<B> <<A>>$0 X p",
         expect![[r#"
-        [<<A>>]
-        **Ability** `<<A>>`
+            [<<A>>]
+            **Ability** `<<A>>`
 
-        `A` (agents 1..6, 6 of 10) has a joint strategy to enforce that `p` is true in the next state, whatever the other 4 (agents 7..10) do.
+            `A` (agents 1..6, 6 of 10) has a joint strategy to enforce that `p` is true in the next state, whatever the other 4 (agents 7..10) do.
 
-        Complying here, by `<B>`: agents 7..10, 4 of 10, with the norm `eta`.
+            Complying here, by `<B>`: agents 7..10, 4 of 10, with the norm `eta`.
 
-        It is about what they can enforce, and makes nobody comply. That would be `<A>`.
+            It is about what they can enforce, and makes nobody comply. That would be `<A>`.
 
-        First move: at `q0`, agents 1..2 play `stay` and agents 3..6 play `go`; whatever the others do, 2 play `stay` and 8 play `go` in all, which leads to `q1`.
+            First move: at `q0`, agents 1..6 play `go`; whatever the others do, 10 play `go` in all, which leads to `q1`.
 
-        `Holds at <q0,q1>`"#]],
+            `Holds at <q0,q1>`"#]],
     );
     in_game(
         "check $0⟦B⟧ (¬p 𝒰 p)",
         expect![[r#"
-        [⟦B⟧]
-        **Cannot avoid** `⟦B⟧`
+            [⟦B⟧]
+            **Cannot avoid** `⟦B⟧`
 
-        `B` (agents 7..10, 4 of 10) cannot avoid that `p` is eventually true, and `¬p` is true until then: whatever its strategy, the other 6 (agents 1..6) can play so that it is so.
+            `B` (agents 7..10, 4 of 10) cannot avoid that `p` becomes true, with `¬p` true until then: whatever its strategy, the other 6 (agents 1..6) can play so that it is so.
 
-        Complying here: nobody.
+            Complying here: nobody.
 
-        It is about what they can enforce, and makes nobody comply. That would be `⟨B⟩`.
+            It is about what they can enforce, and makes nobody comply. That would be `⟨B⟩`.
 
-        `Holds at <q1>`"#]],
+            `Holds at <q1>`"#]],
     );
 }
 
@@ -239,11 +239,28 @@ fn a_half_typed_operator_is_still_explained() {
     in_game(
         "check $0<<A",
         expect![[r#"
-        [<<A]
-        **Ability** `<<A`
+            [<<A]
+            **Ability** `<<A`
 
-        Ability. These agents have a joint strategy for what follows, whatever the others do."#]],
+            These agents have a joint strategy for what follows, whatever the others do."#]],
     );
+}
+
+#[test]
+fn says_why_it_knows_no_more() {
+    let text = "agents 1 state q norm e {} check <<>> G @q";
+    let analysis = Analysis::new(Spec::new(text, &[]), Settings::default());
+    let at = |word| hover(&analysis, text.find(word).unwrap(), &Cancel::default()).unwrap().markdown;
+    assert!(at("q").ends_with("not known: the game is still being built."));
+    analysis.abandon("cancelled");
+    assert!(["q", "e {", "<<"].map(at).iter().all(|markdown| markdown.contains(": cancelled.")));
+}
+
+#[test]
+fn a_move_in_a_named_formula_says_that_nobody_complies() {
+    let (analysis, offset) = at_cursor(&format!("{GAME}formula f = $0<<all>> G !p\ncheck <B> f"));
+    let markdown = hover(&analysis, offset, &Cancel::default()).unwrap().markdown;
+    assert!(markdown.contains("First move, with nobody complying: at `q0`, agents 1..10 play `stay`"), "{markdown}");
 }
 
 #[test]

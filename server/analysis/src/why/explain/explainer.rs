@@ -12,6 +12,9 @@ const MAX_LINES: usize = 300;
 
 const PARTS_SHOWN: usize = 8;
 
+/// The end of a sentence, and the parts that bear it out.
+type Reason = (String, Vec<FormulaId>);
+
 pub(super) struct Explainer<'a> {
     spec: &'a Spec,
     checker: &'a Checker,
@@ -21,6 +24,8 @@ pub(super) struct Explainer<'a> {
     /// Whether to stop once the summary is known.
     pub is_brief: bool,
     pub norm: String,
+    /// Who complies on the way to the summary, as the start of a sentence.
+    compliance: String,
     pub lines: Vec<Line>,
     pub summary: String,
 }
@@ -39,6 +44,7 @@ impl<'a> Explainer<'a> {
             limits,
             is_brief: false,
             norm: String::new(),
+            compliance: String::new(),
             lines: Vec::new(),
             summary: String::new(),
         }
@@ -101,17 +107,12 @@ impl<'a> Explainer<'a> {
                 });
                 (", as this part does".to_owned(), deciding.transpose()?.into_iter().collect())
             }
-            Formula::Implies(premise, conclusion) => match (holds, self.holds(*premise, context, state)?) {
-                (false, _) => {
-                    (", as its conclusion fails while its premise holds".to_owned(), vec![*conclusion, *premise])
-                }
-                (true, true) => (", as its conclusion holds".to_owned(), vec![*conclusion]),
-                (true, false) => (", as its premise fails".to_owned(), vec![*premise]),
-            },
-            Formula::Iff(..) => (format!(", as its sides {}", if holds { "agree" } else { "differ" }), formula.parts()),
+            Formula::Implies(..) => self.implication(id, context, state, holds)?,
+            Formula::Iff(..) => self.equivalence(id, context, state, &claim)?,
             Formula::Comply(agents, body) => {
                 inner.complying = agents.clone();
                 let who = if agents.is_empty() { "nobody".to_owned() } else { spec.side(id, agents) };
+                self.compliance = if agents.is_empty() { String::new() } else { format!("with {who} complying, ") };
                 (format!(", with {who} complying with {}", self.norm), vec![*body])
             }
             Formula::Enforce { coalition, dual, path } => {
@@ -119,6 +120,7 @@ impl<'a> Explainer<'a> {
                 let verdict =
                     format!("{} {ability} ensure that {}", spec.side(id, coalition), spec.outcome(*path, *dual));
                 self.say(depth, &format!("{claim}: {verdict}"), span);
+                let verdict = format!("{}{verdict}", self.compliance);
                 return self.contest((coalition, *dual, *path), context, state, depth + 1, verdict);
             }
         };
@@ -128,6 +130,63 @@ impl<'a> Explainer<'a> {
             self.say(depth + 1, &format!("likewise for {}", counted(parts.len() - PARTS_SHOWN, "more part")), None);
         }
         Ok(())
+    }
+
+    /// A row of `->` is told at once: link by link, each would evaluate all the rest again.
+    fn implication(
+        &self,
+        mut conclusion: FormulaId,
+        context: &Context,
+        state: StateId,
+        holds: bool,
+    ) -> Result<Reason, Unanswered> {
+        let mut premises = Vec::new();
+        while let Formula::Implies(premise, rest) = self.spec.model.formulas[conclusion] {
+            if holds && !self.holds(premise, context, state)? {
+                return Ok((", as this premise fails".to_owned(), vec![premise]));
+            }
+            premises.push(premise);
+            conclusion = rest;
+        }
+        let premises_hold = if premises.len() == 1 { "its premise holds" } else { "its premises hold" };
+        Ok(match holds {
+            true => (", as its conclusion holds".to_owned(), vec![conclusion]),
+            false => {
+                (format!(", as its conclusion fails while {premises_hold}"), [vec![conclusion], premises].concat())
+            }
+        })
+    }
+
+    /// No one side of `<->` decides, so the summary tells of them all.
+    fn equivalence(
+        &mut self,
+        mut first: FormulaId,
+        context: &Context,
+        state: StateId,
+        claim: &str,
+    ) -> Result<Reason, Unanswered> {
+        let mut parts = Vec::new();
+        while let Formula::Iff(rest, last) = self.spec.model.formulas[first] {
+            parts.push(last);
+            first = rest;
+        }
+        parts.push(first);
+        parts.reverse();
+        let truths = parts.iter().map(|&part| self.holds(part, context, state)).collect::<Result<Vec<_>, _>>()?;
+        let reason = match (&parts[..], &truths[..]) {
+            (_, [true, true]) => ", as both sides hold".to_owned(),
+            (_, [false, false]) => ", as both sides fail".to_owned(),
+            (&[holding, failing], [true, false]) | (&[failing, holding], [false, true]) => {
+                format!(", as {} holds but {} fails", self.spec.quoted(holding), self.spec.quoted(failing))
+            }
+            _ => {
+                let failing = truths.iter().filter(|holds| !**holds).count();
+                let parity = if failing % 2 == 0 { "even" } else { "odd" };
+                format!(", as the number of its parts that fail, {failing}, is {parity}")
+            }
+        };
+        self.conclude(format!("{}{claim}{reason}", self.compliance));
+        Ok((reason, parts))
     }
 
     fn contest(
@@ -183,7 +242,7 @@ impl<'a> Explainer<'a> {
         let ending = match play.ending {
             Ending::Loop => Some(format!("the play {trail} is a loop, so it can go on like this forever")),
             Ending::Unfinished => Some(format!("the play begins {trail}, and goes on")),
-            Ending::Violation => (play.rounds.len() > 1).then(|| format!("the play {trail} ends in a violation")),
+            Ending::Violation => (play.rounds.len() > 1).then(|| format!("the play {trail} ends with that goal lost")),
         };
         let sentences = play.rounds.first().map(|round| spec.round(round)).into_iter().chain(ending.clone());
         self.conclude(
