@@ -45,7 +45,9 @@ fn words(tree: &Tree, notation: Option<Notation>) -> Vec<Word<'_>> {
         if let Some(open) = words.pop_if(|open| notation == Some(Notation::Unicode) && closes_empty_set(open)) {
             word = Word { kind: Kind::EmptySet, span: open.span.to(word.span), ..word };
         }
-        if let Some((notation, spellings)) = notation.zip(spellings(word.kind, word.role)) {
+        // After `agents`, braces would list names.
+        let must_stay = word.kind == Kind::EmptySet && words.last().is_some_and(|last| last.kind == Kind::Agents);
+        if let Some((notation, spellings)) = notation.zip(spellings(word.kind, word.role)).filter(|_| !must_stay) {
             word.text = notation.pick(spellings);
         }
         words.push(word);
