@@ -78,17 +78,21 @@ fn the_solver_agrees_with_enumeration_at_a_hundred_agents() {
         Flavour { agents: (12, 30), actions: 4, ..anonymous },
         Flavour { agents: (8, 16), roles: true, ..anonymous },
     ];
+    let (mut compared, mut checks) = (0, 0);
     for (seed, model) in seeds(40)
         .flat_map(|seed| flavours.map(|it| [(seed, random::model(seed, it)), (seed, random::duel(seed, it))]))
         .flatten()
     {
         let text = model.to_string();
-        assert_eq!(
-            answers(&by_route(&text, Route::Solver)),
-            answers(&by_route(&text, Route::Enumeration)),
-            "seed {seed}:\n{text}"
-        );
+        let [solved, enumerated] = [Route::Solver, Route::Enumeration].map(|route| answers(&by_route(&text, route)));
+        checks += solved.len();
+        // With a dozen roles, enumeration can be over the budget.
+        for (solved, enumerated) in solved.iter().zip(&enumerated).filter(|(_, enumerated)| enumerated.is_some()) {
+            assert_eq!(solved, enumerated, "seed {seed}:\n{text}");
+            compared += 1;
+        }
     }
+    assert!(10 * compared > 9 * checks, "only {compared} of {checks} checks were compared");
 }
 
 #[test]
