@@ -190,6 +190,12 @@ fn quantifier(source: Source<'_>, at: usize, expected: Expected) -> Option<Synta
     if matches!(word, "int" | "double" | "bool") && source.kind(before.wrapping_sub(1)) == Some(Kind::Const) {
         return blame(before, format!("constants have no declared type; remove `{word}`"), None);
     }
+    let glued = [before, at.saturating_sub(2)].into_iter().find(|&index| source.text(index).contains('𝒰'));
+    let glued = glued.filter(|&index| source.text(index) != "𝒰");
+    if let (Expected::Path(_), Some(glued)) = (expected, glued) {
+        let spaced = source.text(glued).replace('𝒰', " 𝒰 ");
+        return blame(glued, "`𝒰` is a letter, so it needs a space on each side".to_owned(), Some(spaced.trim()));
+    }
     match expected {
         _ if ends_formula
             && matches!(source.text(at), "W" | "R")
@@ -203,13 +209,6 @@ fn quantifier(source: Source<'_>, at: usize, expected: Expected) -> Option<Synta
         }
         Expected::Thing("a formula") if matches!(kind, Some(Kind::Hash | Kind::Number)) => {
             blame(at, "a formula cannot count or compare; give the states a `label`, and use that".to_owned(), None)
-        }
-        Expected::Path(_)
-            if let Some(glued) =
-                [before, at.saturating_sub(2)].into_iter().find(|&it| source.text(it).contains('𝒰')) =>
-        {
-            let spaced = source.text(glued).replace('𝒰', " 𝒰 ");
-            blame(glued, "`𝒰` is a letter, so it needs a space on each side".to_owned(), Some(spaced.trim()))
         }
         Expected::Path(_) if source.text(at.wrapping_sub(3)) == "<" && source.text(at.wrapping_sub(2)) == ">" => {
             let message = "`<>` says that nobody complies; for \"eventually\" write `F`".to_owned();

@@ -70,6 +70,7 @@ fn advise(tree: &Tree, index: &Index, unknown: &Unknown, mut diagnostic: Diagnos
     let namesake =
         index.definitions.iter().find(|it| it.name.symbol == unknown.name.symbol && it.kind != NameKind::Check);
     let in_state = unknown.state == Some(unknown.statement);
+    let before = tree.text[..span.start()].trim_end_matches(' ');
 
     let (advice, replacement) = match (unknown.space, namesake.map(|it| it.kind)) {
         (Space::Proposition, Some(NameKind::State)) => {
@@ -82,8 +83,8 @@ fn advise(tree: &Tree, index: &Index, unknown: &Unknown, mut diagnostic: Diagnos
             "a parameter is known after it in its own state, and in a ban whose `at` names only that family".to_owned(),
             None,
         ),
-        _ if let Some(before) = tree.text[..span.start()].trim_end_matches(' ').strip_suffix("--") => {
-            diagnostic = diagnostic.fix("Write `//`", [Edit::replace(Span::new(before.len(), before.len() + 2), "//")]);
+        _ if before.ends_with("--") => {
+            diagnostic = diagnostic.fix("Write `//`", [Edit::replace(Span::new(before.len() - 2, before.len()), "//")]);
             ("a comment starts with `//`".to_owned(), None)
         }
         (_, kind) => match (closest(&name, candidates), kind.filter(|kind| kind.space() != unknown.space)) {

@@ -217,8 +217,10 @@ impl<'a, 'm> Reader<'a, 'm> {
             (Arithmetic::Subtract, ..) => return left.plus(right, -1, algebra, meter),
             (Arithmetic::Multiply, Some(factor), _) => return right.scaled(&factor, algebra),
             (Arithmetic::Multiply, _, Some(factor)) => return left.scaled(factor, algebra),
-            (Arithmetic::Divide, _, Some(divisor)) if let Some(factor) = divisor.reciprocal()? => {
-                return left.scaled(&factor, algebra);
+            (Arithmetic::Divide, _, Some(divisor)) => {
+                if let Some(factor) = divisor.reciprocal()? {
+                    return left.scaled(&factor, algebra);
+                }
             }
             _ => {}
         }
