@@ -1,6 +1,6 @@
 //! All that the text tells without building the game.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use nchatl_syntax::ast::{Expr, ExprKind, Node, StatementKind};
 use nchatl_syntax::{Notation, Tree, parse};
@@ -16,6 +16,8 @@ pub struct Spec {
     pub(crate) index: Index,
     pub(crate) model: Model,
     pub(crate) diagnostics: Vec<Diagnostic>,
+    /// Finding it reads every token, and each missing `else` asks for it.
+    notation: OnceLock<Notation>,
 }
 
 /// A value to use in place of the one a `const` declares.
@@ -67,7 +69,7 @@ impl Spec {
             let mut diagnostics: Vec<_> = tree.errors.iter().map(Diagnostic::of_syntax).collect();
             let index = Index::new(&tree, &mut diagnostics);
             let model = Model::new(&tree, &index, overrides, &mut diagnostics);
-            Spec { tree, index, model, diagnostics }
+            Spec { tree, index, model, diagnostics, notation: OnceLock::new() }
         })
     }
 
@@ -86,6 +88,6 @@ impl Spec {
     }
 
     pub(crate) fn notation(&self) -> Notation {
-        Notation::of(&self.tree)
+        *self.notation.get_or_init(|| Notation::of(&self.tree))
     }
 }
