@@ -43,9 +43,10 @@ impl Term {
         }
     }
 
-    pub(super) fn scaled(self, factor: &Fraction, algebra: &mut Algebra<'_>) -> Result<Term, Obstacle> {
-        self.map(if factor.form.constant < 0 { -1 } else { 1 }, &mut |cases| {
-            algebra.map(cases, |_, case| Ok(case.times(factor)?.everywhere())).map(Term::Cases)
+    pub(super) fn scaled(self, factor: &Fraction, algebra: &mut Algebra<'_>, meter: &Meter) -> Result<Term, Obstacle> {
+        let (direction, factor) = (if factor.form.constant < 0 { -1 } else { 1 }, factor.clone().everywhere());
+        self.map(direction, &mut |cases| {
+            algebra.pairs(cases, &factor, meter, |_, a, b| Ok(a.times(b)?.everywhere())).map(Term::Cases)
         })
     }
 

@@ -172,7 +172,7 @@ impl<'a, 'm> Reader<'a, 'm> {
                 Ok(Term::Extreme(if *operator == Operator::Max { 1 } else { -1 }, parts))
             }
             Expr::Apply { operator: Operator::Negate, operands, .. } => {
-                self.term(&operands[0])?.scaled(&Fraction::whole(Form::constant(-1)), &mut self.algebra)
+                self.term(&operands[0])?.scaled(&Fraction::whole(Form::constant(-1)), &mut self.algebra, self.meter)
             }
             Expr::Apply { operator, operands, .. } => self.function(operator, operands).map(Term::Cases),
             Expr::Count(index) => {
@@ -215,11 +215,11 @@ impl<'a, 'm> Reader<'a, 'm> {
         match (step, left.constant().cloned(), right.constant()) {
             (Arithmetic::Add, ..) => return left.plus(right, 1, algebra, meter),
             (Arithmetic::Subtract, ..) => return left.plus(right, -1, algebra, meter),
-            (Arithmetic::Multiply, Some(factor), _) => return right.scaled(&factor, algebra),
-            (Arithmetic::Multiply, _, Some(factor)) => return left.scaled(factor, algebra),
+            (Arithmetic::Multiply, Some(factor), _) => return right.scaled(&factor, algebra, meter),
+            (Arithmetic::Multiply, _, Some(factor)) => return left.scaled(factor, algebra, meter),
             (Arithmetic::Divide, _, Some(divisor)) => {
                 if let Some(factor) = divisor.reciprocal()? {
-                    return left.scaled(&factor, algebra);
+                    return left.scaled(&factor, algebra, meter);
                 }
             }
             _ => {}
