@@ -46,7 +46,7 @@ pub struct Progress {
 pub struct Analysis {
     pub(crate) spec: Spec,
     settings: Settings,
-    pub(crate) world: OnceLock<World>,
+    world: OnceLock<World>,
     outcomes: Vec<OnceLock<Outcome>>,
     /// Why the work was given up, if it was.
     abandoned: OnceLock<String>,

@@ -71,7 +71,7 @@ pub fn picture(
     cancel: &Cancel,
 ) -> Result<Picture, String> {
     let spec = &analysis.spec;
-    let (checker, _) = analysis.world.get().ok_or("the game is still being built")?.under(&[])?;
+    let (checker, _) = analysis.built()?.under(&[])?;
     let subject =
         offset.map(|offset| Subject::at(analysis, offset)).filter(|subject| insists || subject.is_ok()).transpose()?;
     let first = || StateId::new(spec.model.initial.iter().flat_map(Clone::clone).next().unwrap_or(0));

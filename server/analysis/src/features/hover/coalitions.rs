@@ -59,7 +59,7 @@ pub(super) fn compliance(hovered: &Hovered<'_>, brackets: &Brackets) -> Vec<Stri
     let built = hovered.norms().and_then(|mut norms| {
         norms.sort_unstable();
         norms.dedup();
-        hovered.analysis.world.get()?.under(&norms).ok()?.1
+        hovered.analysis.built().ok()?.under(&norms).ok()?.1
     });
     paragraphs.extend(built.filter(|_| !agents.is_empty()).map(|norm| forbidden(spec, &norm, agents)));
     if let Some(outer) = hovered.outer_compliance(brackets.open) {

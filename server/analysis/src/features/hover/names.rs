@@ -12,7 +12,7 @@ pub(super) fn describe(hovered: &Hovered<'_>, occurrence: Occurrence) -> Vec<Str
     let (spec, id) = (hovered.spec, occurrence.definition);
     let (tree, model, definition) = (&spec.tree, &spec.model, &spec.index[id]);
     let (name, statement) = (tree.spelling(definition.name), &tree.statements[definition.statement]);
-    let world = hovered.analysis.world.get();
+    let world = hovered.analysis.built();
 
     // The declaration: an item or a parameter for the names that live inside a state.
     let declaration = match definition.kind {
@@ -41,6 +41,7 @@ pub(super) fn describe(hovered: &Hovered<'_>, occurrence: Occurrence) -> Vec<Str
         }
         (NameKind::Proposition, _) => {
             let states = world
+                .ok()
                 .and_then(|world| world.checker.as_ref())
                 .map(|it| it.game().labelled(PropositionId(definition.ordinal)));
             paragraphs.push(format!("`{name}` is a proposition."));
@@ -58,7 +59,7 @@ pub(super) fn describe(hovered: &Hovered<'_>, occurrence: Occurrence) -> Vec<Str
         (NameKind::State, _) => paragraphs
             .extend(model.family_at(definition.statement).into_iter().flat_map(|it| states::describe(hovered, it))),
         (NameKind::Norm, _) => {
-            let built = |norm| hovered.analysis.built()?.under(&[norm]);
+            let built = |norm| world?.under(&[norm]);
             match model.norm_at(definition.statement).filter(|_| super::is_small(spec)).map(built) {
                 Some(Ok((_, Some(norm)))) => {
                     paragraphs.push(coalitions::forbidden(spec, &norm, &spec.others(&Coalition::default())))
