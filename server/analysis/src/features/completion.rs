@@ -84,7 +84,7 @@ fn name_kinds(place: &Place) -> &'static [NameKind] {
         Want::State => &[State],
         Want::Norm => &[Norm],
         Want::Formula | Want::Path => &[Proposition, Formula, State],
-        Want::NewName | Want::Nothing | Want::Continuation | Want::Line => &[],
+        Want::Nothing | Want::Continuation | Want::Line => &[],
     }
 }
 

@@ -4,8 +4,7 @@ use nchatl_syntax::{Kind, Span, Symbol, Temporal, Token, Tree};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Want {
-    /// A name that is being declared.
-    NewName,
+    /// A name that is being declared, or half of an operator.
     Nothing,
     Label,
     /// Any action, to offer or to forbid.
@@ -143,7 +142,7 @@ impl Place {
             Of => Want::Members,
             CloseAbility | CloseDual => Want::Path,
             Else => Want::Continuation,
-            Const | Coalition | State | Norm | Formula => Want::NewName,
+            Const | Coalition | State | Norm | Formula => Want::Nothing,
             _ if kind.ends_value() && !is_temporal => Want::Continuation,
             _ => self.operand(kind),
         }
@@ -154,8 +153,8 @@ impl Place {
         use Kind::*;
         match (self.brackets.last(), self.clause) {
             _ if self.in_formula() => Want::Formula,
-            (Some(OpenBrace), Some(Agents)) => Want::NewName,
-            (Some(OpenBracket), Some(State)) if matches!(after, OpenBracket | Comma) => Want::NewName,
+            (Some(OpenBrace), Some(Agents)) => Want::Nothing,
+            (Some(OpenBracket), Some(State)) if matches!(after, OpenBracket | Comma) => Want::Nothing,
             (Some(Less | OpenAbility | OpenDual | OpenBrace), _) | (None, Some(For | Coalition)) => Want::Members,
             (Some(_), _) | (None, Some(Const | Agents | When | If)) => Want::Value,
             (None, Some(Arrow | At | Initial)) => Want::State,

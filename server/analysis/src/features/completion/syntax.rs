@@ -55,9 +55,7 @@ pub(super) fn items(place: &Place, notation: Notation) -> Vec<Completion> {
             items.extend(continuations(place).iter().map(|&kind| word(kind, false)));
             items
         }
-        Want::NewName | Want::Nothing | Want::Label | Want::Action | Want::CountedAction | Want::State | Want::Norm => {
-            Vec::new()
-        }
+        Want::Nothing | Want::Label | Want::Action | Want::CountedAction | Want::State | Want::Norm => Vec::new(),
     }
 }
 
