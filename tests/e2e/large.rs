@@ -1,10 +1,10 @@
 //! A billion agents, where no judge can follow: answers known by construction, and moves that can be verified.
 
 use nchatl_analysis::why::{self, Part};
-use nchatl_analysis::{Analysis, Cancel, Memory, Settings, Spec};
+use nchatl_analysis::{Analysis, Cancel, Memory, Settings};
 use nchatl_test_support::model::{Agents, Formula, Model, Operator, State, contains};
 use nchatl_test_support::random::{self, Flavour};
-use nchatl_test_support::{analyse, answers};
+use nchatl_test_support::{analyse, analyse_with, answers};
 
 use crate::binary::{nchatl, read, seeds};
 use crate::explanations::{Blame, action_of};
@@ -67,9 +67,7 @@ fn a_plurality_needs_no_order_among_the_rivals() {
 }
 
 fn within_small_budget(text: &str) -> Analysis {
-    let analysis = Analysis::new(Spec::new(text, &[]), Settings { budget: 5_000_000, ..Settings::default() });
-    analysis.run(&mut Memory::default(), &Cancel::default(), &|_| ());
-    analysis
+    analyse_with(text, Settings { budget: 5_000_000, ..Settings::default() }, &mut Memory::default())
 }
 
 #[test]
