@@ -105,6 +105,8 @@ describe("in a trusted folder", () => {
   });
 
   it("redraws after an edit", async () => {
+    // After a click in the graph, VS Code sometimes leaves the panel active.
+    await code.line("state q2").click();
     await code.goTo(18, 20);
     await code.keyboard.insertText(", p1");
     await code.panel.locator("#explanation", { hasText: "holds at q2" }).waitFor();
