@@ -8,7 +8,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use rustc_hash::FxHashMap;
 
 use crate::fixpoint::{History, Objective};
-use crate::step::{Sides, Solved, Stepper};
+use crate::stepper::{Sides, Solved, Stepper};
 use crate::{Budget, Game, StateSet, Stop, Unanswered};
 
 pub(crate) type Question = (Sides, Objective);

@@ -11,7 +11,9 @@ use std::sync::Arc;
 use crate::budget::Meter;
 use crate::evaluate::Complying;
 use crate::fixpoint::{self, History, Objective};
-use crate::step::{Goal, Group, Stepper, force};
+use crate::shape::Group;
+use crate::step::{Goal, force};
+use crate::stepper::Stepper;
 use crate::{Budget, Checker, Coalition, Context, Game, Move, Path, StateId, StateSet, Stop, Unanswered};
 
 /// A coalition operator, solved. For `[[C]]` the coalition plays for the opposite of the path,
@@ -62,11 +64,11 @@ fn plain_move(
     goal: &Goal<'_>,
     meter: &Meter,
 ) -> Result<Option<Move>, Stop> {
-    let Some(found) = force(game, state, side, rest, goal, meter)? else { return Ok(None) };
+    let Some(found) = force(game.position(state), side, rest, goal, meter)? else { return Ok(None) };
     let shape = game.shape(state);
     let found = Move::of(&shape.layout, side, &found.profile(shape, side));
     for simpler in Move::unanimous(side).filter(|it| it.0.len() < found.0.len()) {
-        if force(game, state, &simpler.committed(&shape.layout), rest, goal, meter)?.is_some() {
+        if force(game.position(state), &simpler.committed(&shape.layout), rest, goal, meter)?.is_some() {
             return Ok(Some(simpler));
         }
     }

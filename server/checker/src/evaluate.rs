@@ -7,7 +7,8 @@ use rustc_hash::FxHashMap;
 use crate::budget::Meter;
 use crate::cache::{Answer, Question};
 use crate::fixpoint::{self, Objective};
-use crate::step::{Compliers, Sides};
+use crate::step::Compliers;
+use crate::stepper::Sides;
 use crate::{
     Budget, Cache, Coalition, Formula, FormulaId, Formulas, Game, Norm, Path, StateSet, Unanswered, with_stack,
 };

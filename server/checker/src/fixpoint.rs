@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use crate::budget::Meter;
-use crate::step::Stepper;
+use crate::stepper::Stepper;
 use crate::{Game, StateId, StateSet, Stop, Unanswered};
 
 /// What a coalition operator asks. `[[C]]` asks one of these of the opposite path, and negates it.

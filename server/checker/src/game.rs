@@ -1,40 +1,19 @@
 //! A game, built and validated: for each state its labels, its shape and its successors.
 
 mod build;
-mod cases;
 mod catalogue;
-mod definition;
-mod layout;
-mod line;
-mod linearise;
 mod predecessors;
 mod reachable;
-mod shape;
-mod survey;
-mod template;
+mod transitions;
 
 use std::ops::Range;
 use std::sync::Arc;
 
-pub use definition::{ActionId, Counter, Family, Label, Offer, PropositionId, Rule, Target};
-pub(crate) use layout::{Layout, Profile};
-pub(crate) use line::Line;
-pub(crate) use linearise::LinearRules;
-pub(crate) use shape::{Dynamics, Shape};
-
-use crate::{Coalition, FamilyId, Fault, Number, Ranges, StateId, StateSet, StateSpace, Stop};
+use crate::shape::{Layout, Shape};
+use crate::step::Position;
+use crate::{ActionId, Coalition, FamilyId, FlawKind, PropositionId, Route, StateId, StateSet, StateSpace};
 use catalogue::Catalogue;
 use predecessors::Predecessors;
-
-/// How steps are decided. Tests force each way in turn and compare it with the definitions.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum Route {
-    #[default]
-    Fastest,
-    /// The integer solver, wherever the guards are linear.
-    Solver,
-    Enumeration,
-}
 
 /// Something that keeps a game from being checked.
 #[derive(Clone, Debug)]
@@ -43,25 +22,6 @@ pub struct Flaw {
     pub kind: FlawKind,
     /// The family's counters under a profile that shows the flaw; empty if none is needed.
     pub counts: Vec<Option<i64>>,
-}
-
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub enum FlawKind {
-    Fault(Fault),
-    NoRule,
-    NoSuchState {
-        rule: usize,
-        indices: Vec<Number>,
-    },
-    /// The state could not be validated.
-    Undecided(Stop),
-}
-
-/// A rule that can fire, and the indices of the states it can lead to.
-#[derive(Clone, Debug)]
-pub struct Transition {
-    pub rule: usize,
-    pub targets: Ranges,
 }
 
 pub struct Game {
@@ -145,7 +105,7 @@ impl Game {
     /// Where the state goes when so many play each action. `None` if it matters who they are.
     pub fn successor(&self, state: StateId, totals: &[(ActionId, i64)]) -> Option<StateId> {
         let profile = self.shape(state).layout.profile_of_totals(totals)?;
-        self.step(state, &profile).ok()
+        self.position(state).after(&profile).ok()
     }
 
     #[inline]
@@ -167,16 +127,17 @@ impl Game {
         self.catalogue.layouts.iter()
     }
 
-    pub(crate) fn dynamics(&self, state: StateId) -> Dynamics<'_> {
-        self.shape(state).dynamics(&self.space, self.agents)
-    }
-
-    /// The successor under a profile of all the agents.
-    pub(crate) fn step(&self, state: StateId, profile: &[i64]) -> Result<StateId, Stop> {
-        // Validation leaves one way to fail: a number too large for anything but the solver.
-        let (rule, counted) = self.dynamics(state).outcome(profile).map_err(|_| Stop::Overflow)?;
-        let fixed = || self.successors(state)[self.shape(state).live.partition_point(|&live| live < rule)];
-        Ok(counted.unwrap_or_else(fixed))
+    /// All that one step from the state depends on.
+    #[inline]
+    pub(crate) fn position(&self, state: StateId) -> Position<'_> {
+        let shape = self.shape(state);
+        Position {
+            shape,
+            successors: self.successors(state),
+            space: &self.space,
+            agents: self.agents,
+            route: self.route,
+        }
     }
 
     pub(crate) fn add_labelled(&self, proposition: PropositionId, states: &mut StateSet) -> usize {

@@ -7,6 +7,7 @@ mod budget;
 mod cache;
 mod comply;
 mod contest;
+mod definition;
 mod evaluate;
 mod expr;
 mod fixpoint;
@@ -16,26 +17,32 @@ mod linear;
 mod norm;
 mod number;
 mod ranges;
+mod route;
+mod shape;
 mod state_set;
 mod state_space;
 mod step;
+mod stepper;
+#[cfg(test)]
+mod testing;
 
 pub use budget::{Budget, Cancel, Stop, Unanswered};
 pub use cache::Cache;
 pub use comply::{Bounds, Compliance};
 pub use contest::{Contest, Ending, Play, Round, Step};
+pub use definition::{ActionId, Counter, Family, Label, Offer, PropositionId, Rule, Target};
 pub use evaluate::{Checker, Context};
 pub use expr::{Arithmetic, Expr, Fault, FaultKind, Operator, Relation, SetOperation, Site, Type, Value};
 pub use formula::{Formula, FormulaId, Formulas, Path};
-pub use game::{
-    ActionId, Counter, Family, Flaw, FlawKind, Game, Label, Offer, PropositionId, Route, Rule, Target, Transition,
-};
+pub use game::{Flaw, Game};
 pub use norm::{Ban, Norm, NormFlaw, Place};
 pub use number::Number;
 pub use ranges::{Coalition, Ranges};
+pub use route::Route;
+pub use shape::FlawKind;
 pub use state_set::{StateId, StateSet};
 pub use state_space::{FamilyId, MAX_STATES, Parameter, SpaceError, StateSpace};
-pub use step::Move;
+pub use step::{Move, Transition};
 
 /// The most agents a game may have.
 pub const MAX_AGENTS: i64 = 1_000_000_000_000;

@@ -8,7 +8,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use crate::budget::Meter;
 use crate::expr::Scope;
-use crate::game::Layout;
+use crate::shape::Layout;
 use crate::{ActionId, Budget, Coalition, Expr, FamilyId, Fault, Game, StateId, Stop, Unanswered};
 
 /// Its expressions may read the parameters of the family it is at.

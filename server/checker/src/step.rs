@@ -2,34 +2,47 @@
 
 mod compliers;
 mod enumerate;
-mod group;
 mod line;
 mod moves;
-mod polytope;
 mod solver;
-mod stepper;
-#[cfg(test)]
-mod testing;
 mod transitions;
-mod verdicts;
-
-use std::ops::Range;
 
 use smallvec::SmallVec;
 
 pub(crate) use compliers::Compliers;
-pub(crate) use group::Group;
 pub use moves::Move;
-pub(crate) use stepper::{Sides, Solved, Stepper};
+pub use transitions::Transition;
 pub(crate) use transitions::transitions;
-pub(crate) use verdicts::Verdicts;
 
 use crate::budget::Meter;
-use crate::game::{Profile, Shape};
-use crate::{Game, Route, StateId, StateSet, Stop};
+use crate::route::solve_or_enumerate;
+use crate::shape::{Dynamics, Group, Profile, Shape};
+use crate::{Route, StateId, StateSet, StateSpace, Stop};
 
-/// Enumeration that costs no more than this is quicker than starting the solver.
-const CHEAP: f64 = 4000.0;
+/// One state, as far as a step from it is concerned.
+#[derive(Clone, Copy)]
+pub(crate) struct Position<'a> {
+    pub shape: &'a Shape,
+    /// One for each live rule of the shape; the state itself where the counts decide it.
+    pub successors: &'a [StateId],
+    pub space: &'a StateSpace,
+    pub agents: i64,
+    pub route: Route,
+}
+
+impl<'a> Position<'a> {
+    fn dynamics(&self) -> Dynamics<'a> {
+        self.shape.dynamics(self.space, self.agents)
+    }
+
+    /// The successor under a profile of all the agents.
+    pub(crate) fn after(&self, profile: &[i64]) -> Result<StateId, Stop> {
+        // Validation leaves one way to fail: a number too large for anything but the solver.
+        let (rule, counted) = self.dynamics().outcome(profile).map_err(|_| Stop::Overflow)?;
+        let fixed = || self.successors[self.shape.live.partition_point(|&live| live < rule)];
+        Ok(counted.unwrap_or_else(fixed))
+    }
+}
 
 /// What it means for the goal when a rule fires.
 #[derive(Clone, Copy)]
@@ -43,11 +56,11 @@ enum Aim<'a> {
 pub(crate) struct Goal<'a>(SmallVec<[Aim<'a>; 4]>);
 
 impl<'a> Goal<'a> {
-    /// That the successor of `state` is `inside` the set, or not.
-    pub(crate) fn reaching(game: &Game, state: StateId, states: &'a StateSet, inside: bool) -> Goal<'a> {
-        let shape = game.shape(state);
+    /// That the successor is `inside` the set, or not.
+    pub(crate) fn reaching(position: Position<'_>, states: &'a StateSet, inside: bool) -> Goal<'a> {
+        let shape = position.shape;
         let mut goal = Goal::never(shape);
-        for (&rule, &successor) in shape.live.iter().zip(game.successors(state)) {
+        for (&rule, &successor) in shape.live.iter().zip(position.successors) {
             goal.0[rule] = match shape.is_counted(rule) {
                 true => Aim::Membership(states, inside),
                 false => Aim::Decided(states.contains(successor) == inside),
@@ -86,45 +99,23 @@ impl Found {
 
 /// A profile of `movers` that meets the goal whatever `others` do. Together they are all agents.
 pub(crate) fn force(
-    game: &Game,
-    state: StateId,
+    position: Position<'_>,
     movers: &Group,
     others: &Group,
     goal: &Goal<'_>,
     meter: &Meter,
 ) -> Result<Option<Found>, Stop> {
-    let shape = game.shape(state);
+    let shape = position.shape;
     if let Some(line) = &shape.line
         && let Some((ours, theirs)) = movers.interval(&line.weights).zip(others.interval(&line.weights))
     {
         return Ok(line::force(line, ours, theirs, goal, meter)?.map(Found::OnLine));
     }
-    let dynamics = game.dynamics(state);
+    let dynamics = position.dynamics();
     let [ours, theirs] = [movers, others].map(|group| group.profile_count(dynamics.layout));
     let each = dynamics.template.cost as f64;
     let solve = shape.nonlinear_rule.is_none().then_some(|| solver::force(dynamics, movers, others, goal, meter));
     let enumerate = || enumerate::force(dynamics, movers, others, goal, meter);
     let cost = ours.min(theirs) * each..ours * theirs * each;
-    Ok(solve_or_enumerate(game.route, cost, meter, solve, enumerate)?.map(Found::Profile))
-}
-
-/// Gives the solver, if there is one, as many steps as enumeration would `cost` at worst, and then
-/// enumerates. So no question takes much longer than the better of the two.
-pub(crate) fn solve_or_enumerate<T>(
-    route: Route,
-    cost: Range<f64>,
-    meter: &Meter,
-    solve: Option<impl FnOnce() -> Result<T, Stop>>,
-    enumerate: impl FnOnce() -> Result<T, Stop>,
-) -> Result<T, Stop> {
-    let mut stop = Stop::OverBudget;
-    match (solve, route) {
-        (Some(solve), Route::Solver) => return solve(),
-        (Some(solve), Route::Fastest) if cost.end > CHEAP => match meter.within(cost.end, solve) {
-            Err(why @ (Stop::OverBudget | Stop::Overflow)) => stop = why,
-            solved => return solved,
-        },
-        _ => {}
-    }
-    if cost.start <= meter.left() { enumerate() } else { Err(stop) }
+    Ok(solve_or_enumerate(position.route, cost, meter, solve, enumerate)?.map(Found::Profile))
 }

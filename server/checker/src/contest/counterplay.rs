@@ -2,7 +2,8 @@
 
 use super::{Contest, Rewind, plain_move};
 use crate::fixpoint::Objective;
-use crate::step::{Goal, Group};
+use crate::shape::Group;
+use crate::step::Goal;
 use crate::{Move, StateId, StateSet, Stop, Unanswered};
 
 #[derive(Clone, Debug)]
@@ -70,7 +71,7 @@ impl Contest<'_> {
         let layout = &game.shape(state).layout;
         meter.spend(500)?;
         let find = |side: &Group, rest: &Group, states, inside| {
-            plain_move(game, state, (side, rest), &Goal::reaching(game, state, states, inside), meter)
+            plain_move(game, state, (side, rest), &Goal::reaching(game.position(state), states, inside), meter)
         };
         let find_reply = |rest: &Group| match ends.map(|ends| find(others, rest, ends, true)).transpose()?.flatten() {
             Some(reply) => Ok(Some(reply)),
@@ -89,6 +90,6 @@ impl Contest<'_> {
         };
         let total: Vec<_> =
             attempt.profile(layout).into_iter().zip(reply.profile(layout)).map(|(a, b)| a + b).collect();
-        Ok(Round { state, next: game.step(state, &total)?, attempt, reply, beats_all })
+        Ok(Round { state, next: game.position(state).after(&total)?, attempt, reply, beats_all })
     }
 }

@@ -72,10 +72,11 @@ impl Contest<'_> {
         let [movers, others] = &self.stepper.groups(state, meter)?.sides;
         let shape = game.shape(state);
         meter.spend(500)?;
-        let found = plain_move(game, state, (movers, others), &Goal::reaching(game, state, target, true), meter)?;
+        let found =
+            plain_move(game, state, (movers, others), &Goal::reaching(game.position(state), target, true), meter)?;
         let play = found.expect("the state is winning");
         let everyone = play.committed(&shape.layout).joined(others);
-        let transitions = transitions(game, state, &everyone, meter)?;
+        let transitions = transitions(game.position(state), &everyone, meter)?;
         Ok(Step { state, play: Arc::new(play), totals: everyone.totals().into(), transitions })
     }
 

@@ -2,16 +2,14 @@
 
 use std::sync::Arc;
 
-use super::catalogue::{Catalogue, Holes, ShapeIds, Source};
+use super::catalogue::{Catalogue, ShapeIds, Source};
 use super::predecessors::Predecessors;
-use super::shape::locate;
-use super::survey::Survey;
-use super::template::split;
-use super::{Family, Flaw, FlawKind, Game, Layout, Outline, Profile, Route, Rows, Shape};
+use super::{Flaw, Game, Outline, Rows};
 use crate::budget::Meter;
 use crate::expr::{Evaluated, Scope};
-use crate::step::{Goal, Group, force};
-use crate::{Budget, Expr, FamilyId, StateId, StateSpace, Stop, Value};
+use crate::shape::{Group, HoleValues, Layout, Profile, Shape, Survey, locate, split};
+use crate::step::{Goal, Position, force};
+use crate::{Budget, Expr, Family, FamilyId, FlawKind, Route, StateId, StateSpace, Stop, Value};
 
 /// After so many flawed members, the rest of a family is unlikely to tell anything new.
 const MAX_FLAWED_STATES: usize = 64;
@@ -196,7 +194,9 @@ impl Builder {
     fn counts_that_fire(&self, state: StateId, rule: usize) -> Vec<Option<i64>> {
         let shape = self.game.shape(state);
         let (layout, goal) = (&shape.layout, Goal::firing(shape, rule));
-        let found = force(&self.game, state, &layout.everyone, &Group::nobody(layout), &goal, &self.meter);
+        let Game { space, agents, route, .. } = &self.game;
+        let position = Position { shape, successors: &[], space, agents: *agents, route: *route };
+        let found = force(position, &layout.everyone, &Group::nobody(layout), &goal, &self.meter);
         counts(layout, found.ok().flatten().map(|found| found.profile(shape, &layout.everyone)))
     }
 
@@ -204,7 +204,7 @@ impl Builder {
         &mut self,
         state: StateId,
         source: &Source<'_>,
-        holes: Holes,
+        holes: HoleValues,
         known: &mut ShapeIds,
     ) -> Result<u32, Stop> {
         let (shape, flaws) = match source.shape(&mut self.game, holes, &self.meter)? {

@@ -6,17 +6,14 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::survey::{Survey, survey};
-use super::template::{Roster, Template};
-use super::{Dynamics, FlawKind, Game, Layout, Profile, Shape};
+use super::Game;
 use crate::budget::Meter;
 use crate::expr::{Evaluated, Scope};
+use crate::shape::{Dynamics, FlawKind, HoleValues, Layout, Profile, Roster, Shape, Survey, Template, survey};
 use crate::{Stop, Value};
 
-pub(super) type Holes = Arc<[Evaluated<Value>]>;
-
 /// The shapes of one template that have no flaw, as indices into the game's.
-pub(super) type ShapeIds = FxHashMap<Holes, u32>;
+pub(super) type ShapeIds = FxHashMap<HoleValues, u32>;
 
 #[derive(Default)]
 pub(super) struct Catalogue {
@@ -26,7 +23,7 @@ pub(super) struct Catalogue {
 
 /// Each with the steps that it took.
 #[derive(Default)]
-pub(super) struct Layouts(FxHashMap<Roster, FxHashMap<Holes, (Arc<Layout>, usize)>>);
+pub(super) struct Layouts(FxHashMap<Roster, FxHashMap<HoleValues, (Arc<Layout>, usize)>>);
 
 impl Layouts {
     fn get(&self, roster: &Roster, holes: &[Evaluated<Value>]) -> Option<&(Arc<Layout>, usize)> {
@@ -58,7 +55,7 @@ impl<'a> Source<'a> {
     }
 
     /// The inner error is a fault in an `actions` line.
-    pub(super) fn shape(&self, game: &mut Game, holes: Holes, meter: &Meter) -> Result<Evaluated<Surveyed>, Stop> {
+    pub(super) fn shape(&self, game: &mut Game, holes: HoleValues, meter: &Meter) -> Result<Evaluated<Surveyed>, Stop> {
         meter.spend(200 + 20 * holes.len())?;
         let layout = match self.layout(game, &holes, meter)? {
             Ok(layout) => layout,
@@ -82,7 +79,7 @@ impl<'a> Source<'a> {
         Ok(Ok((Arc::new(Shape::new(self.template.clone(), holes, layout, survey, cost)), flaws)))
     }
 
-    fn layout(&self, game: &mut Game, holes: &Holes, meter: &Meter) -> Result<Evaluated<Arc<Layout>>, Stop> {
+    fn layout(&self, game: &mut Game, holes: &HoleValues, meter: &Meter) -> Result<Evaluated<Arc<Layout>>, Stop> {
         let roster = &self.template.roster;
         if let Some((layout, _)) = game.catalogue.layouts.get(roster, holes) {
             return Ok(Ok(layout.clone()));

@@ -1,8 +1,7 @@
 //! Who keeps to the norm on one side: a known set, or a bound on many sets at once.
 
-use super::Group;
 use crate::budget::Meter;
-use crate::game::Layout;
+use crate::shape::{Group, Layout};
 use crate::{ActionId, Coalition, Stop};
 
 #[derive(Clone, Default, PartialEq, Eq, Hash)]
@@ -37,7 +36,7 @@ impl Compliers {
 
     /// Of two agents with the same options, a change matters more in the one that the bans leave
     /// fewer. So a class changes only as far as the classes that outrank it leave changes over.
-    pub(super) fn in_state(
+    pub(crate) fn in_state(
         &self,
         layout: &Layout,
         bans: &[(ActionId, Coalition)],
@@ -71,7 +70,7 @@ fn toggled(agents: &Coalition, changed: &Coalition) -> Coalition {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::step::testing::{bans, game, profiles_of_tuples};
+    use crate::testing::{bans, game, profiles_of_tuples};
     use crate::{Budget, StateId};
 
     #[test]

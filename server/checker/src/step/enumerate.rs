@@ -2,10 +2,10 @@
 
 use std::ops::ControlFlow;
 
-use super::{Aim, Goal, Group};
+use super::{Aim, Goal};
 use crate::Stop;
 use crate::budget::Meter;
-use crate::game::{Dynamics, Profile};
+use crate::shape::{Dynamics, Group, Profile};
 
 pub(super) fn force(
     dynamics: Dynamics<'_>,

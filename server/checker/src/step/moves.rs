@@ -2,8 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet, VecDeque};
 
-use super::Group;
-use crate::game::{Layout, Profile};
+use crate::shape::{Group, Layout, Profile};
 use crate::{ActionId, Coalition};
 
 const UNANIMOUS_MOVES: usize = 6;

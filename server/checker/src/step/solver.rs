@@ -1,11 +1,11 @@
 //! A step with linear rules: guess a move, refute it, and rule out every move that the same kind of
 //! reply refutes. The number of rounds depends on the guards, not on the number of agents.
 
-use super::{Aim, Goal, Group};
+use super::{Aim, Goal};
 use crate::Stop;
 use crate::budget::Meter;
-use crate::game::{Dynamics, LinearRules, Profile};
 use crate::linear::{Condition, Form, find, find_accepted, project};
+use crate::shape::{Dynamics, Group, LinearRules, Profile};
 
 pub(super) fn force(
     dynamics: Dynamics<'_>,

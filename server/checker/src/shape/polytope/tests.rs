@@ -1,7 +1,8 @@
 use std::ops::ControlFlow;
 
-use crate::step::testing::{bans, game, profiles_of_tuples};
-use crate::step::{Group, Move};
+use crate::shape::Group;
+use crate::step::Move;
+use crate::testing::{bans, game, profiles_of_tuples};
 use crate::{Budget, Coalition, StateId};
 
 #[test]

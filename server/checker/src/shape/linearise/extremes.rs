@@ -2,8 +2,8 @@
 //! is greatest instead would make the solver try every order of the arguments.
 
 use crate::budget::Meter;
-use crate::game::cases::{Algebra, Cases, Fraction, Obstacle};
 use crate::linear::Condition;
+use crate::shape::cases::{Algebra, Cases, Fraction, Obstacle};
 use crate::with_stack;
 
 /// A sum with more parts than this is resolved into cases.

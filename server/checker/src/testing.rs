@@ -10,7 +10,7 @@ fn agents_where(masks: &[u32], is_wanted: impl Fn(u32) -> bool) -> Coalition {
 }
 
 /// One state in which each action is counted.
-pub(super) fn game(offered: &[u32], actions: usize) -> Game {
+pub(crate) fn game(offered: &[u32], actions: usize) -> Game {
     let (mut space, agents) = (StateSpace::default(), offered.len() as i64);
     space.add_family(&[], agents).unwrap();
     let offer = |action| {
@@ -25,12 +25,12 @@ pub(super) fn game(offered: &[u32], actions: usize) -> Game {
     Game::build(Arc::new(space), &[family], agents, Route::Fastest, None, &Budget::default()).unwrap()
 }
 
-pub(super) fn bans(legal: &[u32], actions: usize) -> Vec<(ActionId, Coalition)> {
+pub(crate) fn bans(legal: &[u32], actions: usize) -> Vec<(ActionId, Coalition)> {
     (0..actions).map(|action| (ActionId(action), agents_where(legal, |mask| mask >> action & 1 == 0))).collect()
 }
 
 /// Adds one action of one agent after another to every tuple so far.
-pub(super) fn profiles_of_tuples(legal: &[u32], actions: usize) -> BTreeSet<Vec<i64>> {
+pub(crate) fn profiles_of_tuples(legal: &[u32], actions: usize) -> BTreeSet<Vec<i64>> {
     legal.iter().fold(BTreeSet::from([vec![0; actions]]), |profiles, mask| {
         let extend =
             |profile: &Vec<i64>, action: usize| (0..actions).map(|it| profile[it] + i64::from(it == action)).collect();

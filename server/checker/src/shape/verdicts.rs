@@ -13,10 +13,10 @@ const MAX_VERDICTS: usize = 256;
 
 /// All that a verdict depends on in two groups: each class's size and options.
 #[derive(Clone, PartialEq, Eq, Hash)]
-pub(super) struct Census(Arc<[i64]>);
+pub(crate) struct Census(Arc<[i64]>);
 
 impl Census {
-    pub(super) fn of(groups: &[Group; 2]) -> Census {
+    pub(crate) fn of(groups: &[Group; 2]) -> Census {
         let mut numbers = vec![groups[0].classes.len() as i64];
         for class in groups.iter().flat_map(|group| &group.classes) {
             numbers.extend([class.size, class.options.len() as i64]);
@@ -35,7 +35,7 @@ pub(crate) struct Verdicts(Mutex<FxHashMap<Question, (bool, usize)>>);
 
 impl Verdicts {
     /// A known verdict costs the budget what it first did, so what is answered does not depend on what came before.
-    pub(super) fn get_or_solve(
+    pub(crate) fn get_or_solve(
         &self,
         question: Question,
         meter: &Meter,

@@ -6,8 +6,11 @@
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 
-use super::{Counter, Family, Offer, Rule, Target};
-use crate::Expr;
+use crate::expr::Evaluated;
+use crate::{Counter, Expr, Family, Offer, Rule, Target, Value};
+
+/// What fills the holes of a template in one state.
+pub(crate) type HoleValues = std::sync::Arc<[Evaluated<Value>]>;
 
 /// A family with holes for its parameters, and only the targets that read counts.
 #[derive(Debug, PartialEq, Eq, Hash)]
@@ -28,7 +31,7 @@ pub(crate) struct Roster {
 }
 
 /// The template, and the expression that fills each hole.
-pub(super) fn split(family: &Family) -> (Template, Vec<Expr>) {
+pub(crate) fn split(family: &Family) -> (Template, Vec<Expr>) {
     let mut holes = Holes(IndexSet::default());
     let offers = family.offers.iter().map(|offer| Offer {
         actions: offer.actions.clone(),

@@ -9,8 +9,8 @@ use std::ops::ControlFlow;
 
 use super::Group;
 use crate::budget::Meter;
-use crate::game::Layout;
 use crate::linear::Form;
+use crate::shape::Layout;
 use crate::{Stop, with_stack};
 
 pub(crate) struct Polytope {

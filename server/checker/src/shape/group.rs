@@ -3,9 +3,9 @@
 use smallvec::SmallVec;
 
 use crate::budget::Meter;
-use crate::game::{Layout, Profile};
 use crate::linear::{Form, add, multiply};
 use crate::ranges::refine;
+use crate::shape::{Layout, Profile};
 use crate::{ActionId, Coalition, Stop};
 
 #[derive(Clone, Default)]
@@ -53,7 +53,7 @@ impl Group {
         Group { classes: Vec::new(), sizes: vec![0; layout.roles.len()] }
     }
 
-    pub(super) fn add(&mut self, layout: &Layout, agents: Coalition, role: usize, actions: Vec<ActionId>) {
+    pub(crate) fn add(&mut self, layout: &Layout, agents: Coalition, role: usize, actions: Vec<ActionId>) {
         let size = agents.size();
         if size > 0 {
             let choices = actions.iter().copied().map(Some).chain(actions.is_empty().then_some(None));

@@ -3,9 +3,9 @@
 use super::extremes::Term;
 use super::{LinearRule, LinearTarget};
 use crate::budget::Meter;
-use crate::game::Dynamics;
-use crate::game::cases::{Algebra, Cases, Fraction, Obstacle};
 use crate::linear::{Condition, Form};
+use crate::shape::Dynamics;
+use crate::shape::cases::{Algebra, Cases, Fraction, Obstacle};
 use crate::{Arithmetic, Expr, Number, Operator, Relation, Type, with_stack};
 
 pub(super) struct Reader<'a, 'm> {

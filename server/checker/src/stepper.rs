@@ -5,9 +5,9 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::verdicts::Census;
-use super::{Compliers, Goal, Group, force};
 use crate::budget::Meter;
+use crate::shape::{Census, Group};
+use crate::step::{Compliers, Goal, force};
 use crate::{Coalition, Game, Norm, StateId, StateSet, Stop};
 
 /// Who moves, and who keeps to which norm on each side.
@@ -122,9 +122,9 @@ impl<'a> Stepper<'a> {
 
     fn solve(&mut self, state: StateId, target: &StateSet, key: Option<StepKey>, meter: &Meter) -> Result<bool, Stop> {
         let Groups { sides: [movers, others], census } = &*self.groups(state, meter)?;
-        let (game, shape) = (self.game, self.game.shape(state));
-        let solve =
-            || Ok(force(game, state, movers, others, &Goal::reaching(game, state, target, true), meter)?.is_some());
+        let position = self.game.position(state);
+        let shape = position.shape;
+        let solve = || Ok(force(position, movers, others, &Goal::reaching(position, target, true), meter)?.is_some());
         let (verdict, cost) = meter.measure(|| {
             meter.spend(10 + 2 * (movers.classes.len() + others.classes.len()))?;
             // A line is quicker to scan than to look up.

@@ -4,8 +4,8 @@ use std::ops::Range;
 
 use super::{LinearRules, LinearTarget};
 use crate::budget::Meter;
-use crate::game::cases::{Algebra, Cases};
 use crate::linear::Condition;
+use crate::shape::cases::{Algebra, Cases};
 use crate::{StateId, StateSet, StateSpace, Stop, with_stack};
 
 impl LinearRules<'_> {
@@ -17,7 +17,7 @@ impl LinearRules<'_> {
     }
 
     /// That evaluating the rule's target gives no state.
-    pub(in crate::game) fn misses(&mut self, rule: usize, meter: &Meter) -> Result<Condition, Stop> {
+    pub(in crate::shape) fn misses(&mut self, rule: usize, meter: &Meter) -> Result<Condition, Stop> {
         let Some(target) = &self.rules[rule].target else { return Ok(Condition::FALSE) };
         let mut ways = vec![target.fault];
         for index in &target.indices {
@@ -31,7 +31,7 @@ impl LinearRules<'_> {
     }
 
     /// A run of states that covers all that the rule's target can name.
-    pub(in crate::game) fn spread(&self, rule: usize) -> Result<Range<usize>, Stop> {
+    pub(in crate::shape) fn spread(&self, rule: usize) -> Result<Range<usize>, Stop> {
         let Some(target) = &self.rules[rule].target else { return Ok(0..0) };
         let space = self.dynamics.space;
         let mut nodes = 0..1;

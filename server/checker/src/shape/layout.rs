@@ -5,14 +5,13 @@
 
 use std::ops::Range;
 
-use super::ActionId;
+use super::group::Group;
 use super::template::Roster;
 use crate::budget::Meter;
 use crate::expr::{Evaluated, Scope};
 use crate::linear::Form;
 use crate::ranges::refine;
-use crate::step::Group;
-use crate::{Coalition, Stop};
+use crate::{ActionId, Coalition, Stop};
 
 /// How many agents take each option.
 pub(crate) type Profile = Vec<i64>;
@@ -50,7 +49,7 @@ impl Role {
 
 impl Layout {
     /// The inner error is a fault in an `actions` line.
-    pub(super) fn new(roster: &Roster, scope: Scope<'_>, meter: &Meter) -> Result<Evaluated<Layout>, Stop> {
+    pub(crate) fn new(roster: &Roster, scope: Scope<'_>, meter: &Meter) -> Result<Evaluated<Layout>, Stop> {
         let everyone = Coalition::between(1, scope.agents);
         let mut offers = Vec::new();
         for offer in &roster.offers {
@@ -153,7 +152,7 @@ impl Layout {
         profile
     }
 
-    pub(super) fn profile_of_totals(&self, totals: &[(ActionId, i64)]) -> Option<Profile> {
+    pub(crate) fn profile_of_totals(&self, totals: &[(ActionId, i64)]) -> Option<Profile> {
         let [role] = &self.roles[..] else { return None };
         let mut profile = vec![0; self.options()];
         totals.iter().for_each(|&(action, total)| profile[role.option(Some(action))] += total);

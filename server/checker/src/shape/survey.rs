@@ -3,14 +3,14 @@
 use std::ops::{ControlFlow, Range};
 
 use super::line::push_value;
-use super::{Dynamics, FlawKind, Line, LinearRules, Profile, Route};
+use super::{Dynamics, FlawKind, Line, LinearRules, Profile};
 use crate::budget::Meter;
 use crate::linear::{Condition, Form, find};
-use crate::step::solve_or_enumerate;
-use crate::{Ranges, Stop};
+use crate::route::solve_or_enumerate;
+use crate::{Ranges, Route, Stop};
 
 #[derive(Default)]
-pub(super) struct Survey {
+pub(crate) struct Survey {
     pub live: Vec<usize>,
     /// The successors that the counts decide, or more.
     pub spread: Vec<Range<usize>>,
@@ -21,7 +21,7 @@ pub(super) struct Survey {
 }
 
 /// Fails only if cancelled: a shape that is too hard has that as its flaw.
-pub(super) fn survey(dynamics: Dynamics<'_>, route: Route, meter: &Meter) -> Result<Survey, Stop> {
+pub(crate) fn survey(dynamics: Dynamics<'_>, route: Route, meter: &Meter) -> Result<Survey, Stop> {
     let mut nonlinear_rule = None;
     let survey = match attempt(dynamics, route, &mut nonlinear_rule, meter) {
         Err(Stop::Cancelled) => return Err(Stop::Cancelled),
@@ -135,17 +135,6 @@ fn flaw_at_a_corner(dynamics: Dynamics<'_>) -> Option<(FlawKind, Option<Profile>
     let layout = dynamics.layout;
     let mut corners = (0..layout.options().min(64)).map(|option| layout.everyone.favouring(layout, option));
     corners.find_map(|profile| dynamics.outcome(&profile).err().map(|flaw| (flaw, Some(profile))))
-}
-
-impl FlawKind {
-    /// Whether one change to the spec would mend both.
-    pub(super) fn has_cause_of(&self, other: &FlawKind) -> bool {
-        match (self, other) {
-            (FlawKind::Fault(a), FlawKind::Fault(b)) => a.site == b.site,
-            (FlawKind::NoSuchState { rule: a, .. }, FlawKind::NoSuchState { rule: b, .. }) => a == b,
-            _ => self == other,
-        }
-    }
 }
 
 /// A few runs that cover all of `runs`.
