@@ -51,7 +51,7 @@ fn an_edit_computes_only_what_it_changes() {
         ("Crew", "Team", 0),
         ("1 .. 60%", "1 .. 70%", 1),
         ("check <<1 .. 70%", "check p & <<1 .. 70%", 0),
-        ("label home", "label p if false label home", 8),
+        ("label home", "label p if false label home", 7),
         ("forbid back", "forbid back for 2..n", 3),
     ] {
         let before = memory.computed();

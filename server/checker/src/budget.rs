@@ -31,7 +31,7 @@ impl Budget {
     pub const DEFAULT_STEPS: u64 = 2_000_000_000;
 
     pub(crate) fn meter(&self) -> Meter {
-        Meter { left: Cell::new(self.steps), cancel: self.cancel.clone() }
+        Meter { spent: Cell::new(0), limit: Cell::new(self.steps), foreseen: Cell::new(0), cancel: self.cancel.clone() }
     }
 }
 
@@ -68,9 +68,21 @@ impl Stop {
     }
 }
 
+/// Counts the steps of one job against its budget.
 pub(crate) struct Meter {
-    left: Cell<u64>,
+    spent: Cell<u64>,
+    limit: Cell<u64>,
+    /// The least limit under which every call of `has_room_for` so far would have said yes.
+    foreseen: Cell<u64>,
     cancel: Cancel,
+}
+
+/// What some work took from a meter.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Price {
+    steps: u64,
+    /// How many steps had to be left beforehand. Work that looks ahead needs more than it takes.
+    needed: u64,
 }
 
 impl Meter {
@@ -79,31 +91,46 @@ impl Meter {
         if self.cancel.is_cancelled() {
             return Err(Stop::Cancelled);
         }
-        let left = self.left.get().checked_sub(steps as u64);
-        self.left.set(left.unwrap_or(0));
-        left.map(drop).ok_or(Stop::OverBudget)
+        let spent = self.spent.get().saturating_add(steps as u64);
+        self.spent.set(spent.min(self.limit.get()));
+        if spent <= self.limit.get() { Ok(()) } else { Err(Stop::OverBudget) }
     }
 
-    pub(crate) fn left(&self) -> f64 {
-        self.left.get() as f64
+    pub(crate) fn left(&self) -> u64 {
+        self.limit.get() - self.spent.get()
     }
 
-    pub(crate) fn can_pay(&self, steps: usize) -> bool {
-        steps as u64 <= self.left.get()
+    /// Whether so many steps are left, so that hopeless work can be refused before it starts.
+    pub(crate) fn has_room_for(&self, steps: u64) -> bool {
+        let has_room = steps <= self.left();
+        if has_room {
+            self.foreseen.set(self.foreseen.get().max(self.spent.get() + steps));
+        }
+        has_room
     }
 
-    /// The result of `work`, and the steps that it took.
-    pub(crate) fn measure<T>(&self, work: impl FnOnce() -> Result<T, Stop>) -> Result<(T, usize), Stop> {
-        let before = self.left.get();
-        work().map(|result| (result, (before - self.left.get()) as usize))
+    /// The result of `work`, and what it took.
+    pub(crate) fn measure<T>(&self, work: impl FnOnce() -> T) -> (T, Price) {
+        let before = self.spent.get();
+        let foreseen_before = self.foreseen.replace(before);
+        let result = work();
+        let steps = self.spent.get() - before;
+        let needed = steps.max(self.foreseen.get() - before);
+        self.foreseen.set(self.foreseen.get().max(foreseen_before));
+        (result, Price { steps, needed })
+    }
+
+    /// Charges for work that is remembered rather than done, so that what can be answered never
+    /// depends on what is remembered. False if the work would not get through now.
+    pub(crate) fn pay_again(&self, price: Price) -> bool {
+        self.has_room_for(price.needed) && self.spend(price.steps as usize).is_ok()
     }
 
     /// Runs `work` with at most `steps` of what is left.
-    pub(crate) fn within<T>(&self, steps: f64, work: impl FnOnce() -> T) -> T {
-        let reserved = self.left.get().saturating_sub(steps as u64);
-        self.left.set(self.left.get() - reserved);
+    pub(crate) fn within<T>(&self, steps: u64, work: impl FnOnce() -> T) -> T {
+        let limit = self.limit.replace(self.spent.get() + steps.min(self.left()));
         let result = work();
-        self.left.set(self.left.get() + reserved);
+        self.limit.set(limit);
         result
     }
 }

@@ -11,7 +11,7 @@ use std::cell::Cell;
 use rustc_hash::FxHashSet;
 
 use crate::budget::Meter;
-use crate::evaluate::{Complying, Evaluation, Memo};
+use crate::evaluate::{Complying, Evaluation, SharedParts};
 use crate::ranges::refine;
 use crate::step::Compliers;
 use crate::{Budget, Checker, Coalition, Context, Formula, FormulaId, StateSet, Stop, Unanswered};
@@ -59,7 +59,7 @@ impl Checker {
         let meter = budget.meter();
         let blocks = self.blocks(body, context, &meter)?;
         let sizes: Vec<_> = blocks.iter().map(Coalition::size).collect();
-        let report = || progress(1.0 - meter.left() / budget.steps as f64);
+        let report = || progress(1.0 - meter.left() as f64 / budget.steps as f64);
         let trials = Trials {
             checker: self,
             body,
@@ -71,7 +71,7 @@ impl Checker {
             counts_defectors: Cell::new(false),
         };
 
-        let enough = meter.within(meter.left() * 0.6, || least(&sizes, is_enough, &trials))?;
+        let enough = meter.within(meter.left() / 5 * 3, || least(&sizes, is_enough, &trials))?;
         let example = enough.best.map(|counts| trials.chosen(&counts));
         let high = example.as_ref().unwrap_or(all).size();
         let smallest = (example.is_some() || enough.stopped.is_some()).then_some(Bounds { low: enough.at_least, high });
@@ -133,7 +133,14 @@ impl Trials<'_> {
     fn holds(&self, members: Compliers, others: Compliers) -> Result<bool, Stop> {
         self.meter.spend(200 + 50 * self.blocks.len())?;
         let Trials { checker, meter, .. } = *self;
-        let evaluation = Evaluation { checker, norm: &self.context.norm, meter, memo: &Memo::default(), cache: None };
+        let evaluation = Evaluation {
+            arena: &*checker.game,
+            formulas: &checker.formulas,
+            norm: &self.context.norm,
+            meter,
+            shared_parts: &SharedParts::default(),
+            operators: None,
+        };
         let states = evaluation.states(self.body, &Complying { members, others }).map_err(|why| why.stop)?;
         (self.report)();
         Ok(self.at.iter().all(|state| states.contains(state)))

@@ -1,17 +1,15 @@
 //! The paper's `mcheck`: the states where a formula holds.
 
-use std::sync::{Arc, Mutex, PoisonError};
+use std::cell::RefCell;
+use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
+use crate::arena::{Arena, Set, Sides};
 use crate::budget::Meter;
-use crate::cache::{Answer, Question};
-use crate::fixpoint::{self, Objective};
+use crate::fixpoint::{self, Challenge, Objective, Operators, Solution};
 use crate::step::Compliers;
-use crate::stepper::Sides;
-use crate::{
-    Budget, Cache, Coalition, Formula, FormulaId, Formulas, Game, Norm, Path, StateSet, Unanswered, with_stack,
-};
+use crate::{Budget, Coalition, Formula, FormulaId, Formulas, Norm, Path, Unanswered, with_stack};
 
 /// What a formula is evaluated under. Without a norm, nothing is forbidden.
 #[derive(Clone, Default, PartialEq, Eq, Hash)]
@@ -39,54 +37,25 @@ impl Complying {
     }
 }
 
-pub(crate) type Memo = Mutex<FxHashMap<(FormulaId, Option<Arc<Norm>>, Complying), Arc<StateSet>>>;
+/// The states of each part that a formula uses more than once. It lasts for one job, as a part
+/// that is found here is free.
+pub(crate) type SharedParts<S> = RefCell<FxHashMap<(FormulaId, Option<Arc<Norm>>, Complying), Arc<S>>>;
 
-/// Answers questions about one game without flaws and one list of formulas.
-pub struct Checker {
-    pub(crate) game: Arc<Game>,
-    pub(crate) formulas: Arc<Formulas>,
-    pub(crate) cache: Arc<Cache>,
-    memo: Memo,
-}
+type Answer<A> = Result<Arc<<A as Arena>::Set>, Unanswered>;
 
-impl Checker {
-    /// The cache must have been used with this game alone.
-    pub fn new(game: Arc<Game>, formulas: Arc<Formulas>, cache: Arc<Cache>) -> Checker {
-        assert!(game.flaws().is_empty(), "a flawed game has no answers");
-        Checker { game, formulas, cache, memo: Memo::default() }
-    }
-
-    pub fn game(&self) -> &Game {
-        &self.game
-    }
-
-    pub fn states(&self, formula: FormulaId, context: &Context, budget: &Budget) -> Result<Arc<StateSet>, Unanswered> {
-        self.evaluation(context, &budget.meter(), budget).states(formula, &Complying::exactly(&context.complying))
-    }
-
-    pub(crate) fn evaluation<'a>(
-        &'a self,
-        context: &'a Context,
-        meter: &'a Meter,
-        budget: &'a Budget,
-    ) -> Evaluation<'a> {
-        Evaluation { checker: self, norm: &context.norm, meter, memo: &self.memo, cache: Some((&self.cache, budget)) }
-    }
-}
-
-pub(crate) struct Evaluation<'a> {
-    pub checker: &'a Checker,
+pub(crate) struct Evaluation<'a, A: Arena> {
+    pub arena: &'a A,
+    pub formulas: &'a Formulas,
     pub norm: &'a Option<Arc<Norm>>,
     pub meter: &'a Meter,
-    pub memo: &'a Memo,
-    /// With a cache, each operator has a budget of its own, so that its answer does not depend on
-    /// what was cached before.
-    pub cache: Option<(&'a Cache, &'a Budget)>,
+    pub shared_parts: &'a SharedParts<A::Set>,
+    /// With these, operators are remembered, and each has a budget of its own.
+    pub operators: Option<(&'a Operators<A>, &'a Budget)>,
 }
 
-impl Evaluation<'_> {
-    pub(crate) fn states(&self, id: FormulaId, complying: &Complying) -> Answer {
-        let formulas = &self.checker.formulas;
+impl<A: Arena> Evaluation<'_, A> {
+    pub(crate) fn states(&self, id: FormulaId, complying: &Complying) -> Answer<A> {
+        let formulas = self.formulas;
         // `<->` needs both bounds of each side, which would double the work at each level.
         let is_shared = match formulas[id] {
             Formula::Named(_) => true,
@@ -96,35 +65,33 @@ impl Evaluation<'_> {
         if !is_shared {
             return with_stack(|| self.compute(id, complying));
         }
-        let memo = || self.memo.lock().unwrap_or_else(PoisonError::into_inner);
         let key = (
             id,
             self.norm.clone(),
             if formulas.reads_compliance(id) { complying.clone() } else { Complying::default() },
         );
-        if let Some(states) = memo().get(&key) {
+        if let Some(states) = self.shared_parts.borrow().get(&key) {
             return Ok(states.clone());
         }
         let states = with_stack(|| self.compute(id, complying))?;
         // Charged for the memory it keeps.
-        self.meter.spend(32 * states.cost())?;
-        memo().insert(key, states.clone());
+        self.meter.spend(32 * self.arena.set_cost())?;
+        self.shared_parts.borrow_mut().insert(key, states.clone());
         Ok(states)
     }
 
-    fn compute(&self, id: FormulaId, complying: &Complying) -> Answer {
-        let size = self.checker.game.space.len();
+    fn compute(&self, id: FormulaId, complying: &Complying) -> Answer<A> {
         let negated = |part| Ok::<_, Unanswered>(self.states(part, &complying.swapped())?.complement());
-        self.meter.spend(10 + size / 256)?;
-        let states = match &self.checker.formulas[id] {
-            Formula::Constant(true) => StateSet::full(size),
-            Formula::Constant(false) => StateSet::empty(size),
-            Formula::Proposition(_) | Formula::States(_) => self.add(StateSet::empty(size), id, complying)?,
+        self.meter.spend(9 + self.arena.set_cost())?;
+        let states = match &self.formulas[id] {
+            Formula::Constant(true) => self.arena.nowhere().complement(),
+            Formula::Constant(false) => self.arena.nowhere(),
+            Formula::Proposition(_) | Formula::States(_) => self.add(self.arena.nowhere(), id, complying)?,
             Formula::Not(part) => negated(*part)?,
             Formula::Or(parts) => {
-                parts.iter().try_fold(StateSet::empty(size), |sum, &part| self.add(sum, part, complying))?
+                parts.iter().try_fold(self.arena.nowhere(), |sum, &part| self.add(sum, part, complying))?
             }
-            Formula::And(parts) => parts.iter().try_fold(StateSet::full(size), |product, &part| {
+            Formula::And(parts) => parts.iter().try_fold(self.arena.nowhere().complement(), |product, &part| {
                 self.states(part, complying).map(|states| product.intersection(&states))
             })?,
             Formula::Implies(left, right) => {
@@ -137,12 +104,12 @@ impl Evaluation<'_> {
                     true => sides[0].complement().difference(&sides[1]),
                     false => negated(*left)?.intersection(&negated(*right)?),
                 };
-                StateSet::clone(&sides[0]).intersection(&sides[1]).union(&neither)
+                A::Set::clone(&sides[0]).intersection(&sides[1]).union(&neither)
             }
             Formula::Named(body) => return self.states(*body, complying),
             Formula::Comply(agents, body) => return self.states(*body, &Complying::exactly(agents)),
             Formula::Enforce { coalition, dual, path } => {
-                let winning = self.winning(self.question(coalition, *dual, *path, complying)?)?;
+                let winning = self.solution(self.challenge(coalition, *dual, *path, complying)?)?.winning.clone();
                 return Ok(if *dual { Arc::new(winning.complement()) } else { winning });
             }
         };
@@ -150,26 +117,23 @@ impl Evaluation<'_> {
     }
 
     /// `sum` and the states of `part`. A long row of atoms costs no set for each.
-    fn add(&self, mut sum: StateSet, part: FormulaId, complying: &Complying) -> Result<StateSet, Unanswered> {
-        match &self.checker.formulas[part] {
-            Formula::Proposition(proposition) => {
-                self.meter.spend(2 * self.checker.game.add_labelled(*proposition, &mut sum))?
-            }
-            Formula::States(states) => sum.insert_all(states.clone()),
-            _ => return Ok(sum.union(&*self.states(part, complying)?)),
+    fn add(&self, mut sum: A::Set, part: FormulaId, complying: &Complying) -> Result<A::Set, Unanswered> {
+        let formula = &self.formulas[part];
+        if formula.is_atom() {
+            self.arena.add_atom(formula, &mut sum, self.meter)?;
+            return Ok(sum);
         }
-        Ok(sum)
+        Ok(sum.union(&*self.states(part, complying)?))
     }
 
     /// What the coalition must achieve: the path, or for `[[C]]` its opposite.
-    pub(crate) fn question(
+    pub(crate) fn challenge(
         &self,
         coalition: &Coalition,
         dual: bool,
         path: Path,
         complying: &Complying,
-    ) -> Result<Question, Unanswered> {
-        let size = self.checker.game.space.len();
+    ) -> Result<Challenge<A::Set>, Unanswered> {
         let objective = match path {
             Path::Next(goal) => {
                 let goal = self.states(goal, complying)?;
@@ -178,15 +142,16 @@ impl Evaluation<'_> {
             Path::Always(safe) => {
                 let safe = self.states(safe, complying)?;
                 match dual {
-                    false => Objective::Stay { won: Arc::new(StateSet::empty(size)), open: safe },
+                    false => Objective::Stay { won: Arc::new(self.arena.nowhere()), open: safe },
                     true => Objective::Reach { won: Arc::new(safe.complement()), open: safe },
                 }
             }
             Path::Until(meanwhile, goal) => {
                 let meanwhile = meanwhile.map(|meanwhile| self.states(meanwhile, complying)).transpose()?;
                 let goal = self.states(goal, complying)?;
-                let open =
-                    Arc::new(meanwhile.map_or_else(|| StateSet::full(size), Arc::unwrap_or_clone).difference(&goal));
+                let open = Arc::new(
+                    meanwhile.map_or_else(|| self.arena.nowhere().complement(), Arc::unwrap_or_clone).difference(&goal),
+                );
                 match dual {
                     false => Objective::Reach { won: goal, open },
                     true => Objective::Stay { won: Arc::new(goal.complement().difference(&open)), open },
@@ -194,20 +159,19 @@ impl Evaluation<'_> {
             }
         };
         let Complying { members, others } = if dual { complying.swapped() } else { complying.clone() };
-        let opponents = Coalition::between(1, self.checker.game.agents).difference(coalition);
+        let opponents = Coalition::between(1, self.arena.agents()).difference(coalition);
         let (complying_members, complying_others) = (members.among(coalition), others.among(&opponents));
         let norm = self.norm.clone().filter(|_| !(complying_members.is_nobody() && complying_others.is_nobody()));
         Ok((Sides { coalition: coalition.clone(), norm, complying_members, complying_others }, objective))
     }
 
-    fn winning(&self, question: Question) -> Answer {
-        let Checker { game, cache, .. } = self.checker;
-        let solve = |(sides, objective): &Question, meter: &Meter| {
-            cache.with_stepper(game, sides, |stepper| fixpoint::solve(stepper, objective, meter, |_| ())).map(Arc::new)
-        };
-        match self.cache {
-            Some((cache, budget)) => cache.answer(question, budget, |question| solve(question, &budget.meter())),
-            None => solve(&question, self.meter),
+    pub(crate) fn solution(&self, challenge: Challenge<A::Set>) -> Result<Arc<Solution<A>>, Unanswered> {
+        let solve = |challenge: &_, meter| fixpoint::solve(self.arena, challenge, meter).map(Arc::new);
+        let Some((operators, budget)) = self.operators else { return solve(&challenge, self.meter) };
+        if let Some(known) = operators.known(&challenge, budget.steps) {
+            return known;
         }
+        let meter = budget.meter();
+        operators.get_or_compute(challenge, &meter, |challenge| solve(challenge, &meter))
     }
 }

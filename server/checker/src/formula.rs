@@ -43,6 +43,11 @@ pub struct Formulas {
 }
 
 impl Formula {
+    /// Whether the game alone says where it holds.
+    pub(crate) fn is_atom(&self) -> bool {
+        matches!(self, Formula::Proposition(_) | Formula::States(_))
+    }
+
     /// The direct parts, left to right.
     pub fn parts(&self) -> Vec<FormulaId> {
         match *self {

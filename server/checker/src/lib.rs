@@ -3,8 +3,10 @@
 //! Nothing here is stored for each agent: coalitions are ranges, and a state's agents fall into
 //! a few classes of which only the sizes matter.
 
+mod arena;
 mod budget;
 mod cache;
+mod checker;
 mod comply;
 mod contest;
 mod definition;
@@ -14,6 +16,8 @@ mod fixpoint;
 mod formula;
 mod game;
 mod linear;
+mod listed;
+mod memo;
 mod norm;
 mod number;
 mod ranges;
@@ -22,16 +26,16 @@ mod shape;
 mod state_set;
 mod state_space;
 mod step;
-mod stepper;
 #[cfg(test)]
 mod testing;
 
 pub use budget::{Budget, Cancel, Stop, Unanswered};
 pub use cache::Cache;
+pub use checker::{Checker, Inquiry};
 pub use comply::{Bounds, Compliance};
-pub use contest::{Contest, Ending, Play, Round, Step};
+pub use contest::{Contest, Ending, Play};
 pub use definition::{ActionId, Counter, Family, Label, Offer, PropositionId, Rule, Target};
-pub use evaluate::{Checker, Context};
+pub use evaluate::Context;
 pub use expr::{Arithmetic, Expr, Fault, FaultKind, Operator, Relation, SetOperation, Site, Type, Value};
 pub use formula::{Formula, FormulaId, Formulas, Path};
 pub use game::{Flaw, Game};
@@ -42,7 +46,7 @@ pub use route::Route;
 pub use shape::FlawKind;
 pub use state_set::{StateId, StateSet};
 pub use state_space::{FamilyId, MAX_STATES, Parameter, SpaceError, StateSpace};
-pub use step::{Move, Transition};
+pub use step::{Move, Round, Step, Transition};
 
 /// The most agents a game may have.
 pub const MAX_AGENTS: i64 = 1_000_000_000_000;

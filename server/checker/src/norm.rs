@@ -1,7 +1,7 @@
 //! A norm, worked out for each state: who is forbidden what.
 
 use std::collections::BTreeMap;
-use std::hash::{Hash, Hasher};
+use std::hash::{BuildHasher, Hash, Hasher};
 
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
@@ -44,10 +44,14 @@ pub enum NormFlaw {
 
 type Forbidden = Vec<(ActionId, Coalition)>;
 
-/// Two norms are equal only if they are the same value in memory.
+/// Two norms are equal if they forbid the same everywhere, however their bans are written.
 pub struct Norm {
+    /// Each distinct list of what is forbidden, in the order of the first state that has it.
     forbidden: IndexSet<Forbidden, FxBuildHasher>,
-    forbidden_at: Vec<u32>,
+    /// Each run of states with one such list: its first state, and the list's index.
+    runs: Vec<(StateId, u32)>,
+    /// A hash of the two fields above, as norms are keys and may be large.
+    fingerprint: u64,
     /// For each ban, whether it forbids something that is on offer and that no earlier ban forbids.
     has_effect: Vec<bool>,
     flaws: Vec<NormFlaw>,
@@ -56,6 +60,7 @@ pub struct Norm {
 impl PartialEq for Norm {
     fn eq(&self, other: &Norm) -> bool {
         std::ptr::eq(self, other)
+            || (self.runs == other.runs && self.forbidden.as_slice() == other.forbidden.as_slice())
     }
 }
 
@@ -63,7 +68,7 @@ impl Eq for Norm {}
 
 impl Hash for Norm {
     fn hash<H: Hasher>(&self, hasher: &mut H) {
-        std::ptr::hash(self, hasher);
+        hasher.write_u64(self.fingerprint);
     }
 }
 
@@ -72,14 +77,18 @@ type Active = Vec<(usize, Coalition)>;
 
 impl Norm {
     pub fn build(game: &Game, bans: &[Ban], budget: &Budget) -> Result<Norm, Unanswered> {
-        let meter = budget.meter();
+        Norm::metered(game, bans, &budget.meter())
+    }
+
+    pub(crate) fn metered(game: &Game, bans: &[Ban], meter: &Meter) -> Result<Norm, Unanswered> {
         let mut norm = Norm {
             forbidden: IndexSet::from_iter([Forbidden::new()]),
-            forbidden_at: vec![0; game.space.len()],
+            runs: vec![(StateId::new(0), 0)],
+            fingerprint: 0,
             has_effect: vec![false; bans.len()],
             flaws: Vec::new(),
         };
-        let (of_family, of_state) = places(game, bans, &meter)?;
+        let (of_family, of_state) = places(game, bans, meter)?;
         let cost = |ban: &Ban| 4 + ban.members.iter().chain(&ban.condition).map(Expr::cost).sum::<usize>();
         let costs: Vec<_> = bans.iter().map(cost).collect();
         let mut known = FxHashMap::<(usize, Active), u32>::default();
@@ -99,17 +108,28 @@ impl Norm {
                         Err(fault) => norm.report(NormFlaw::Fault { ban: index, state, fault: *fault }),
                     }
                 }
-                norm.forbidden_at[state.index()] = match known.get(&key) {
+                let id = match known.get(&key) {
                     Some(&id) => id,
                     None => {
                         let id =
-                            norm.apply(bans, key.1.clone(), layout, state, &meter).map_err(|stop| stop.at(state))?;
+                            norm.apply(bans, key.1.clone(), layout, state, meter).map_err(|stop| stop.at(state))?;
                         *known.entry(key.clone()).or_insert(id)
                     }
                 };
+                norm.start_run(state, id);
             }
+            norm.start_run(StateId::new(game.space.members(family).end), 0);
         }
+        norm.fingerprint = FxBuildHasher.hash_one((&norm.runs, norm.forbidden.as_slice()));
         Ok(norm)
+    }
+
+    /// From `state` on, what is forbidden is the list with this index.
+    fn start_run(&mut self, state: StateId, id: u32) {
+        self.runs.pop_if(|(start, _)| *start == state);
+        if self.runs.last().is_none_or(|&(_, last)| last != id) {
+            self.runs.push((state, id));
+        }
     }
 
     /// Applies the bans in order to what a state offers.
@@ -172,7 +192,7 @@ impl Norm {
     /// Equal for two states if the same is forbidden in both.
     #[inline]
     pub(crate) fn bans_id(&self, state: StateId) -> u32 {
-        self.forbidden_at[state.index()]
+        self.runs[self.runs.partition_point(|&(start, _)| start <= state) - 1].1
     }
 
     /// Every set of agents that is forbidden something somewhere.

@@ -30,11 +30,11 @@ pub(crate) fn solve_or_enumerate<T>(
     let mut stop = Stop::OverBudget;
     match (solve, route) {
         (Some(solve), Route::Solver) => return solve(),
-        (Some(solve), Route::Fastest) if cost.end > CHEAP => match meter.within(cost.end, solve) {
+        (Some(solve), Route::Fastest) if cost.end > CHEAP => match meter.within(cost.end as u64, solve) {
             Err(why @ (Stop::OverBudget | Stop::Overflow)) => stop = why,
             solved => return solved,
         },
         _ => {}
     }
-    if cost.start <= meter.left() { enumerate() } else { Err(stop) }
+    if meter.has_room_for(cost.start as u64) { enumerate() } else { Err(stop) }
 }

@@ -12,7 +12,6 @@ mod linearise;
 mod polytope;
 mod survey;
 mod template;
-mod verdicts;
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -21,17 +20,21 @@ use smallvec::SmallVec;
 
 pub(crate) use dynamics::{Dynamics, locate};
 pub use flaw::FlawKind;
-pub(crate) use group::Group;
+pub(crate) use group::{ClassSizes, Group};
 pub(crate) use layout::{Layout, Profile};
 pub(crate) use line::Line;
 pub(crate) use linearise::LinearRules;
 pub(crate) use survey::{Survey, survey};
-pub(crate) use template::{HoleValues, Roster, Template, split};
-pub(crate) use verdicts::{Census, Verdicts};
+pub(crate) use template::{HoleValues, LayoutTemplate, Template, split};
 
 use crate::StateSpace;
+use crate::budget::Price;
 use crate::expr::Scope;
+use crate::memo::Memo;
 use survey::cover;
+
+/// Endless edits would otherwise leave endless questions behind.
+const MAX_VERDICTS: usize = 256;
 
 pub(crate) struct Shape {
     pub template: Arc<Template>,
@@ -44,9 +47,11 @@ pub(crate) struct Shape {
     /// Present if the rules read a single quantity.
     pub line: Option<Line>,
     pub nonlinear_rule: Option<usize>,
-    /// The steps that its survey took.
-    pub cost: usize,
-    pub verdicts: Verdicts,
+    /// What its survey took.
+    pub price: Price,
+    /// What the solver has found, by the two sides and the exits that meet the goal. It outlives
+    /// operators and, with the shape, edits.
+    pub verdicts: Memo<(ClassSizes, u128), bool>,
 }
 
 impl Shape {
@@ -55,11 +60,21 @@ impl Shape {
         holes: HoleValues,
         layout: Arc<Layout>,
         survey: Survey,
-        cost: usize,
+        price: Price,
     ) -> Shape {
         let Survey { live, spread, line, nonlinear_rule, .. } = survey;
         let (live, spread) = (live.into_iter().collect(), cover(spread));
-        Shape { template, holes, layout, live, spread, line, nonlinear_rule, cost, verdicts: Verdicts::default() }
+        Shape {
+            template,
+            holes,
+            layout,
+            live,
+            spread,
+            line,
+            nonlinear_rule,
+            price,
+            verdicts: Memo::with_capacity(MAX_VERDICTS),
+        }
     }
 
     pub(crate) fn dynamics<'a>(&'a self, space: &'a StateSpace, agents: i64) -> Dynamics<'a> {

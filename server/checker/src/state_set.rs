@@ -1,3 +1,5 @@
+//! Sets of listed states, with one bit for each.
+
 use std::ops::Range;
 
 use fixedbitset::FixedBitSet;
@@ -25,10 +27,6 @@ const WORD: usize = usize::BITS as usize;
 impl StateSet {
     pub fn empty(states: usize) -> StateSet {
         StateSet(FixedBitSet::with_capacity(states))
-    }
-
-    pub(crate) fn full(states: usize) -> StateSet {
-        StateSet::empty(states).complement()
     }
 
     /// The number of states in the game.
@@ -103,9 +101,9 @@ impl StateSet {
         })
     }
 
-    /// The budget's price for one pass over the set.
-    pub(crate) fn cost(&self) -> usize {
-        self.universe() / (4 * WORD) + 1
+    /// The budget's price for one pass over a set in a game of so many states.
+    pub(crate) fn cost(states: usize) -> usize {
+        states / (4 * WORD) + 1
     }
 }
 

@@ -4,6 +4,7 @@ mod compliers;
 mod enumerate;
 mod line;
 mod moves;
+mod record;
 mod solver;
 mod transitions;
 
@@ -11,6 +12,7 @@ use smallvec::SmallVec;
 
 pub(crate) use compliers::Compliers;
 pub use moves::Move;
+pub use record::{Round, Step};
 pub use transitions::Transition;
 pub(crate) use transitions::transitions;
 

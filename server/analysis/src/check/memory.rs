@@ -5,7 +5,6 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use nchatl_checker::{Ban, Budget, Cache, Family, FamilyId, Game, Norm, Route, StateSpace, Stop, Unanswered};
-use rustc_hash::FxHashMap;
 
 use crate::model::Model;
 
@@ -26,16 +25,11 @@ struct Key {
     budget: u64,
 }
 
-type BuiltNorm = Result<Arc<Norm>, Unanswered>;
-
 pub(super) struct Built {
     key: Key,
     is_sound: bool,
     pub game: Arc<Game>,
     pub cache: Arc<Cache>,
-    /// Each with whether the run at hand has asked for it.
-    norms: FxHashMap<Vec<Ban>, (BuiltNorm, bool)>,
-    norms_built: usize,
     unreached: Option<(Vec<Range<usize>>, Vec<FamilyId>)>,
 }
 
@@ -59,15 +53,7 @@ impl Memory {
             None => {
                 let earlier = self.games.last().map(|built| &*built.game);
                 let game = Arc::new(Game::build(key.space.clone(), &key.definitions, agents, route, earlier, budget)?);
-                Built {
-                    key,
-                    is_sound: false,
-                    game,
-                    cache: Arc::default(),
-                    norms: FxHashMap::default(),
-                    norms_built: 0,
-                    unreached: None,
-                }
+                Built { key, is_sound: false, game, cache: Arc::default(), unreached: None }
             }
         };
         built.is_sound |= model.is_game_sound && built.game.flaws().is_empty();
@@ -79,12 +65,9 @@ impl Memory {
 
     /// Ends a run, and drops what it did not need.
     pub(super) fn sweep(&mut self, is_complete: bool) {
-        let Some(built) = self.games.last_mut() else { return };
-        built.cache.sweep(is_complete);
-        // A norm that an answer in the cache was found under is still needed.
-        built.norms.retain(|_, (norm, is_used)| {
-            std::mem::take(is_used) || norm.as_ref().is_ok_and(|norm| Arc::strong_count(norm) > 1)
-        });
+        if let Some(built) = self.games.last() {
+            built.cache.sweep(is_complete);
+        }
     }
 
     /// How many games, norms and coalition operators have been computed rather than remembered.
@@ -95,21 +78,13 @@ impl Memory {
 
 impl Built {
     fn computed(&self) -> usize {
-        1 + self.norms_built + self.cache.solved()
+        1 + self.cache.norms_built() + self.cache.solved()
     }
 
-    pub(super) fn norm(&mut self, bans: Vec<Ban>, budget: &Budget) -> Result<BuiltNorm, Stop> {
-        if let Some((norm, is_used)) = self.norms.get_mut(&bans) {
-            *is_used = true;
-            return Ok(norm.clone());
-        }
-        let norm = Norm::build(&self.game, &bans, budget).map(Arc::new);
-        if budget.cancel.is_cancelled() {
-            return Err(Stop::Cancelled);
-        }
-        self.norms_built += 1;
-        self.norms.insert(bans, (norm.clone(), true));
-        Ok(norm)
+    /// The outer error is a cancel.
+    pub(super) fn norm(&self, bans: Vec<Ban>, budget: &Budget) -> Result<Result<Arc<Norm>, Unanswered>, Stop> {
+        let norm = self.cache.norm(&self.game, bans, budget);
+        if budget.cancel.is_cancelled() { Err(Stop::Cancelled) } else { Ok(norm) }
     }
 
     /// Empty if finding out takes more than the budget.

@@ -11,7 +11,7 @@ use crate::{Code, Diagnostic, Edit, Spec};
 
 pub(super) fn build(
     spec: &Spec,
-    built: &mut Built,
+    built: &Built,
     is_game_sound: bool,
     budget: &Budget,
     world: &mut World,
@@ -34,7 +34,7 @@ pub(super) fn build(
     unions(spec, built, budget, world)
 }
 
-fn unions(spec: &Spec, built: &mut Built, budget: &Budget, world: &mut World) -> Result<(), Stop> {
+fn unions(spec: &Spec, built: &Built, budget: &Budget, world: &mut World) -> Result<(), Stop> {
     for check in &spec.model.checks {
         let Some(parts) = check.question.as_ref().ok().map(|it| &it.norms).filter(|parts| parts.len() > 1) else {
             continue;

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::catalogue::{Catalogue, ShapeIds, Source};
 use super::predecessors::Predecessors;
 use super::{Flaw, Game, Outline, Rows};
-use crate::budget::Meter;
+use crate::budget::{Meter, Price};
 use crate::expr::{Evaluated, Scope};
 use crate::shape::{Group, HoleValues, Layout, Profile, Shape, Survey, locate, split};
 use crate::step::{Goal, Position, force};
@@ -69,9 +69,9 @@ impl Game {
 
 fn idle_shape(agents: i64) -> Result<Arc<Shape>, Stop> {
     let (template, _) = split(&Family::default());
-    let layout =
-        Layout::new(&template.roster, Scope::new(agents, &[]), &Budget::default().meter())?.unwrap_or_default();
-    Ok(Arc::new(Shape::new(Arc::new(template), Arc::new([]), Arc::new(layout), Survey::default(), 0)))
+    let layout = Layout::new(&template.layout_template, Scope::new(agents, &[]), &Budget::default().meter())?
+        .unwrap_or_default();
+    Ok(Arc::new(Shape::new(Arc::new(template), Arc::new([]), Arc::new(layout), Survey::default(), Price::default())))
 }
 
 struct Parts<'a> {
@@ -120,7 +120,7 @@ impl Builder {
             if self.flawed_states > 0 {
                 let is_undecided = self.flaws.iter().any(|flaw| matches!(flaw.kind, FlawKind::Undecided(_)));
                 if is_undecided || self.flawed_states >= MAX_FLAWED_STATES {
-                    return Ok(!is_undecided || self.meter.left() > 0.0);
+                    return Ok(!is_undecided || self.meter.left() > 0);
                 }
             }
         }

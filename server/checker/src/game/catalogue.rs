@@ -7,9 +7,9 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::Game;
-use crate::budget::Meter;
+use crate::budget::{Meter, Price};
 use crate::expr::{Evaluated, Scope};
-use crate::shape::{Dynamics, FlawKind, HoleValues, Layout, Profile, Roster, Shape, Survey, Template, survey};
+use crate::shape::{Dynamics, FlawKind, HoleValues, Layout, LayoutTemplate, Profile, Shape, Template, survey};
 use crate::{Stop, Value};
 
 /// The shapes of one template that have no flaw, as indices into the game's.
@@ -23,11 +23,11 @@ pub(super) struct Catalogue {
 
 /// Each with the steps that it took.
 #[derive(Default)]
-pub(super) struct Layouts(FxHashMap<Roster, FxHashMap<HoleValues, (Arc<Layout>, usize)>>);
+pub(super) struct Layouts(FxHashMap<LayoutTemplate, FxHashMap<HoleValues, (Arc<Layout>, Price)>>);
 
 impl Layouts {
-    fn get(&self, roster: &Roster, holes: &[Evaluated<Value>]) -> Option<&(Arc<Layout>, usize)> {
-        self.0.get(roster)?.get(&holes[..roster.holes])
+    fn get(&self, layout_template: &LayoutTemplate, holes: &[Evaluated<Value>]) -> Option<&(Arc<Layout>, Price)> {
+        self.0.get(layout_template)?.get(&holes[..layout_template.holes])
     }
 
     pub(super) fn iter(&self) -> impl Iterator<Item = &Layout> {
@@ -63,9 +63,8 @@ impl<'a> Source<'a> {
         };
         let earlier = self.earlier.zip(self.earlier_shapes.and_then(|shapes| shapes.get(&holes)));
         if let Some(shape) =
-            earlier.map(|(game, &id)| &game.shapes[id as usize]).filter(|shape| meter.can_pay(shape.cost))
+            earlier.map(|(game, &id)| &game.shapes[id as usize]).filter(|shape| meter.pay_again(shape.price))
         {
-            meter.spend(shape.cost)?;
             return Ok(Ok((shape.clone(), Vec::new())));
         }
         let dynamics = Dynamics {
@@ -74,27 +73,31 @@ impl<'a> Source<'a> {
             scope: Scope::new(game.agents, &holes),
             space: &game.space,
         };
-        let (mut survey, cost): (Survey, _) = meter.measure(|| survey(dynamics, game.route, meter))?;
+        let (survey, price) = meter.measure(|| survey(dynamics, game.route, meter));
+        let mut survey = survey?;
         let flaws = std::mem::take(&mut survey.flaws);
-        Ok(Ok((Arc::new(Shape::new(self.template.clone(), holes, layout, survey, cost)), flaws)))
+        Ok(Ok((Arc::new(Shape::new(self.template.clone(), holes, layout, survey, price)), flaws)))
     }
 
     fn layout(&self, game: &mut Game, holes: &HoleValues, meter: &Meter) -> Result<Evaluated<Arc<Layout>>, Stop> {
-        let roster = &self.template.roster;
-        if let Some((layout, _)) = game.catalogue.layouts.get(roster, holes) {
+        let layout_template = &self.template.layout_template;
+        if let Some((layout, _)) = game.catalogue.layouts.get(layout_template, holes) {
             return Ok(Ok(layout.clone()));
         }
-        let (layout, cost) = match self.earlier.and_then(|game| game.catalogue.layouts.get(roster, holes)) {
-            Some((layout, cost)) => meter.spend(*cost).map(|()| (Ok(layout.clone()), *cost))?,
-            None => meter.measure(|| Ok(Layout::new(roster, Scope::new(game.agents, holes), meter)?.map(Arc::new)))?,
+        let earlier = self.earlier.and_then(|game| game.catalogue.layouts.get(layout_template, holes));
+        let (layout, price) = match earlier.filter(|(_, price)| meter.pay_again(*price)) {
+            Some(known) => known.clone(),
+            None => {
+                let (layout, price) =
+                    meter.measure(|| Layout::new(layout_template, Scope::new(game.agents, holes), meter));
+                match layout? {
+                    Ok(layout) => (Arc::new(layout), price),
+                    Err(fault) => return Ok(Err(fault)),
+                }
+            }
         };
-        Ok(layout.inspect(|layout| {
-            game.catalogue
-                .layouts
-                .0
-                .entry(roster.clone())
-                .or_default()
-                .insert(holes[..roster.holes].into(), (layout.clone(), cost));
-        }))
+        let known = game.catalogue.layouts.0.entry(layout_template.clone()).or_default();
+        known.insert(holes[..layout_template.holes].into(), (layout.clone(), price));
+        Ok(Ok(layout))
     }
 }

@@ -116,3 +116,18 @@ impl Group {
         profile
     }
 }
+
+/// All that the verdict on a step depends on in two groups: each class's size and options.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub(crate) struct ClassSizes(std::sync::Arc<[i64]>);
+
+impl ClassSizes {
+    pub(crate) fn of(groups: &[Group; 2]) -> ClassSizes {
+        let mut numbers = vec![groups[0].classes.len() as i64];
+        for class in groups.iter().flat_map(|group| &group.classes) {
+            numbers.extend([class.size, class.options.len() as i64]);
+            numbers.extend(class.options.iter().map(|&option| option as i64));
+        }
+        ClassSizes(numbers.into())
+    }
+}

@@ -6,7 +6,7 @@
 use std::ops::Range;
 
 use super::group::Group;
-use super::template::Roster;
+use super::template::LayoutTemplate;
 use crate::budget::Meter;
 use crate::expr::{Evaluated, Scope};
 use crate::linear::Form;
@@ -49,10 +49,14 @@ impl Role {
 
 impl Layout {
     /// The inner error is a fault in an `actions` line.
-    pub(crate) fn new(roster: &Roster, scope: Scope<'_>, meter: &Meter) -> Result<Evaluated<Layout>, Stop> {
+    pub(crate) fn new(
+        layout_template: &LayoutTemplate,
+        scope: Scope<'_>,
+        meter: &Meter,
+    ) -> Result<Evaluated<Layout>, Stop> {
         let everyone = Coalition::between(1, scope.agents);
         let mut offers = Vec::new();
-        for offer in &roster.offers {
+        for offer in &layout_template.offers {
             let members = |applies: bool| applies.then(|| scope.members(offer.members.as_ref())).transpose();
             match scope.allows(offer.condition.as_ref()).and_then(members) {
                 Ok(members) => offers.extend(members.map(|members| (members, &offer.actions))),
@@ -62,7 +66,7 @@ impl Layout {
 
         let mut layout = Layout::default();
         let mut roles = vec![(everyone.clone(), Vec::new())];
-        for (index, counter) in roster.counters.iter().enumerate() {
+        for (index, counter) in layout_template.counters.iter().enumerate() {
             meter.spend(4 * roles.len())?;
             let members = scope.members(counter.of.as_ref());
             layout
@@ -76,7 +80,10 @@ impl Layout {
                 meter.spend(4 * menus.len() + actions.len())?;
                 refine(&mut menus, members, |menu| menu.extend_from_slice(actions));
             }
-            layout.add_role(menus, counters.into_iter().map(|index| (roster.counters[index].action, index)).collect());
+            layout.add_role(
+                menus,
+                counters.into_iter().map(|index| (layout_template.counters[index].action, index)).collect(),
+            );
         }
         layout.everyone = Group::new(&layout, &everyone, &[], &Coalition::default(), meter)?;
         Ok(Ok(layout))

@@ -15,7 +15,7 @@ pub(crate) type HoleValues = std::sync::Arc<[Evaluated<Value>]>;
 /// A family with holes for its parameters, and only the targets that read counts.
 #[derive(Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Template {
-    pub roster: Roster,
+    pub layout_template: LayoutTemplate,
     pub rules: Vec<Rule>,
     /// The budget's price for following one profile through the rules.
     pub cost: usize,
@@ -23,7 +23,7 @@ pub(crate) struct Template {
 
 /// The part of a template that decides its layout.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(crate) struct Roster {
+pub(crate) struct LayoutTemplate {
     pub offers: Vec<Offer>,
     pub counters: Vec<Counter>,
     /// It reads only this many of the first holes.
@@ -41,7 +41,7 @@ pub(crate) fn split(family: &Family) -> (Template, Vec<Expr>) {
     let offers = offers.collect();
     let counters: Vec<_> =
         family.counters.iter().map(|it| Counter { action: it.action, of: holes.cut_optional(&it.of) }).collect();
-    let roster = Roster { offers, counters, holes: holes.0.len() };
+    let layout_template = LayoutTemplate { offers, counters, holes: holes.0.len() };
 
     let rules = family.rules.iter().map(|rule| Rule {
         guard: holes.cut_optional(&rule.guard),
@@ -56,8 +56,8 @@ pub(crate) fn split(family: &Family) -> (Template, Vec<Expr>) {
     }
     let expressions =
         rules.iter().flat_map(|rule| rule.guard.iter().chain(rule.target.iter().flat_map(|it| &it.indices)));
-    let cost = 4 + roster.counters.len() + expressions.map(Expr::cost).sum::<usize>();
-    (Template { roster, rules, cost }, holes.0.into_iter().cloned().collect())
+    let cost = 4 + layout_template.counters.len() + expressions.map(Expr::cost).sum::<usize>();
+    (Template { layout_template, rules, cost }, holes.0.into_iter().cloned().collect())
 }
 
 struct Holes<'a>(IndexSet<&'a Expr, FxBuildHasher>);

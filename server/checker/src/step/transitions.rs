@@ -49,7 +49,7 @@ fn counted_targets(position: Position<'_>, rule: usize, group: &Group, meter: &M
         return Ok(targets.into_iter().collect());
     }
     let (nobody, mut seen) = (Group::nobody(&shape.layout), StateSet::empty(position.space.len()));
-    meter.spend(seen.cost())?;
+    meter.spend(StateSet::cost(seen.universe()))?;
     loop {
         let mut goal = Goal::never(shape);
         goal.0[rule] = Aim::Membership(&seen, false);

@@ -4,7 +4,7 @@ use super::Line;
 use crate::Spec;
 use crate::wording::{capitalised, counted};
 use nchatl_checker::{
-    Budget, Checker, Coalition, Context, Ending, Formula, FormulaId, Path, Play, StateId, Unanswered,
+    Budget, Checker, Coalition, Context, Ending, Formula, FormulaId, Inquiry, Path, Play, StateId, Unanswered,
 };
 use nchatl_syntax::Span;
 
@@ -17,8 +17,7 @@ type Reason = (String, Vec<FormulaId>);
 
 pub(super) struct Explainer<'a> {
     spec: &'a Spec,
-    checker: &'a Checker,
-    budget: &'a Budget,
+    inquiry: Inquiry<'a>,
     /// How many steps of a strategy are shown, and how many rounds of a play are followed.
     limits: (usize, usize),
     /// Whether to stop once the summary is known.
@@ -39,8 +38,7 @@ impl<'a> Explainer<'a> {
     ) -> Explainer<'a> {
         Explainer {
             spec,
-            checker,
-            budget,
+            inquiry: checker.inquiry(budget),
             limits,
             is_brief: false,
             norm: String::new(),
@@ -71,7 +69,7 @@ impl<'a> Explainer<'a> {
     }
 
     fn holds(&self, formula: FormulaId, context: &Context, state: StateId) -> Result<bool, Unanswered> {
-        Ok(self.checker.states(formula, context, self.budget)?.contains(state))
+        Ok(self.inquiry.states(formula, context)?.contains(state))
     }
 
     pub(super) fn explain(
@@ -197,7 +195,7 @@ impl<'a> Explainer<'a> {
         depth: usize,
         verdict: String,
     ) -> Result<(), Unanswered> {
-        let mut contest = self.checker.contest(coalition, dual, path, context, self.budget)?;
+        let mut contest = self.inquiry.contest(coalition, dual, path, context)?;
         let wins = contest.wins(state);
         // The state at which the path is settled, if it is in the part of the play that is told.
         let settled_at = if wins {

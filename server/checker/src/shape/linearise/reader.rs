@@ -23,16 +23,20 @@ impl<'a, 'm> Reader<'a, 'm> {
 
     pub(super) fn rule(&mut self, rule: &crate::Rule) -> Result<LinearRule, Obstacle> {
         let (holds, fault) =
-            self.apart(|reader| rule.guard.as_ref().map_or(Ok(Condition::TRUE), |it| reader.truth(it)))?;
+            self.with_own_faults(|reader| rule.guard.as_ref().map_or(Ok(Condition::TRUE), |it| reader.truth(it)))?;
         let target = rule.target.as_ref().filter(|_| holds != Condition::FALSE).map(|target| {
-            let (indices, fault) = self.apart(|reader| target.indices.iter().map(|it| reader.number(it)).collect())?;
+            let (indices, fault) =
+                self.with_own_faults(|reader| target.indices.iter().map(|it| reader.number(it)).collect())?;
             Ok::<_, Obstacle>(LinearTarget { family: target.family, indices, fault })
         });
         Ok(LinearRule { holds, fault, target: target.transpose()? })
     }
 
     /// Reads something, and gives where it fails instead of noting that.
-    fn apart<T>(&mut self, read: impl FnOnce(&mut Self) -> Result<T, Obstacle>) -> Result<(T, Condition), Obstacle> {
+    fn with_own_faults<T>(
+        &mut self,
+        read: impl FnOnce(&mut Self) -> Result<T, Obstacle>,
+    ) -> Result<(T, Condition), Obstacle> {
         let before = self.faults.len();
         let value = with_stack(|| read(self))?;
         Ok((value, self.algebra.conditions.any(self.faults.drain(before..))))
@@ -50,7 +54,7 @@ impl<'a, 'm> Reader<'a, 'm> {
     ) -> Result<Condition, Obstacle> {
         let mut tests: Vec<(Condition, Condition)> = Vec::new();
         while tests.len() < count && tests.last().is_none_or(|&(holds, _)| holds != Condition::FALSE) {
-            tests.push(self.apart(|reader| test(reader, tests.len()))?);
+            tests.push(self.with_own_faults(|reader| test(reader, tests.len()))?);
         }
         let conditions = &mut self.algebra.conditions;
         self.faults.push(tests.iter().rfold(Condition::FALSE, |later, &(holds, fault)| {
@@ -68,12 +72,12 @@ impl<'a, 'm> Reader<'a, 'm> {
     ) -> Result<Vec<(Condition, T)>, Obstacle> {
         let (mut arms, mut reached) = (Vec::new(), Condition::TRUE);
         for arm in operands.chunks(2) {
-            let (holds, fault) =
-                self.apart(|reader| if arm.len() == 2 { reader.truth(&arm[0]) } else { Ok(Condition::TRUE) })?;
+            let (holds, fault) = self
+                .with_own_faults(|reader| if arm.len() == 2 { reader.truth(&arm[0]) } else { Ok(Condition::TRUE) })?;
             self.faults.push(self.algebra.conditions.all([reached, fault]));
             let chosen = self.algebra.conditions.all([reached, holds]);
             if chosen != Condition::FALSE {
-                let (value, fault) = self.apart(|reader| read(reader, &arm[arm.len() - 1]))?;
+                let (value, fault) = self.with_own_faults(|reader| read(reader, &arm[arm.len() - 1]))?;
                 self.faults.push(self.algebra.conditions.all([chosen, fault]));
                 arms.push((chosen, value));
             }

@@ -1,23 +1,14 @@
 //! The paper's `enforce` for one coalition operator, remembering what it has solved.
 
 use std::rc::Rc;
-use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
+use crate::arena::Sides;
 use crate::budget::Meter;
-use crate::shape::{Census, Group};
-use crate::step::{Compliers, Goal, force};
-use crate::{Coalition, Game, Norm, StateId, StateSet, Stop};
-
-/// Who moves, and who keeps to which norm on each side.
-#[derive(Clone, PartialEq, Eq, Hash)]
-pub(crate) struct Sides {
-    pub coalition: Coalition,
-    pub norm: Option<Arc<Norm>>,
-    pub complying_members: Compliers,
-    pub complying_others: Compliers,
-}
+use crate::shape::{ClassSizes, Group};
+use crate::step::{Goal, force};
+use crate::{Coalition, Game, StateId, StateSet, Step, Stop};
 
 /// States with equal keys pose the same question: shape, bans, and which exits meet the goal.
 pub(crate) type StepKey = (u32, u32, u128);
@@ -25,7 +16,7 @@ pub(crate) type StepKey = (u32, u32, u128);
 pub(crate) struct Groups {
     /// The coalition, then the others.
     pub sides: [Group; 2],
-    census: Census,
+    class_sizes: ClassSizes,
 }
 
 pub(crate) struct Stepper<'a> {
@@ -33,38 +24,20 @@ pub(crate) struct Stepper<'a> {
     pub sides: Sides,
     /// By layout and bans.
     groups: FxHashMap<(usize, u32), Rc<Groups>>,
-    pub solved: Solved,
-}
-
-/// The steps solved for one `Sides` in one game. The next operator with those sides may take them over.
-#[derive(Default)]
-pub(crate) struct Solved {
-    steps: FxHashMap<StepKey, Step>,
-    /// Counts the operators that have had it.
-    operator: u32,
-}
-
-struct Step {
-    verdict: bool,
-    cost: usize,
-    /// Each operator pays once, so that what it can answer does not depend on those before it.
-    paid_by: u32,
-}
-
-impl Solved {
-    pub(crate) fn len(&self) -> usize {
-        self.steps.len()
-    }
+    verdicts: FxHashMap<StepKey, bool>,
+    /// The moves that an explanation has found so far.
+    pub steps: FxHashMap<StepKey, Step>,
 }
 
 impl<'a> Stepper<'a> {
     pub(crate) fn new(game: &'a Game, sides: Sides) -> Stepper<'a> {
-        Stepper::resume(game, sides, Solved::default())
-    }
-
-    pub(crate) fn resume(game: &'a Game, sides: Sides, solved: Solved) -> Stepper<'a> {
-        let solved = Solved { operator: solved.operator + 1, ..solved };
-        Stepper { game, sides, groups: FxHashMap::default(), solved }
+        Stepper {
+            game,
+            sides,
+            groups: FxHashMap::default(),
+            verdicts: FxHashMap::default(),
+            steps: FxHashMap::default(),
+        }
     }
 
     fn bans_id(&self, state: StateId) -> u32 {
@@ -84,7 +57,7 @@ impl<'a> Stepper<'a> {
             Group::new(layout, coalition, bans, &complying_members.in_state(layout, bans, meter)?, meter)?,
             Group::new(layout, &others, bans, &complying_others.in_state(layout, bans, meter)?, meter)?,
         ];
-        let groups = Rc::new(Groups { census: Census::of(&sides), sides });
+        let groups = Rc::new(Groups { class_sizes: ClassSizes::of(&sides), sides });
         self.groups.insert(key, groups.clone());
         Ok(groups)
     }
@@ -108,32 +81,28 @@ impl<'a> Stepper<'a> {
         match key {
             Some((_, _, 0)) => Ok(false),
             Some((_, _, exits)) if exits == (1 << successors) - 1 => Ok(true),
-            _ => match key.and_then(|key| self.solved.steps.get_mut(&key)) {
-                Some(step) if step.paid_by == self.solved.operator => Ok(step.verdict),
-                Some(step) if meter.can_pay(step.cost) => {
-                    step.paid_by = self.solved.operator;
-                    let verdict = meter.spend(step.cost).map(|()| step.verdict)?;
-                    self.groups(state, meter).map(|_| verdict)
-                }
-                _ => self.solve(state, target, key, meter),
+            _ => match key.and_then(|key| self.verdicts.get(&key)) {
+                Some(&verdict) => Ok(verdict),
+                None => self.solve(state, target, key, meter),
             },
         }
     }
 
     fn solve(&mut self, state: StateId, target: &StateSet, key: Option<StepKey>, meter: &Meter) -> Result<bool, Stop> {
-        let Groups { sides: [movers, others], census } = &*self.groups(state, meter)?;
+        let Groups { sides: [movers, others], class_sizes } = &*self.groups(state, meter)?;
         let position = self.game.position(state);
-        let shape = position.shape;
+        meter.spend(10 + 2 * (movers.classes.len() + others.classes.len()))?;
         let solve = || Ok(force(position, movers, others, &Goal::reaching(position, target, true), meter)?.is_some());
-        let (verdict, cost) = meter.measure(|| {
-            meter.spend(10 + 2 * (movers.classes.len() + others.classes.len()))?;
-            // A line is quicker to scan than to look up.
-            match key.filter(|_| shape.line.is_none()) {
-                Some((_, _, exits)) => shape.verdicts.get_or_solve((census.clone(), exits), meter, solve),
-                None => solve(),
+        // A line is quicker to scan than to look up.
+        let verdict = match key.filter(|_| position.shape.line.is_none()) {
+            Some((_, _, exits)) => {
+                let question = (class_sizes.clone(), exits);
+                position.shape.verdicts.get_or_compute(question, meter, |_| solve())
             }
-        })?;
-        self.solved.steps.extend(key.map(|key| (key, Step { verdict, cost, paid_by: self.solved.operator })));
+            None => solve(),
+        };
+        let verdict = verdict.map_err(|why| why.stop)?;
+        self.verdicts.extend(key.map(|key| (key, verdict)));
         Ok(verdict)
     }
 }

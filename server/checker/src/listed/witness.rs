@@ -1,0 +1,96 @@
+//! The moves that show why a state is in Pre of a set, or is not.
+
+use std::sync::Arc;
+
+use super::stepper::Stepper;
+use crate::budget::Meter;
+use crate::shape::Group;
+use crate::step::{Goal, Position, force, transitions};
+use crate::{Move, Ranges, Round, StateId, StateSet, Step, Stop, Transition};
+
+/// The budget's price for putting one step into words, and for keeping it.
+const STEP_COST: usize = 500;
+
+pub(super) fn step_into(
+    stepper: &mut Stepper<'_>,
+    state: StateId,
+    target: &StateSet,
+    meter: &Meter,
+) -> Result<Step, Stop> {
+    let position = stepper.game.position(state);
+    let key = stepper.key(state, target);
+    if let Some(like) = key.and_then(|key| stepper.steps.get(&key)) {
+        return repeat(like, state, position, meter);
+    }
+    let [movers, others] = &stepper.groups(state, meter)?.sides;
+    meter.spend(STEP_COST)?;
+    let goal = Goal::reaching(position, target, true);
+    let play = plain_move(position, (movers, others), &goal, meter)?.expect("the state is winning");
+    let everyone = play.committed(&position.shape.layout).joined(others);
+    let transitions = transitions(position, &everyone, meter)?;
+    let step = Step { state, play: Arc::new(play), totals: everyone.totals().into(), transitions };
+    stepper.steps.extend(key.map(|key| (key, step.clone())));
+    Ok(step)
+}
+
+/// The step `like`, at another state that poses the same question.
+fn repeat(like: &Step, state: StateId, position: Position<'_>, meter: &Meter) -> Result<Step, Stop> {
+    meter.spend(100 * like.transitions.len())?;
+    let exits = position.shape.live.iter().zip(position.successors);
+    let taken = exits.filter(|(rule, _)| like.transitions.iter().any(|it| it.rule == **rule));
+    let transitions = taken
+        .map(|(&rule, next)| Transition { rule, targets: Ranges::between(next.index() as i64, next.index() as i64) });
+    Ok(Step { state, play: like.play.clone(), totals: like.totals.clone(), transitions: transitions.collect() })
+}
+
+pub(super) fn round_avoiding(
+    stepper: &mut Stepper<'_>,
+    state: StateId,
+    target: &StateSet,
+    preferred: Option<&StateSet>,
+    meter: &Meter,
+) -> Result<Round, Stop> {
+    let position = stepper.game.position(state);
+    let [movers, others] = &stepper.groups(state, meter)?.sides;
+    let layout = &position.shape.layout;
+    meter.spend(STEP_COST)?;
+    let find = |side: &Group, rest: &Group, states, inside| {
+        plain_move(position, (side, rest), &Goal::reaching(position, states, inside), meter)
+    };
+    let find_reply = |rest: &Group| match preferred.map(|states| find(others, rest, states, true)).transpose()? {
+        Some(Some(reply)) => Ok(Some(reply)),
+        _ => find(others, rest, target, false),
+    };
+
+    // The most telling attempt is one that would succeed if the others helped.
+    let hopeful = find(&movers.joined(others), &Group::nobody(layout), target, true)?;
+    let attempt = match hopeful {
+        Some(joint) => joint.by(&stepper.sides.coalition),
+        None => Move::of(layout, movers, &movers.favouring(layout, 0)),
+    };
+    let (reply, beats_all) = match find_reply(movers)? {
+        Some(reply) => (reply, true),
+        None => (find_reply(&attempt.committed(layout))?.expect("the state is losing"), false),
+    };
+    let total: Vec<_> = attempt.profile(layout).into_iter().zip(reply.profile(layout)).map(|(a, b)| a + b).collect();
+    Ok(Round { state, next: position.after(&total)?, attempt, reply, beats_all })
+}
+
+/// A move of `side` that meets the goal whatever `rest` does. It is split among actions only if
+/// need be.
+fn plain_move(
+    position: Position<'_>,
+    (side, rest): (&Group, &Group),
+    goal: &Goal<'_>,
+    meter: &Meter,
+) -> Result<Option<Move>, Stop> {
+    let Some(found) = force(position, side, rest, goal, meter)? else { return Ok(None) };
+    let layout = &position.shape.layout;
+    let found = Move::of(layout, side, &found.profile(position.shape, side));
+    for simpler in Move::unanimous(side).filter(|it| it.0.len() < found.0.len()) {
+        if force(position, &simpler.committed(layout), rest, goal, meter)?.is_some() {
+            return Ok(Some(simpler));
+        }
+    }
+    Ok(Some(found))
+}
