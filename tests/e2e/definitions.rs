@@ -51,6 +51,11 @@ fn verdicts_with_four_actions_and_linear_guards() {
 }
 
 #[test]
+fn verdicts_with_numbers_near_the_limits() {
+    agree_with_tuples(100, Flavour { extreme: true, ..Flavour::TINY });
+}
+
+#[test]
 fn verdicts_at_sizes_that_only_profiles_reach() {
     let linear = Flavour { agents: (8, 16), actions: 4, factor: 5, ..Flavour::HUGE };
     let rich = Flavour { agents: (15, 45), actions: 2, rich: true, ..linear };

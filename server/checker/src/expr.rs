@@ -1,6 +1,7 @@
 //! Expressions with their names resolved. The caller has checked their types.
 
 mod eval;
+mod numeric;
 
 pub(crate) use eval::Scope;
 

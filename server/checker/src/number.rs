@@ -76,10 +76,6 @@ impl Number {
         Number { numerator: -self.numerator, ..self }
     }
 
-    pub(crate) fn abs(self) -> Number {
-        Number { numerator: self.numerator.abs(), ..self }
-    }
-
     pub fn floor(self) -> Number {
         Number { numerator: self.numerator.div_euclid(self.denominator), denominator: 1 }
     }

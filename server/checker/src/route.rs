@@ -28,13 +28,16 @@ pub(crate) fn solve_or_enumerate<T>(
     enumerate: impl FnOnce() -> Result<T, Stop>,
 ) -> Result<T, Stop> {
     let mut stop = Stop::OverBudget;
-    match (solve, route) {
-        (Some(solve), Route::Solver) => return solve(),
-        (Some(solve), Route::Fastest) if cost.end > CHEAP => match meter.within(cost.end as u64, solve) {
+    let allowance = match route {
+        Route::Solver => Some(u64::MAX),
+        Route::Fastest if cost.end > CHEAP => Some(cost.end as u64),
+        _ => None,
+    };
+    if let Some((solve, allowance)) = solve.zip(allowance) {
+        match meter.within(allowance, solve) {
             Err(why @ (Stop::OverBudget | Stop::Overflow)) => stop = why,
             solved => return solved,
-        },
-        _ => {}
+        }
     }
     if meter.has_room_for(cost.start as u64) { enumerate() } else { Err(stop) }
 }

@@ -39,8 +39,7 @@ impl<'a> Position<'a> {
 
     /// The successor under a profile of all the agents.
     pub(crate) fn after(&self, profile: &[i64]) -> Result<StateId, Stop> {
-        // Validation leaves one way to fail: a number too large for anything but the solver.
-        let (rule, counted) = self.dynamics().outcome(profile).map_err(|_| Stop::Overflow)?;
+        let (rule, counted) = self.dynamics().validated_outcome(profile)?;
         let fixed = || self.successors[self.shape.live.partition_point(|&live| live < rule)];
         Ok(counted.unwrap_or_else(fixed))
     }

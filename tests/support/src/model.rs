@@ -24,6 +24,8 @@ pub enum Term {
 #[derive(Clone)]
 pub enum Test {
     Compare(Term, &'static str, Term),
+    /// The same comparison, printed with its difference scaled by this text, such as `* 10`.
+    Scaled(Term, &'static str, Term, String),
     Within(Term, Term, Term),
     Member(Term, Agents),
     Not(Box<Test>),
@@ -132,14 +134,16 @@ impl Scope<'_> {
 
     fn holds(&self, test: &Test) -> Result<bool, Flaw> {
         Ok(match test {
-            Test::Compare(left, relation, right) => match (self.number(left)?, *relation, self.number(right)?) {
-                (a, "=", b) => a == b,
-                (a, "!=", b) => a != b,
-                (a, "<", b) => a < b,
-                (a, "<=", b) => a <= b,
-                (a, ">", b) => a > b,
-                (a, _, b) => a >= b,
-            },
+            Test::Compare(left, relation, right) | Test::Scaled(left, relation, right, _) => {
+                match (self.number(left)?, *relation, self.number(right)?) {
+                    (a, "=", b) => a == b,
+                    (a, "!=", b) => a != b,
+                    (a, "<", b) => a < b,
+                    (a, "<=", b) => a <= b,
+                    (a, ">", b) => a > b,
+                    (a, _, b) => a >= b,
+                }
+            }
             Test::Within(value, low, high) => {
                 let value = self.number(value)?;
                 self.number(low)? <= value && value <= self.number(high)?

@@ -51,6 +51,9 @@ impl Display for Test {
     fn fmt(&self, f: &mut Formatter<'_>) -> Result {
         match self {
             Test::Compare(left, relation, right) => write!(f, "{left} {relation} {right}"),
+            Test::Scaled(left, relation, right, scale) => {
+                write!(f, "({left} - {right} + 0 * #a0) {scale} {relation} 0")
+            }
             Test::Within(value, low, high) => write!(f, "{value} in {low} .. {high}"),
             Test::Member(value, agents) => write!(f, "{value} in {}", set(agents)),
             Test::Not(test) => write!(f, "!({test})"),

@@ -19,13 +19,23 @@ pub struct Flavour {
     pub rich: bool,
     /// Whether a game or a norm may have errors.
     pub flawed: bool,
+    /// Whether guards pass through numbers near the limits of 64 and 128 bits, and beyond.
+    pub extreme: bool,
 }
 
 impl Flavour {
     /// Small enough for every tuple to be tried.
-    pub const TINY: Flavour = Flavour { agents: (1, 5), actions: 3, factor: 3, roles: true, rich: true, flawed: false };
-    pub const HUGE: Flavour =
-        Flavour { agents: (1_000_000, 1_000_000_000), actions: 4, factor: 3, roles: false, rich: false, flawed: false };
+    pub const TINY: Flavour =
+        Flavour { agents: (1, 5), actions: 3, factor: 3, roles: true, rich: true, flawed: false, extreme: false };
+    pub const HUGE: Flavour = Flavour {
+        agents: (1_000_000, 1_000_000_000),
+        actions: 4,
+        factor: 3,
+        roles: false,
+        rich: false,
+        flawed: false,
+        extreme: false,
+    };
 }
 
 /// One round with `s1` to win and `s2` to lose, and guards that each cut through the profiles. Its

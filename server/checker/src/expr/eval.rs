@@ -2,7 +2,8 @@
 
 use std::cmp::Ordering;
 
-use super::{Arithmetic, Evaluated, Expr, Fault, FaultKind, Operator, Relation, SetOperation, Site, Type, Value};
+use super::numeric::{Numeric, Wide};
+use super::{Evaluated, Expr, Fault, FaultKind, Operator, Relation, SetOperation, Site, Type, Value};
 use crate::{Coalition, Number};
 
 /// Parameters and counts may hold faults, which count only if they are read.
@@ -18,6 +19,12 @@ fn fault(site: Site, kind: FaultKind) -> Box<Fault> {
     Box::new(Fault { site, kind })
 }
 
+/// Whether wider numbers may get an expression past this fault.
+#[cold]
+fn is_outgrown(failure: &Fault, expr: &Expr) -> bool {
+    failure.kind == FaultKind::Overflow && expr.reads_counts()
+}
+
 impl<'a> Scope<'a> {
     pub(crate) fn new(agents: i64, parameters: &'a [Evaluated<Value>]) -> Scope<'a> {
         Scope { agents, parameters, counts: &[] }
@@ -28,7 +35,7 @@ impl<'a> Scope<'a> {
         match expr {
             Expr::Constant(value) => Ok(value.clone()),
             Expr::Parameter(index) => self.parameters[*index].clone(),
-            Expr::Apply { operator: Choice, operands, .. } => self.value(self.choose(operands)?),
+            Expr::Apply { operator: Choice, operands, .. } => self.value(self.choose::<Number>(operands)?),
             Expr::Apply { operator: Compare(..) | Member | Not | And | Or, .. } => self.truth(expr).map(Value::Truth),
             Expr::Apply { operator: Range | Sets(_), .. } => self.agents(expr).map(Value::Agents),
             Expr::Apply { .. } | Expr::Count(_) => self.number(expr).map(Value::Number),
@@ -37,69 +44,84 @@ impl<'a> Scope<'a> {
 
     #[inline]
     pub(crate) fn number(&self, expr: &Expr) -> Evaluated<Number> {
+        self.number_as::<Number>(expr).or_else(|failure| match is_outgrown(&failure, expr) {
+            true => self.number_as::<Wide>(expr)?.narrow().ok_or(failure),
+            false => Err(failure),
+        })
+    }
+
+    pub(crate) fn truth(&self, expr: &Expr) -> Evaluated<bool> {
+        match self.truth_with::<Number>(expr) {
+            Err(failure) if is_outgrown(&failure, expr) => self.truth_with::<Wide>(expr),
+            result => result,
+        }
+    }
+
+    #[inline]
+    fn number_as<N: Numeric>(&self, expr: &Expr) -> Evaluated<N> {
         match expr {
-            Expr::Constant(Value::Number(number)) => Ok(*number),
+            Expr::Constant(Value::Number(number)) => Ok(N::from(*number)),
             Expr::Parameter(index) => match &self.parameters[*index] {
-                Ok(Value::Number(number)) => Ok(*number),
+                Ok(Value::Number(number)) => Ok(N::from(*number)),
                 other => Err(other.clone().expect_err("a number is expected")),
             },
-            Expr::Count(index) => self.counts[*index].clone().map(Number::from),
+            Expr::Count(index) => self.counts[*index].clone().map(|count| N::from(count.into())),
             Expr::Apply { operator, operands, site } => self.compute(operator, operands, *site),
             Expr::Constant(_) => unreachable!("a number is expected"),
         }
     }
 
-    fn compute(&self, operator: &Operator, operands: &[Expr], site: Site) -> Evaluated<Number> {
-        let first = || self.number(&operands[0]);
-        let fold = |pick: fn(Number, Number) -> Number| {
-            operands[1..].iter().try_fold(first()?, |best, operand| Ok(pick(best, self.number(operand)?)))
+    fn compute<N: Numeric>(&self, operator: &Operator, operands: &[Expr], site: Site) -> Evaluated<N> {
+        let first = || self.number_as::<N>(&operands[0]);
+        let fold = |pick: fn(N, N) -> N| {
+            operands[1..].iter().try_fold(first()?, |best, operand| Ok(pick(best, self.number_as(operand)?)))
         };
         match operator {
             Operator::Arithmetic(steps) => {
                 steps.iter().zip(&operands[1..]).try_fold(first()?, |left, (&step, right)| {
-                    arithmetic(left, step, self.number(right)?).map_err(|kind| fault(site, kind))
+                    left.apply(step, self.number_as(right)?).map_err(|kind| fault(site, kind))
                 })
             }
             Operator::Negate => Ok(first()?.negate()),
-            Operator::Abs => Ok(first()?.abs()),
+            Operator::Abs => first().map(|number| number.clone().max(number.negate())),
             Operator::Floor => Ok(first()?.floor()),
-            Operator::Ceil => Ok(first()?.ceil()),
+            Operator::Ceil => Ok(first()?.negate().floor().negate()),
             Operator::Min => fold(Ord::min),
             Operator::Max => fold(Ord::max),
-            Operator::Size => Ok(self.agents(&operands[0])?.size().into()),
+            Operator::Size => Ok(N::from(self.agents_with::<N>(&operands[0])?.size().into())),
             Operator::Whole => {
-                let number = first()?;
-                number.as_whole().map(|_| number).ok_or_else(|| fault(site, FaultKind::NotWhole(number)))
+                let number = first()?.narrow().ok_or_else(|| fault(site, FaultKind::Overflow))?;
+                number.as_whole().map(|_| N::from(number)).ok_or_else(|| fault(site, FaultKind::NotWhole(number)))
             }
-            Operator::Choice => self.number(self.choose(operands)?),
+            Operator::Choice => self.number_as(self.choose::<N>(operands)?),
             _ => unreachable!("a number is expected"),
         }
     }
 
-    pub(crate) fn truth(&self, expr: &Expr) -> Evaluated<bool> {
+    fn truth_with<N: Numeric>(&self, expr: &Expr) -> Evaluated<bool> {
         let Expr::Apply { operator, operands, .. } = expr else {
             return Ok(self.value(expr)? == Value::Truth(true));
         };
         match operator {
-            Operator::Compare(Type::Number, relations) => compare(relations, operands, |it| self.number(it)),
-            Operator::Compare(Type::Truth, relations) => compare(relations, operands, |it| self.truth(it)),
-            Operator::Compare(Type::Agents, relations) => compare(relations, operands, |it| self.agents(it)),
+            Operator::Compare(Type::Number, relations) => compare(relations, operands, |it| self.number_as::<N>(it)),
+            Operator::Compare(Type::Truth, relations) => compare(relations, operands, |it| self.truth_with::<N>(it)),
+            Operator::Compare(Type::Agents, relations) => compare(relations, operands, |it| self.agents_with::<N>(it)),
             Operator::Member => {
-                let member = self.number(&operands[0])?.as_whole().and_then(|whole| i64::try_from(whole).ok());
-                let set = self.agents(&operands[1])?;
-                Ok(member.is_some_and(|member| set.contains(member)))
+                let member = self.number_as::<N>(&operands[0])?.narrow().and_then(Number::as_whole);
+                let set = self.agents_with::<N>(&operands[1])?;
+                Ok(member.and_then(|whole| i64::try_from(whole).ok()).is_some_and(|member| set.contains(member)))
             }
-            Operator::Not => Ok(!self.truth(&operands[0])?),
+            Operator::Not => Ok(!self.truth_with::<N>(&operands[0])?),
             Operator::And | Operator::Or => {
                 let decisive = matches!(operator, Operator::Or);
                 for operand in operands {
-                    if self.truth(operand)? == decisive {
+                    if self.truth_with::<N>(operand)? == decisive {
                         return Ok(decisive);
                     }
                 }
                 Ok(!decisive)
             }
-            Operator::Choice => self.truth(self.choose(operands)?),
+            Operator::Choice => self.truth_with::<N>(self.choose::<N>(operands)?),
             _ => unreachable!("a truth value is expected"),
         }
     }
@@ -115,12 +137,22 @@ impl<'a> Scope<'a> {
     }
 
     pub(crate) fn agents(&self, expr: &Expr) -> Evaluated<Coalition> {
+        self.agents_with::<Number>(expr)
+    }
+
+    fn agents_with<N: Numeric>(&self, expr: &Expr) -> Evaluated<Coalition> {
         match expr {
             Expr::Apply { operator: Operator::Range, operands, site } => {
-                let (low, high) = (self.number(&operands[0])?, operands.get(1).map(|it| self.number(it)).transpose()?);
-                self.range(low, high.unwrap_or(low)).map_err(|kind| fault(*site, kind))
+                let bound =
+                    |bound| self.number_as::<N>(bound)?.narrow().ok_or_else(|| fault(*site, FaultKind::Overflow));
+                let low = bound(&operands[0])?;
+                let high = operands.get(1).map_or(Ok(low), bound)?;
+                self.range(low, high).map_err(|kind| fault(*site, kind))
             }
-            Expr::Apply { operator: Operator::Sets(steps), operands, .. } => self.combine(steps, operands),
+            Expr::Apply { operator: Operator::Sets(steps), operands, .. } => self.combine::<N>(steps, operands),
+            Expr::Apply { operator: Operator::Choice, operands, .. } => {
+                self.agents_with::<N>(self.choose::<N>(operands)?)
+            }
             _ => match self.value(expr)? {
                 Value::Agents(agents) => Ok(agents),
                 _ => unreachable!("a set is expected"),
@@ -141,13 +173,13 @@ impl<'a> Scope<'a> {
     }
 
     /// A run of one operation is done in one sort, so that a long list is not quadratic.
-    fn combine(&self, steps: &[SetOperation], operands: &[Expr]) -> Evaluated<Coalition> {
-        let mut result = self.agents(&operands[0])?;
+    fn combine<N: Numeric>(&self, steps: &[SetOperation], operands: &[Expr]) -> Evaluated<Coalition> {
+        let mut result = self.agents_with::<N>(&operands[0])?;
         let mut rest = operands[1..].iter();
         for run in steps.chunk_by(|a, b| a == b && *a != SetOperation::Intersection) {
             let mut ranges = Vec::new();
             for operand in rest.by_ref().take(run.len()) {
-                ranges.extend_from_slice(self.agents(operand)?.ranges());
+                ranges.extend_from_slice(self.agents_with::<N>(operand)?.ranges());
             }
             let other = ranges.into_iter().collect();
             result = match run[0] {
@@ -159,27 +191,14 @@ impl<'a> Scope<'a> {
         Ok(result)
     }
 
-    fn choose<'e>(&self, operands: &'e [Expr]) -> Evaluated<&'e Expr> {
+    fn choose<'e, N: Numeric>(&self, operands: &'e [Expr]) -> Evaluated<&'e Expr> {
         for arm in operands.chunks_exact(2) {
-            if self.truth(&arm[0])? {
+            if self.truth_with::<N>(&arm[0])? {
                 return Ok(&arm[1]);
             }
         }
         Ok(&operands[operands.len() - 1])
     }
-}
-
-#[inline]
-fn arithmetic(left: Number, step: Arithmetic, right: Number) -> Result<Number, FaultKind> {
-    let result = match step {
-        Arithmetic::Add => left.add(right),
-        Arithmetic::Subtract => left.add(right.negate()),
-        Arithmetic::Multiply => left.multiply(right),
-        Arithmetic::Divide | Arithmetic::Modulo if right == Number::ZERO => return Err(FaultKind::DivisionByZero),
-        Arithmetic::Divide => left.divide(right),
-        Arithmetic::Modulo => left.modulo(right),
-    };
-    result.ok_or(FaultKind::Overflow)
 }
 
 #[inline]

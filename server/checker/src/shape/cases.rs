@@ -18,7 +18,7 @@ pub(super) enum Obstacle {
 
 impl From<Stop> for Obstacle {
     fn from(stop: Stop) -> Obstacle {
-        if stop == Stop::Overflow { Obstacle::NotLinear } else { Obstacle::Stop(stop) }
+        Obstacle::Stop(stop)
     }
 }
 

@@ -6,7 +6,7 @@ use super::flaw::FlawKind;
 use super::layout::Layout;
 use super::template::Template;
 use crate::expr::Scope;
-use crate::{StateId, StateSpace, Target};
+use crate::{StateId, StateSpace, Stop, Target};
 
 /// All that is needed to follow a profile through a shape's rules.
 #[derive(Clone, Copy)]
@@ -29,6 +29,12 @@ impl Dynamics<'_> {
             }
         }
         Err(FlawKind::NoRule)
+    }
+
+    /// The same for a shape without flaws. Should evaluation fail all the same, there is no answer:
+    /// a failure must never pass for a truth value.
+    pub(crate) fn validated_outcome(&self, profile: &[i64]) -> Result<(usize, Option<StateId>), Stop> {
+        self.outcome(profile).map_err(|_| Stop::Overflow)
     }
 }
 

@@ -40,14 +40,19 @@ fn attempt(
     nonlinear_rule: &mut Option<usize>,
     meter: &Meter,
 ) -> Result<Survey, Stop> {
-    let rules = LinearRules::new(dynamics, meter)?.inspect_err(|&rule| *nonlinear_rule = Some(rule)).ok();
-    if let Some(rules) = rules.as_ref().filter(|_| route == Route::Fastest)
+    // A rule whose numbers are too large for the solver is still linear, and is not called otherwise.
+    let rules = match LinearRules::new(dynamics, meter) {
+        Ok(rules) => rules.inspect_err(|&rule| *nonlinear_rule = Some(rule)).ok().map(Ok),
+        Err(Stop::Overflow) => Some(Err(Stop::Overflow)),
+        Err(stop) => return Err(stop),
+    };
+    if let Some(Ok(rules)) = rules.as_ref().filter(|_| route == Route::Fastest)
         && let Some(line) = Line::of(rules, dynamics, meter)?
     {
         return Ok(along(line, dynamics));
     }
     let cost = dynamics.layout.everyone.profile_count(dynamics.layout) * dynamics.template.cost as f64;
-    let solve = rules.map(|mut rules| move || by_solver(&mut rules, dynamics, meter));
+    let solve = rules.map(|rules| move || by_solver(&mut rules?, dynamics, meter));
     solve_or_enumerate(route, cost..cost, meter, solve, || by_enumeration(dynamics, route, meter))
 }
 

@@ -20,10 +20,11 @@ pub(super) fn force(
         meter.spend(dynamics.template.cost + ours.len())?;
         total.clear();
         total.extend(ours.iter().zip(theirs).map(|(a, b)| a + b));
-        Ok(dynamics.outcome(&total).is_ok_and(|(rule, successor)| match goal.0[rule] {
+        let (rule, successor) = dynamics.validated_outcome(&total)?;
+        Ok::<_, Stop>(match goal.0[rule] {
             Aim::Decided(is_met) => is_met,
             Aim::Membership(states, inside) => successor.is_some_and(|state| states.contains(state) == inside),
-        }))
+        })
     };
     let replies = others.polytope(layout, meter)?;
     // A reply that refuted one move often refutes the next.

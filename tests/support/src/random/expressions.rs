@@ -91,6 +91,15 @@ impl Maker {
         }
     }
 
+    /// One or two positive factors or divisors, which change no comparison with zero.
+    fn extreme_scale(&mut self) -> String {
+        let factors = (0..self.random.usize(1..3)).map(|_| {
+            let size = self.pick(&[1 << 31, 1 << 61, (1 << 63) - 1, 10i128.pow(18), 10i128.pow(35), 10i128.pow(36)]);
+            format!("{} {}", self.pick(&["*", "*", "/"]), size - self.random.i128(0..2))
+        });
+        factors.collect::<Vec<_>>().join(" ")
+    }
+
     pub(super) fn test(&mut self, family: usize, depth: u32) -> Test {
         match self.random.u32(if depth == 0 { 3 } else { 0 }..10) {
             0 | 1 => {
@@ -100,6 +109,10 @@ impl Maker {
             2 => Test::Not(Box::new(self.test(family, depth - 1))),
             3 if self.flavour.rich && self.one_in(4) => Test::Member(self.term(family, depth), self.agents()),
             3 => Test::Within(self.term(family, depth), self.bound(family), self.bound(family)),
+            _ if self.flavour.extreme => {
+                let relation = self.pick(&["=", "!=", "<", "<=", ">", ">="]);
+                Test::Scaled(self.term(family, depth), relation, self.bound(family), self.extreme_scale())
+            }
             _ => Test::Compare(
                 self.term(family, depth),
                 self.pick(&["=", "=", "!=", "<", "<=", ">", ">="]),
