@@ -192,7 +192,7 @@ fn comply_gives_figures_or_else_bounds() {
     );
 
     // Two roles trade off one for one, so the search has to rule out each split between them.
-    let text = "agents 1000000 state q { actions a, b, c when #a >= 30% & #a of (1..50%) >= 1 -> r else -> q } \
+    let text = "agents 1000000 state q { actions a, b, c when floor(#a / 2) >= 15% & #a of (1..50%) >= 1 -> r else -> q } \
                 state r norm e { forbid b, c } check c: <<>> X @r";
     let outcome = nchatl(&["comply", "-", "--check", "c", "--json", "--budget", "1e6"], text);
     let (report, bounds) = (outcome.json(), outcome.json()["bounds"]["smallest"].clone());

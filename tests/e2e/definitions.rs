@@ -8,7 +8,8 @@ use nchatl_test_support::{analyse_with, answers, paper, plain};
 
 use crate::binary::seeds;
 
-pub(crate) const ROUTES: [Route; 3] = [Route::Fastest, Route::Solver, Route::Enumeration];
+pub(crate) const ROUTES: [Route; 5] =
+    [Route::Fastest, Route::Solver, Route::Enumeration, Route::Extremes, Route::Table];
 
 pub(crate) fn by_route(text: &str, route: Route) -> Analysis {
     analyse_with(text, Settings { route, ..Settings::default() }, &mut Memory::default())
@@ -69,7 +70,7 @@ fn verdicts_at_sizes_that_only_profiles_reach() {
             .iter()
             .map(|(formula, norms)| Some(plain::names(&states, &paper::truth(&model, &states, formula, norms))));
         let expected: Vec<_> = expected.collect();
-        for route in [Route::Fastest, Route::Solver] {
+        for route in [Route::Fastest, Route::Solver, Route::Extremes, Route::Table] {
             assert_eq!(answers(&by_route(&text, route)), expected, "seed {seed}, {route:?}:\n{text}");
         }
     }

@@ -144,7 +144,7 @@ fn strategies_win_and_refutations_refute() {
     for seed in seeds(250) {
         let model = random::model(seed, Flavour::TINY);
         let (game, text) = (Game::new(&model).unwrap(), model.to_string());
-        let analysis = by_route(&text, ROUTES[seed as usize % 3]);
+        let analysis = by_route(&text, ROUTES[seed as usize % ROUTES.len()]);
         for ((formula, norms), check) in
             model.checks.iter().zip(analysis.checks()).filter(|((_, norms), _)| game.is_legal(norms))
         {
@@ -188,7 +188,7 @@ fn comply_agrees_with_trying_every_subset() {
         let make = if seed % 2 == 0 { random::model } else { random::duel };
         let model = make(seed, Flavour { agents: (2, 5), rich: false, roles: seed % 4 < 2, ..Flavour::TINY });
         let (game, text) = (Game::new(&model).unwrap(), model.to_string());
-        let analysis = by_route(&text, ROUTES[seed as usize % 3]);
+        let analysis = by_route(&text, ROUTES[seed as usize % ROUTES.len()]);
         for ((formula, norms), check) in
             model.checks.iter().zip(analysis.checks()).filter(|((_, norms), _)| game.is_legal(norms))
         {

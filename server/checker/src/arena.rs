@@ -78,8 +78,9 @@ pub(crate) trait Pre {
         meter: &Meter,
     ) -> Result<Self::History, Unanswered>;
 
-    /// The coalition's move at a state that is in Pre of `target`.
-    fn step_into(&mut self, state: StateId, target: &Self::Set, meter: &Meter) -> Result<Step, Stop>;
+    /// The coalition's move at a state that is in Pre of `target`. Its transitions may be left
+    /// incomplete once they have more than `limit` targets.
+    fn step_into(&mut self, state: StateId, target: &Self::Set, limit: usize, meter: &Meter) -> Result<Step, Stop>;
 
     /// How the others keep play out of `target`, at a state that is not in Pre of it. Where they
     /// can, they go to one of the `preferred` states.

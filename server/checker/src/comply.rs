@@ -15,7 +15,7 @@ use crate::evaluate::{Complying, Evaluation, SharedParts};
 use crate::ranges::refine;
 use crate::step::Compliers;
 use crate::{Budget, Checker, Coalition, Context, Formula, FormulaId, StateSet, Stop, Unanswered};
-use least::{Property, least};
+use least::{Least, Property, least};
 
 /// A number that is known to lie between two others, inclusive.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -43,6 +43,18 @@ pub struct Compliance {
     pub stopped: Option<Stop>,
 }
 
+/// How far the search for who must comply has come.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct SearchProgress {
+    /// The share of the budget.
+    pub spent: f64,
+    /// The size of the smallest set that is enough, if any set is.
+    pub smallest: Bounds,
+    /// How many may defect, once the search has turned to that.
+    pub tolerates: Option<Bounds>,
+}
+
 impl Checker {
     /// Which subsets of `context.complying` make `body` hold at all of `at`. After each of its
     /// trials, the search tells `progress` the share of the budget that is spent.
@@ -54,12 +66,26 @@ impl Checker {
         budget: &Budget,
         progress: &dyn Fn(f64),
     ) -> Result<Compliance, Unanswered> {
+        self.comply_reporting(body, context, at, budget, &|so_far| progress(so_far.spent))
+    }
+
+    /// The same, but `progress` is also told the bounds that have been proved.
+    pub fn comply_reporting(
+        &self,
+        body: FormulaId,
+        context: &Context,
+        at: &StateSet,
+        budget: &Budget,
+        progress: &dyn Fn(SearchProgress),
+    ) -> Result<Compliance, Unanswered> {
         let all = &context.complying;
         let is_enough = StateSet::clone(at).difference(&*self.states(body, context, budget)?).count() == 0;
         let meter = budget.meter();
         let blocks = self.blocks(body, context, &meter)?;
         let sizes: Vec<_> = blocks.iter().map(Coalition::size).collect();
-        let report = || progress(1.0 - meter.left() as f64 / budget.steps as f64);
+        let report =
+            |so_far| progress(SearchProgress { spent: 1.0 - meter.left() as f64 / budget.steps as f64, ..so_far });
+        let so_far = SearchProgress { spent: 0.0, smallest: Bounds { low: 0, high: all.size() }, tolerates: None };
         let trials = Trials {
             checker: self,
             body,
@@ -68,6 +94,7 @@ impl Checker {
             blocks,
             meter: &meter,
             report: &report,
+            so_far: Cell::new(so_far),
             counts_defectors: Cell::new(false),
         };
 
@@ -78,6 +105,7 @@ impl Checker {
         let mut compliance =
             Compliance { smallest, example, tolerates: None, defectors: None, stopped: enough.stopped };
         if is_enough {
+            trials.so_far.set(SearchProgress { smallest: Bounds { low: enough.at_least, high }, ..so_far });
             trials.counts_defectors.set(true);
             let breaking = least(&sizes, false, &trials)?;
             compliance.defectors = breaking.best.map(|counts| trials.chosen(&counts));
@@ -120,7 +148,8 @@ struct Trials<'a> {
     at: &'a StateSet,
     blocks: Vec<Coalition>,
     meter: &'a Meter,
-    report: &'a dyn Fn(),
+    report: &'a dyn Fn(SearchProgress),
+    so_far: Cell<SearchProgress>,
     /// Whether the counts are of defectors who break the formula, or of compliers who make it hold.
     counts_defectors: Cell<bool>,
 }
@@ -142,7 +171,7 @@ impl Trials<'_> {
             operators: None,
         };
         let states = evaluation.states(self.body, &Complying { members, others }).map_err(|why| why.stop)?;
-        (self.report)();
+        (self.report)(self.so_far.get());
         Ok(self.at.iter().all(|state| states.contains(state)))
     }
 }
@@ -155,5 +184,18 @@ impl Property for Trials<'_> {
         let holds =
             self.holds(Compliers::exactly(complying.clone()), Compliers::changing(complying, undecided, slack))?;
         Ok(holds != counts_defectors)
+    }
+
+    fn report(&self, least: &Least) {
+        let mut so_far = self.so_far.get();
+        let everyone = self.context.complying.size();
+        let best = least.best.as_ref().map(|best| best.iter().sum::<i64>());
+        if self.counts_defectors.get() {
+            so_far.tolerates =
+                Some(Bounds { low: (least.at_least - 1).max(0), high: best.map_or(everyone, |best| best - 1) });
+        } else {
+            so_far.smallest = Bounds { low: least.at_least, high: best.unwrap_or(everyone) };
+        }
+        self.so_far.set(so_far);
     }
 }

@@ -10,7 +10,7 @@ use std::sync::Arc;
 use crate::arena::{Arena, History, Set};
 use crate::budget::Meter;
 use crate::fixpoint::{Challenge, Objective, Solution};
-use crate::{Game, StateId, Step, Unanswered};
+use crate::{Game, Round, StateId, Step, Unanswered};
 
 /// A coalition operator, solved. For `[[C]]` the coalition plays for the opposite of the path,
 /// so it wins exactly where the formula fails.
@@ -36,9 +36,27 @@ impl<'a> Contest<'a> {
         self.0.strategy(start, limit)
     }
 
+    /// The first step of that strategy, sooner: if it can lead to more than `targets` states, its
+    /// transitions may show only some of them, though more than so many.
+    pub fn first_step(&mut self, start: StateId, targets: usize) -> Result<Option<Step>, Unanswered> {
+        self.0.first_step(start, targets)
+    }
+
     /// The first `limit` rounds of a play from `start`, where the coalition must lose.
     pub fn counterplay(&mut self, start: StateId, limit: usize) -> Result<Play, Unanswered> {
-        self.0.counterplay(start, limit)
+        let mut rounds = Vec::new();
+        let ending = self.0.follow_play(start, limit, &mut |round| rounds.push(round))?;
+        Ok(Play { rounds, ending })
+    }
+
+    /// The same play, round by round, for one that may be too long to keep.
+    pub fn follow_play(
+        &mut self,
+        start: StateId,
+        limit: usize,
+        visit: &mut dyn FnMut(Round),
+    ) -> Result<Ending, Unanswered> {
+        self.0.follow_play(start, limit, visit)
     }
 }
 

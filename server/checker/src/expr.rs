@@ -2,8 +2,10 @@
 
 mod eval;
 mod numeric;
+mod regroup;
 
 pub(crate) use eval::Scope;
+pub(crate) use regroup::regrouped;
 
 use crate::{Coalition, Number};
 
@@ -137,6 +139,10 @@ impl Expr {
         self.any(&|part| matches!(part, Expr::Count(_)))
     }
 
+    pub(crate) fn reads_parameters(&self) -> bool {
+        self.any(&|part| matches!(part, Expr::Parameter(_)))
+    }
+
     /// Whether it has one value, or one fault, wherever it is evaluated.
     pub fn is_closed(&self) -> bool {
         !self.any(&|part| matches!(part, Expr::Count(_) | Expr::Parameter(_)))
@@ -155,4 +161,9 @@ impl Expr {
     fn operands(&self) -> &[Expr] {
         if let Expr::Apply { operands, .. } = self { operands } else { &[] }
     }
+}
+
+/// A state's parameters, as plain evaluation wants them.
+pub(crate) fn parameter_values(parameters: &[i64]) -> Vec<Evaluated<Value>> {
+    parameters.iter().map(|&value| Ok(Value::Number(value.into()))).collect()
 }

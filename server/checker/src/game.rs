@@ -2,8 +2,10 @@
 
 mod build;
 mod catalogue;
+mod family;
 mod predecessors;
 mod reachable;
+mod tabulation;
 mod transitions;
 
 use std::ops::Range;
@@ -13,7 +15,6 @@ use crate::shape::{Layout, Shape};
 use crate::step::Position;
 use crate::{ActionId, Coalition, FamilyId, FlawKind, PropositionId, Route, StateId, StateSet, StateSpace};
 use catalogue::Catalogue;
-use predecessors::Predecessors;
 
 /// Something that keeps a game from being checked.
 #[derive(Clone, Debug)]
@@ -33,10 +34,12 @@ pub struct Game {
     outlines: Vec<Outline>,
     catalogue: Catalogue,
     pub(crate) shape_of: Vec<u32>,
-    /// For each state and each live rule of its shape, the successor; the state itself where
-    /// the counts decide it.
+    /// For each state, as its [`Exits`] say.
     successors: Rows,
-    pub(crate) predecessors: Predecessors,
+    /// By listed successors only.
+    pub(crate) predecessors: Rows,
+    /// The states whose exits are [`Exits::Counted`].
+    pub(crate) counted: StateSet,
     /// For each proposition, the runs of states where it holds.
     labels: Vec<Vec<Range<u32>>>,
     /// For each family, the actions that its declaration mentions.
@@ -50,19 +53,30 @@ pub struct Game {
 #[derive(Clone, Copy)]
 pub(crate) struct Outline {
     pub layout: usize,
-    pub has_spread: bool,
+    pub exits: Exits,
+}
+
+/// What the successors of a state stand for.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Exits {
+    /// One for each live rule.
+    Fixed,
+    /// The same, but some rule leads where the counts say, and has the state itself in its place.
+    Counted,
+    /// One for each class of profiles.
+    Listed,
 }
 
 /// A list of states for each state, in one allocation.
 #[derive(Default)]
-struct Rows {
+pub(crate) struct Rows {
     starts: Vec<usize>,
     states: Vec<StateId>,
 }
 
 impl Rows {
     #[inline]
-    fn of(&self, state: StateId) -> &[StateId] {
+    pub(crate) fn of(&self, state: StateId) -> &[StateId] {
         &self.states[self.starts[state.index()]..self.starts[state.index() + 1]]
     }
 }
@@ -105,7 +119,7 @@ impl Game {
     /// Where the state goes when so many play each action. `None` if it matters who they are.
     pub fn successor(&self, state: StateId, totals: &[(ActionId, i64)]) -> Option<StateId> {
         let profile = self.shape(state).layout.profile_of_totals(totals)?;
-        self.position(state).after(&profile).ok()
+        self.position(state).after(&profile).ok().map(|(_, next)| next)
     }
 
     #[inline]
@@ -132,6 +146,7 @@ impl Game {
     pub(crate) fn position(&self, state: StateId) -> Position<'_> {
         let shape = self.shape(state);
         Position {
+            state,
             shape,
             successors: self.successors(state),
             space: &self.space,

@@ -12,4 +12,4 @@ mod simplex;
 pub(crate) use conditions::{Condition, Conditions, Node};
 pub(crate) use form::{Form, add, gcd, multiply};
 pub(crate) use project::project;
-pub(crate) use search::{find, find_accepted};
+pub(crate) use search::{find, find_accepted, holds_at, holds_given};

@@ -1,7 +1,9 @@
 //! The arena whose states are all listed: a set is one bit for each, and Pre goes state by state.
 
 mod history;
+mod run_index;
 mod stepper;
+mod watchers;
 mod witness;
 mod worklist;
 
@@ -62,8 +64,8 @@ impl Pre for Stepper<'_> {
         worklist::saturate(self, set, open, direction, meter)
     }
 
-    fn step_into(&mut self, state: StateId, target: &StateSet, meter: &Meter) -> Result<Step, Stop> {
-        witness::step_into(self, state, target, meter)
+    fn step_into(&mut self, state: StateId, target: &StateSet, limit: usize, meter: &Meter) -> Result<Step, Stop> {
+        witness::step_into(self, state, target, limit, meter)
     }
 
     fn round_avoiding(

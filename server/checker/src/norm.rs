@@ -7,7 +7,7 @@ use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use crate::budget::Meter;
-use crate::expr::Scope;
+use crate::compiled::{Machine, Prepared};
 use crate::shape::Layout;
 use crate::{ActionId, Budget, Coalition, Expr, FamilyId, Fault, Game, StateId, Stop, Unanswered};
 
@@ -80,7 +80,7 @@ impl Norm {
         Norm::metered(game, bans, &budget.meter())
     }
 
-    pub(crate) fn metered(game: &Game, bans: &[Ban], meter: &Meter) -> Result<Norm, Unanswered> {
+    pub(crate) fn metered<'a>(game: &Game, bans: &'a [Ban], meter: &Meter) -> Result<Norm, Unanswered> {
         let mut norm = Norm {
             forbidden: IndexSet::from_iter([Forbidden::new()]),
             runs: vec![(StateId::new(0), 0)],
@@ -92,18 +92,30 @@ impl Norm {
         let cost = |ban: &Ban| 4 + ban.members.iter().chain(&ban.condition).map(Expr::cost).sum::<usize>();
         let costs: Vec<_> = bans.iter().map(cost).collect();
         let mut known = FxHashMap::<(usize, Active), u32>::default();
-        let (mut parameters, mut key) = (Vec::new(), (0, Active::new()));
+        let mut key = (0, Active::new());
         for (family, general) in of_family {
-            for state in game.space.members(family).map(StateId::new) {
-                game.space.bind(family, state, &mut parameters);
-                let (scope, layout) = (Scope::new(game.agents, &parameters), &game.shape(state).layout);
+            let states = game.space.members(family);
+            let mut machine =
+                Machine::new(&game.space.bounds(family), 0, game.agents, game.route.compiles(states.len()));
+            let mut prepare =
+                |ban: &'a Ban| [&ban.condition, &ban.members].map(|part| Some(machine.prepare(part.as_ref()?)));
+            let general: Vec<_> = general.into_iter().map(|index| (index, prepare(&bans[index]))).collect();
+            for state in states.map(StateId::new) {
+                let own = of_state.get(&state).into_iter().flatten().map(|&index| {
+                    (
+                        index,
+                        [&bans[index].condition, &bans[index].members].map(|part| part.as_ref().map(Prepared::plain)),
+                    )
+                });
+                let own: Vec<_> = own.collect();
+                machine.enter(|parameters| game.space.write_parameters(family, state, parameters));
+                let layout = &game.shape(state).layout;
                 key.0 = layout.id();
                 key.1.clear();
-                for &index in general.iter().chain(of_state.get(&state).into_iter().flatten()) {
+                for &(index, [ref condition, ref members]) in general.iter().chain(&own) {
                     meter.spend(costs[index]).map_err(|stop| stop.at(state))?;
-                    let ban = &bans[index];
-                    let members = |applies: bool| applies.then(|| scope.members(ban.members.as_ref())).transpose();
-                    match scope.allows(ban.condition.as_ref()).and_then(members) {
+                    let members = |applies: bool| applies.then(|| machine.members(members.as_ref())).transpose();
+                    match machine.allows(condition.as_ref()).and_then(members) {
                         Ok(members) => key.1.extend(members.map(|members| (index, members))),
                         Err(fault) => norm.report(NormFlaw::Fault { ban: index, state, fault: *fault }),
                     }

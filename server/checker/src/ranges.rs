@@ -60,6 +60,23 @@ impl Ranges {
         Ranges(left)
     }
 
+    /// The set whose member `k` is bit `k - 1`.
+    pub(crate) fn from_bits(mut bits: u64) -> Ranges {
+        let mut ranges = SmallVec::new();
+        while bits != 0 {
+            let start = bits.trailing_zeros();
+            let end = start + (bits >> start).trailing_ones();
+            ranges.push((i64::from(start) + 1, i64::from(end)));
+            bits &= u64::MAX.unbounded_shl(end);
+        }
+        Ranges(ranges)
+    }
+
+    /// The reverse, for members from 1 to 63.
+    pub(crate) fn to_bits(&self) -> u64 {
+        self.0.iter().map(|&(low, high)| (1 << high) - (1 << (low - 1))).sum()
+    }
+
     /// The `count` least members.
     pub(crate) fn first(&self, mut count: i64) -> Ranges {
         let taken = self.0.iter().map_while(|&(low, high)| {
@@ -121,6 +138,8 @@ mod tests {
             assert_eq!(set(a).union(&set(b)), set(a | b));
             assert_eq!(set(a).intersection(&set(b)), set(a & b));
             assert_eq!(set(a).difference(&set(b)), set(a & !b));
+            assert_eq!(Ranges::from_bits(a.into()).to_bits(), a.into());
+            assert_eq!(Ranges::from_bits((a >> 1).into()), set(a & !1));
             assert_eq!(set(a).size(), a.count_ones().into());
             assert_eq!(set(a).contains(7), a >> 7 & 1 == 1);
             assert_eq!(set(a).first((a & 0xfff).count_ones().into()), set(a & 0xfff));

@@ -8,14 +8,33 @@ use crate::budget::Meter;
 /// Enumeration that costs no more than this is quicker than starting the solver.
 const CHEAP: f64 = 4000.0;
 
+/// Compiling the expressions of a family pays from so many states on.
+const STATES_WORTH_COMPILING: usize = 16;
+
 /// How steps are decided. Tests force each way in turn and compare it with the definitions.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Route {
     #[default]
     Fastest,
     /// The integer solver, wherever the guards are linear.
     Solver,
+    /// Profile by profile, with nothing compiled.
     Enumeration,
+    /// The solver, unless each side has one move that is best in every respect.
+    Extremes,
+    /// A table of successors, wherever the rules compile and the profiles are not too many.
+    Table,
+}
+
+impl Route {
+    /// Whether the expressions of a family with so many states are compiled.
+    pub(crate) fn compiles(self, states: usize) -> bool {
+        match self {
+            Route::Fastest => states >= STATES_WORTH_COMPILING,
+            route => route != Route::Enumeration,
+        }
+    }
 }
 
 /// Gives the solver, if there is one, as many steps as enumeration would `cost` at worst, and then
@@ -29,8 +48,8 @@ pub(crate) fn solve_or_enumerate<T>(
 ) -> Result<T, Stop> {
     let mut stop = Stop::OverBudget;
     let allowance = match route {
-        Route::Solver => Some(u64::MAX),
-        Route::Fastest if cost.end > CHEAP => Some(cost.end as u64),
+        Route::Solver | Route::Extremes => Some(u64::MAX),
+        Route::Fastest | Route::Table if cost.end > CHEAP => Some(cost.end as u64),
         _ => None,
     };
     if let Some((solve, allowance)) = solve.zip(allowance) {

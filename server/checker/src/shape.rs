@@ -11,6 +11,7 @@ mod line;
 mod linearise;
 mod polytope;
 mod survey;
+mod table;
 mod template;
 
 use std::ops::Range;
@@ -20,16 +21,15 @@ use smallvec::SmallVec;
 
 pub(crate) use dynamics::{Dynamics, locate};
 pub use flaw::FlawKind;
-pub(crate) use group::{ClassSizes, Group};
+pub(crate) use group::{Class, ClassSizes, Group};
 pub(crate) use layout::{Layout, Profile};
-pub(crate) use line::Line;
+pub(crate) use line::{Line, Piece};
 pub(crate) use linearise::LinearRules;
 pub(crate) use survey::{Survey, survey};
+pub(crate) use table::{CompiledRules, ProfileClasses, Table};
 pub(crate) use template::{HoleValues, LayoutTemplate, Template, split};
 
-use crate::StateSpace;
 use crate::budget::Price;
-use crate::expr::Scope;
 use crate::memo::Memo;
 use survey::cover;
 
@@ -46,6 +46,9 @@ pub(crate) struct Shape {
     pub spread: SmallVec<[Range<u32>; 2]>,
     /// Present if the rules read a single quantity.
     pub line: Option<Line>,
+    /// Present if each state lists its successors, one for each of these classes. The template is
+    /// then the whole family, and its holes are the state's parameters.
+    pub classes: Option<ProfileClasses>,
     pub nonlinear_rule: Option<usize>,
     /// What its survey took.
     pub price: Price,
@@ -71,14 +74,17 @@ impl Shape {
             live,
             spread,
             line,
+            classes: None,
             nonlinear_rule,
             price,
             verdicts: Memo::with_capacity(MAX_VERDICTS),
         }
     }
 
-    pub(crate) fn dynamics<'a>(&'a self, space: &'a StateSpace, agents: i64) -> Dynamics<'a> {
-        Dynamics { template: &self.template, layout: &self.layout, scope: Scope::new(agents, &self.holes), space }
+    /// The shape of the states that list their successors with one table.
+    pub(crate) fn listed(whole: Arc<Template>, layout: Arc<Layout>, classes: ProfileClasses) -> Shape {
+        let survey = Survey { live: (0..whole.rules.len()).collect(), ..Survey::default() };
+        Shape { classes: Some(classes), ..Shape::new(whole, Arc::new([]), layout, survey, Price::default()) }
     }
 
     /// Whether the counts decide where the rule leads.

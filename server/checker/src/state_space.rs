@@ -63,6 +63,20 @@ impl Level {
     }
 
     #[inline]
+    fn child(&self, parent: usize, value: i64) -> Option<usize> {
+        let (low, children) = self.children(parent);
+        let offset = usize::try_from(value.checked_sub(low)?).ok()?;
+        (offset < children.len()).then(|| children.start + offset)
+    }
+
+    fn bounds(&self) -> (i64, i64) {
+        let parents = if let Level::Ragged { lows, .. } = self { lows.len() } else { 1 };
+        let each = (0..parents).map(|parent| self.children(parent)).filter(|(_, children)| !children.is_empty());
+        let each = each.map(|(low, children)| (low, low + children.len() as i64 - 1));
+        each.reduce(|a, b| (a.0.min(b.0), a.1.max(b.1))).unwrap_or((0, 0))
+    }
+
+    #[inline]
     fn parent(&self, child: usize) -> usize {
         match self {
             Level::Uniform { width, .. } => child / width,
@@ -140,12 +154,14 @@ impl StateSpace {
 
     #[inline]
     pub fn find(&self, family: FamilyId, indices: &[Number]) -> Option<StateId> {
+        self.find_whole(family, indices.iter().map(|index| index.as_whole()?.try_into().ok()))
+    }
+
+    #[inline]
+    pub(crate) fn find_whole(&self, family: FamilyId, indices: impl Iterator<Item = Option<i64>>) -> Option<StateId> {
         let family = &self.families[family.0];
-        let node = family.levels.iter().zip(indices).try_fold(0, |parent, (level, index)| {
-            let (low, children) = level.children(parent);
-            let offset = usize::try_from(index.as_whole()? - i128::from(low)).ok()?;
-            (offset < children.len()).then(|| children.start + offset)
-        })?;
+        let node =
+            family.levels.iter().zip(indices).try_fold(0, |parent, (level, index)| level.child(parent, index?))?;
         Some(StateId::new(family.states.start + node))
     }
 
@@ -165,9 +181,14 @@ impl StateSpace {
 
     /// Fills `parameters` with the values at `state`, a member of `family`.
     #[inline]
-    pub(crate) fn bind(&self, family: FamilyId, state: StateId, parameters: &mut Vec<Evaluated<Value>>) {
+    pub(crate) fn write_parameters(&self, family: FamilyId, state: StateId, parameters: &mut [i64]) {
         let family = &self.families[family.0];
-        bind_path(&family.levels, state.index() - family.states.start, parameters);
+        read_path(&family.levels, state.index() - family.states.start, |position, value| parameters[position] = value);
+    }
+
+    /// For each parameter, a least and a greatest value between which all of its values lie.
+    pub(crate) fn bounds(&self, family: FamilyId) -> Vec<(i64, i64)> {
+        self.families[family.0].levels.iter().map(Level::bounds).collect()
     }
 
     /// Below a node of the family's tree (0 at the root): the parameter's least value, and the child nodes.

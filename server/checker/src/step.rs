@@ -2,7 +2,8 @@
 
 mod compliers;
 mod enumerate;
-mod line;
+mod extremes;
+pub(crate) mod line;
 mod moves;
 mod record;
 mod solver;
@@ -10,13 +11,15 @@ mod transitions;
 
 use smallvec::SmallVec;
 
-pub(crate) use compliers::Compliers;
+pub(crate) use compliers::{Compliers, Undecided};
+pub(crate) use extremes::bound;
 pub use moves::Move;
 pub use record::{Round, Step};
 pub use transitions::Transition;
 pub(crate) use transitions::transitions;
 
 use crate::budget::Meter;
+use crate::expr::{Scope, parameter_values};
 use crate::route::solve_or_enumerate;
 use crate::shape::{Dynamics, Group, Profile, Shape};
 use crate::{Route, StateId, StateSet, StateSpace, Stop};
@@ -24,24 +27,38 @@ use crate::{Route, StateId, StateSet, StateSpace, Stop};
 /// One state, as far as a step from it is concerned.
 #[derive(Clone, Copy)]
 pub(crate) struct Position<'a> {
+    pub state: StateId,
     pub shape: &'a Shape,
-    /// One for each live rule of the shape; the state itself where the counts decide it.
+    /// One for each class of profiles if the shape has those, and otherwise for each live rule.
     pub successors: &'a [StateId],
     pub space: &'a StateSpace,
     pub agents: i64,
     pub route: Route,
 }
 
-impl<'a> Position<'a> {
-    fn dynamics(&self) -> Dynamics<'a> {
-        self.shape.dynamics(self.space, self.agents)
+impl Position<'_> {
+    /// Lends `work` all that it needs to evaluate the rules here.
+    fn with_dynamics<T>(&self, work: impl FnOnce(Dynamics<'_>) -> T) -> T {
+        let Position { shape, space, agents, .. } = *self;
+        let parameters = shape.classes.as_ref().map(|_| parameter_values(&space.parameters(self.state)));
+        let scope = Scope::new(agents, parameters.as_deref().unwrap_or(&shape.holes));
+        work(Dynamics { template: &shape.template, layout: &shape.layout, scope, space })
     }
 
-    /// The successor under a profile of all the agents.
-    pub(crate) fn after(&self, profile: &[i64]) -> Result<StateId, Stop> {
-        let (rule, counted) = self.dynamics().validated_outcome(profile)?;
-        let fixed = || self.successors[self.shape.live.partition_point(|&live| live < rule)];
-        Ok(counted.unwrap_or_else(fixed))
+    /// Whether the solver can be asked. A listed state has too few profiles to need it.
+    fn is_linear(&self) -> bool {
+        self.shape.nonlinear_rule.is_none() && self.shape.classes.is_none()
+    }
+
+    /// The successor by a live rule whose target reads no count.
+    fn fixed_successor(&self, rule: usize) -> StateId {
+        self.successors[self.shape.live.partition_point(|&live| live < rule)]
+    }
+
+    /// The rule that fires under a profile of all the agents, and the successor.
+    pub(crate) fn after(&self, profile: &[i64]) -> Result<(usize, StateId), Stop> {
+        let (rule, counted) = self.with_dynamics(|dynamics| dynamics.validated_outcome(profile))?;
+        Ok((rule, counted.unwrap_or_else(|| self.fixed_successor(rule))))
     }
 }
 
@@ -53,31 +70,45 @@ enum Aim<'a> {
     Membership(&'a StateSet, bool),
 }
 
-/// An aim for each rule of a shape.
-pub(crate) struct Goal<'a>(SmallVec<[Aim<'a>; 4]>);
+pub(crate) struct Goal<'a> {
+    /// For each rule of the shape.
+    aims: SmallVec<[Aim<'a>; 4]>,
+    /// The one aim that they all come to, if the rule that fires does not matter.
+    overall: Option<Aim<'a>>,
+}
+
+impl Aim<'_> {
+    /// `successor` is present if the counts decide it.
+    #[inline]
+    fn is_met_at(self, successor: Option<StateId>) -> bool {
+        match self {
+            Aim::Decided(is_met) => is_met,
+            Aim::Membership(states, inside) => states.contains(successor.expect("the rule has a target")) == inside,
+        }
+    }
+}
 
 impl<'a> Goal<'a> {
     /// That the successor is `inside` the set, or not.
     pub(crate) fn reaching(position: Position<'_>, states: &'a StateSet, inside: bool) -> Goal<'a> {
         let shape = position.shape;
-        let mut goal = Goal::never(shape);
-        for (&rule, &successor) in shape.live.iter().zip(position.successors) {
-            goal.0[rule] = match shape.is_counted(rule) {
-                true => Aim::Membership(states, inside),
-                false => Aim::Decided(states.contains(successor) == inside),
-            };
+        let overall = Aim::Membership(states, inside);
+        let mut goal = Goal { overall: Some(overall), ..Goal::never(shape) };
+        for (exit, &rule) in shape.live.iter().enumerate() {
+            let is_met = || overall.is_met_at(Some(position.successors[exit]));
+            goal.aims[rule] = if shape.is_counted(rule) { overall } else { Aim::Decided(is_met()) };
         }
         goal
     }
 
     pub(crate) fn firing(shape: &Shape, rule: usize) -> Goal<'a> {
         let mut goal = Goal::never(shape);
-        goal.0[rule] = Aim::Decided(true);
+        goal.aims[rule] = Aim::Decided(true);
         goal
     }
 
     fn never(shape: &Shape) -> Goal<'a> {
-        Goal(smallvec::smallvec![Aim::Decided(false); shape.template.rules.len()])
+        Goal { aims: smallvec::smallvec![Aim::Decided(false); shape.template.rules.len()], overall: None }
     }
 }
 
@@ -107,16 +138,25 @@ pub(crate) fn force(
     meter: &Meter,
 ) -> Result<Option<Found>, Stop> {
     let shape = position.shape;
-    if let Some(line) = &shape.line
-        && let Some((ours, theirs)) = movers.interval(&line.weights).zip(others.interval(&line.weights))
-    {
-        return Ok(line::force(line, ours, theirs, goal, meter)?.map(Found::OnLine));
+    if let Some((line, window)) = line::applies(shape, movers, others) {
+        return Ok(line::force(line, window, goal, &mut line::PlainScan, meter)?.map(Found::OnLine));
     }
-    let dynamics = position.dynamics();
-    let [ours, theirs] = [movers, others].map(|group| group.profile_count(dynamics.layout));
-    let each = dynamics.template.cost as f64;
-    let solve = shape.nonlinear_rule.is_none().then_some(|| solver::force(dynamics, movers, others, goal, meter));
-    let enumerate = || enumerate::force(dynamics, movers, others, goal, meter);
-    let cost = ours.min(theirs) * each..ours * theirs * each;
-    Ok(solve_or_enumerate(position.route, cost, meter, solve, enumerate)?.map(Found::Profile))
+    let [ours, theirs] = [movers, others].map(|group| group.profile_count(&shape.layout));
+    if let Some((classes, aim)) = shape.classes.as_ref().zip(goal.overall) {
+        let meets = |profile: &[i64]| Ok(aim.is_met_at(Some(position.successors[classes.of(profile)])));
+        return Ok(enumerate::force(&shape.layout, [movers, others], meets, meter)?.map(Found::Profile));
+    }
+    position.with_dynamics(|dynamics| {
+        let solve = || solver::force(dynamics, [movers, others], goal, position.route != Route::Solver, meter);
+        let meets = |profile: &[i64]| {
+            meter.spend(dynamics.template.cost)?;
+            let (rule, successor) = dynamics.validated_outcome(profile)?;
+            Ok(goal.aims[rule].is_met_at(successor))
+        };
+        let enumerate = || enumerate::force(&shape.layout, [movers, others], meets, meter);
+        let each = dynamics.template.cost as f64;
+        let cost = ours.min(theirs) * each..ours * theirs * each;
+        let found = solve_or_enumerate(position.route, cost, meter, position.is_linear().then_some(solve), enumerate)?;
+        Ok(found.map(Found::Profile))
+    })
 }

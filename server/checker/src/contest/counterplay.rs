@@ -23,34 +23,39 @@ pub struct Play {
 }
 
 impl<A: Arena> Solved<'_, A> {
-    pub(super) fn counterplay(&mut self, start: StateId, limit: usize) -> Result<Play, Unanswered> {
+    pub(super) fn follow_play(
+        &mut self,
+        start: StateId,
+        limit: usize,
+        visit: &mut dyn FnMut(Round),
+    ) -> Result<Ending, Unanswered> {
         let mut target = self.final_target();
         // The states at which a play that only has to stay clear of a goal can end.
         let mut ends = match &self.objective {
             Objective::Reach { won, open } => Some(won.complement().difference(open)),
             _ => None,
         };
-        let (mut rounds, mut state) = (Vec::new(), start);
-        while self.is_open(state) && (rounds.is_empty() || !matches!(self.objective, Objective::Next(_))) {
+        let mut rounds = 0;
+        let mut state = start;
+        while self.is_open(state) && (rounds == 0 || !matches!(self.objective, Objective::Next(_))) {
             if let Some(ends) = &mut ends {
                 if ends.contains(state) {
-                    return Ok(Play { rounds, ending: Ending::Loop });
+                    return Ok(Ending::Loop);
                 }
                 ends.insert(state);
             }
-            if rounds.len() == limit {
-                return Ok(Play { rounds, ending: Ending::Unfinished });
+            if rounds == limit {
+                return Ok(Ending::Unfinished);
             }
             if matches!(self.objective, Objective::Stay { .. }) {
                 target.back_to_round_of(state, &self.solution.history);
             }
-            let round = self
-                .pre
-                .round_avoiding(state, &target.states, ends.as_ref(), &self.meter)
-                .map_err(|stop| stop.at(state))?;
+            let round = self.pre.round_avoiding(state, &target.states, ends.as_ref(), &self.meter);
+            let round = round.map_err(|stop| stop.at(state))?;
             state = round.next;
-            rounds.push(round);
+            rounds += 1;
+            visit(round);
         }
-        Ok(Play { rounds, ending: Ending::Violation })
+        Ok(Ending::Violation)
     }
 }

@@ -9,6 +9,17 @@ use crate::fixpoint::Objective;
 use crate::{StateId, Step, Unanswered};
 
 impl<A: Arena> Solved<'_, A> {
+    pub(super) fn first_step(&mut self, state: StateId, targets: usize) -> Result<Option<Step>, Unanswered> {
+        if !self.is_open(state) {
+            return Ok(None);
+        }
+        let mut target = self.final_target();
+        if matches!(self.objective, Objective::Reach { .. }) {
+            target.back_to_round_of(state, &self.solution.history);
+        }
+        self.pre.step_into(state, &target.states, targets, &self.meter).map(Some).map_err(|stop| stop.at(state))
+    }
+
     pub(super) fn strategy(&mut self, start: StateId, limit: usize) -> Result<Vec<Step>, Unanswered> {
         let must_progress = matches!(self.objective, Objective::Reach { .. });
         let history = &self.solution.history;
@@ -26,7 +37,8 @@ impl<A: Arena> Solved<'_, A> {
             if must_progress {
                 target.back_to_round_of(state, history);
             }
-            let step = self.pre.step_into(state, &target.states, &self.meter).map_err(|stop| stop.at(state))?;
+            let step =
+                self.pre.step_into(state, &target.states, usize::MAX, &self.meter).map_err(|stop| stop.at(state))?;
             for &(low, high) in step.transitions.iter().flat_map(|it| it.targets.ranges()) {
                 let mut run = low as usize..high as usize + 1;
                 while let Some(next) = seen.first_missing(run.clone()) {

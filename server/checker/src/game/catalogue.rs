@@ -79,7 +79,12 @@ impl<'a> Source<'a> {
         Ok(Ok((Arc::new(Shape::new(self.template.clone(), holes, layout, survey, price)), flaws)))
     }
 
-    fn layout(&self, game: &mut Game, holes: &HoleValues, meter: &Meter) -> Result<Evaluated<Arc<Layout>>, Stop> {
+    pub(super) fn layout(
+        &self,
+        game: &mut Game,
+        holes: &[Evaluated<Value>],
+        meter: &Meter,
+    ) -> Result<Evaluated<Arc<Layout>>, Stop> {
         let layout_template = &self.template.layout_template;
         if let Some((layout, _)) = game.catalogue.layouts.get(layout_template, holes) {
             return Ok(Ok(layout.clone()));

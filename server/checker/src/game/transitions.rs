@@ -15,7 +15,7 @@ impl Game {
     /// The rules that can fire while those in `context` comply, and where they lead.
     pub fn transitions(&self, state: StateId, context: &Context, budget: &Budget) -> Result<Vec<Transition>, Stop> {
         let meter = budget.meter();
-        transitions(self.position(state), &self.everyone(state, context, &meter)?, &meter)
+        transitions(self.position(state), &self.everyone(state, context, &meter)?, usize::MAX, &meter)
     }
 
     /// For each action that is legal for someone, the fewest and the most who can play it.

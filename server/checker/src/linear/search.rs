@@ -112,6 +112,21 @@ impl<F: FnMut(&mut Conditions, &Point) -> Result<Option<Vec<Form>>, Stop>> Searc
     }
 }
 
+pub(crate) fn holds_at(conditions: &Conditions, goal: Condition, point: &[i128], meter: &Meter) -> Result<bool, Stop> {
+    Truth::new(conditions, point, meter).of(goal)
+}
+
+/// Whether `goal` holds when `facts` do. They must settle every constraint in it.
+pub(crate) fn holds_given(
+    conditions: &Conditions,
+    goal: Condition,
+    facts: impl Iterator<Item = Condition>,
+    meter: &Meter,
+) -> Result<bool, Stop> {
+    let known = facts.map(|fact| (fact.node(), !fact.is_negated())).collect();
+    Truth { conditions, point: &[], meter, known }.of(goal)
+}
+
 fn signed(form: &Form, condition: Condition) -> Form {
     if condition.is_negated() { form.clone().opposite() } else { form.clone() }
 }
@@ -132,8 +147,8 @@ impl<'a> Truth<'a> {
     fn of(&mut self, condition: Condition) -> Result<bool, Stop> {
         self.meter.spend(3)?;
         let holds = match (&self.conditions.nodes()[condition.node()], self.known.get(&condition.node())) {
-            (Node::AtLeastZero(form), _) => form.at(self.point)? >= 0,
-            (Node::All(_), Some(&holds)) => holds,
+            (_, Some(&holds)) => holds,
+            (Node::AtLeastZero(form), None) => form.at(self.point)? >= 0,
             (Node::All(parts), None) => {
                 let holds = with_stack(|| self.first_false(parts))?.is_none();
                 self.known.insert(condition.node(), holds);

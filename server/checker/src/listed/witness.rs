@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::stepper::Stepper;
 use crate::budget::Meter;
+use crate::game::Exits;
 use crate::shape::Group;
 use crate::step::{Goal, Position, force, transitions};
 use crate::{Move, Ranges, Round, StateId, StateSet, Step, Stop, Transition};
@@ -15,10 +16,11 @@ pub(super) fn step_into(
     stepper: &mut Stepper<'_>,
     state: StateId,
     target: &StateSet,
+    limit: usize,
     meter: &Meter,
 ) -> Result<Step, Stop> {
     let position = stepper.game.position(state);
-    let key = stepper.key(state, target);
+    let key = stepper.key(state, target, Exits::Fixed);
     if let Some(like) = key.and_then(|key| stepper.steps.get(&key)) {
         return repeat(like, state, position, meter);
     }
@@ -27,7 +29,7 @@ pub(super) fn step_into(
     let goal = Goal::reaching(position, target, true);
     let play = plain_move(position, (movers, others), &goal, meter)?.expect("the state is winning");
     let everyone = play.committed(&position.shape.layout).joined(others);
-    let transitions = transitions(position, &everyone, meter)?;
+    let transitions = transitions(position, &everyone, limit, meter)?;
     let step = Step { state, play: Arc::new(play), totals: everyone.totals().into(), transitions };
     stepper.steps.extend(key.map(|key| (key, step.clone())));
     Ok(step)
@@ -51,6 +53,13 @@ pub(super) fn round_avoiding(
     meter: &Meter,
 ) -> Result<Round, Stop> {
     let position = stepper.game.position(state);
+    let key = stepper
+        .key(state, target, Exits::Fixed)
+        .map(|key| (key, preferred.and_then(|states| stepper.key(state, states, Exits::Fixed))));
+    if let Some((like, exit)) = key.and_then(|key| stepper.rounds.get(&key)) {
+        meter.spend(STEP_COST / 5)?;
+        return Ok(Round { state, next: position.successors[*exit], ..like.clone() });
+    }
     let [movers, others] = &stepper.groups(state, meter)?.sides;
     let layout = &position.shape.layout;
     meter.spend(STEP_COST)?;
@@ -73,7 +82,11 @@ pub(super) fn round_avoiding(
         None => (find_reply(&attempt.committed(layout))?.expect("the state is losing"), false),
     };
     let total: Vec<_> = attempt.profile(layout).into_iter().zip(reply.profile(layout)).map(|(a, b)| a + b).collect();
-    Ok(Round { state, next: position.after(&total)?, attempt, reply, beats_all })
+    let (rule, next) = position.after(&total)?;
+    let round = Round { state, next, attempt, reply, beats_all };
+    let exit = position.shape.live.partition_point(|&live| live < rule);
+    stepper.rounds.extend(key.map(|key| (key, (round.clone(), exit))));
+    Ok(round)
 }
 
 /// A move of `side` that meets the goal whatever `rest` does. It is split among actions only if

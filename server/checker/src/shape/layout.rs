@@ -120,6 +120,17 @@ impl Layout {
         self.roles.last().map_or(0, |role| role.options.end)
     }
 
+    /// About how many pairs of a move and a reply there are when each role is split in half.
+    pub(crate) fn pairs_at_worst(&self) -> f64 {
+        let profiles = |agents: i64, options: usize| {
+            (1..options).map(|bar| (agents as f64 + bar as f64) / bar as f64).product::<f64>()
+        };
+        let roles = self.roles.iter().zip(&self.everyone.sizes);
+        roles
+            .map(|(role, size)| profiles(size / 2, role.options.len()) * profiles(size - size / 2, role.options.len()))
+            .product()
+    }
+
     /// Each option is a variable of the solver, except the first of each role: that takes the rest.
     pub(crate) fn variables(&self) -> usize {
         self.options() - self.roles.len()

@@ -1,5 +1,6 @@
 //! A shape's rules as conditions of linear arithmetic over the profile, where they are that.
 
+mod exits;
 mod extremes;
 mod landing;
 mod reader;

@@ -46,7 +46,7 @@ fn attempt(
         Err(Stop::Overflow) => Some(Err(Stop::Overflow)),
         Err(stop) => return Err(stop),
     };
-    if let Some(Ok(rules)) = rules.as_ref().filter(|_| route == Route::Fastest)
+    if let Some(Ok(rules)) = rules.as_ref().filter(|_| matches!(route, Route::Fastest | Route::Table))
         && let Some(line) = Line::of(rules, dynamics, meter)?
     {
         return Ok(along(line, dynamics));
@@ -95,7 +95,7 @@ fn by_solver(rules: &mut LinearRules<'_>, dynamics: Dynamics<'_>, meter: &Meter)
 fn by_enumeration(dynamics: Dynamics<'_>, route: Route, meter: &Meter) -> Result<Survey, Stop> {
     let layout = dynamics.layout;
     // With one variable, the outcomes in order are a line, whatever the guards are.
-    let is_line = layout.variables() == 1 && route == Route::Fastest;
+    let is_line = layout.variables() == 1 && matches!(route, Route::Fastest | Route::Table);
     let weights = is_line.then(|| Line::weights(dynamics, &Form::variable(0))).flatten();
     let mut pieces = Vec::new();
     let mut fired = vec![false; dynamics.template.rules.len()];

@@ -7,7 +7,7 @@ use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 
 use crate::expr::Evaluated;
-use crate::{Counter, Expr, Family, Offer, Rule, Target, Value};
+use crate::{Counter, Expr, Family, FamilyId, Offer, Rule, Target, Value};
 
 /// What fills the holes of a template in one state.
 pub(crate) type HoleValues = std::sync::Arc<[Evaluated<Value>]>;
@@ -54,10 +54,27 @@ pub(crate) fn split(family: &Family) -> (Template, Vec<Expr>) {
     if rules.is_empty() {
         rules.push(Rule::default());
     }
-    let expressions =
-        rules.iter().flat_map(|rule| rule.guard.iter().chain(rule.target.iter().flat_map(|it| &it.indices)));
-    let cost = 4 + layout_template.counters.len() + expressions.map(Expr::cost).sum::<usize>();
-    (Template { layout_template, rules, cost }, holes.0.into_iter().cloned().collect())
+    (Template::new(layout_template, rules), holes.0.into_iter().cloned().collect())
+}
+
+impl Template {
+    fn new(layout_template: LayoutTemplate, rules: Vec<Rule>) -> Template {
+        let indices = rules.iter().flat_map(|rule| &rule.target).flat_map(|target| &target.indices);
+        let expressions = rules.iter().flat_map(|rule| &rule.guard).chain(indices);
+        let cost = 4 + layout_template.counters.len() + expressions.map(Expr::cost).sum::<usize>();
+        Template { layout_template, rules, cost }
+    }
+
+    /// The rules as they are written, with the parameters for holes and a target for every loop.
+    pub(crate) fn whole(&self, family: &Family, id: FamilyId, parameters: usize) -> Template {
+        let itself = Target { family: id, indices: (0..parameters).map(Expr::Parameter).collect() };
+        let mut rules = family.rules.clone();
+        rules.resize_with(rules.len().max(1), Rule::default);
+        for rule in &mut rules {
+            rule.target.get_or_insert_with(|| itself.clone());
+        }
+        Template::new(self.layout_template.clone(), rules)
+    }
 }
 
 struct Holes<'a>(IndexSet<&'a Expr, FxBuildHasher>);

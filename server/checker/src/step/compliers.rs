@@ -1,7 +1,7 @@
 //! Who keeps to the norm on one side: a known set, or a bound on many sets at once.
 
 use crate::budget::Meter;
-use crate::shape::{Group, Layout};
+use crate::shape::{Class, Group, Layout};
 use crate::{ActionId, Coalition, Stop};
 
 #[derive(Clone, Default, PartialEq, Eq, Hash)]
@@ -10,6 +10,15 @@ pub(crate) struct Compliers {
     /// Up to `most` of these change sides: those in `agents` defect, or else those outside comply.
     undecided: Coalition,
     most: i64,
+}
+
+/// One side in one state, before any of its undecided agents changes.
+pub(crate) struct Undecided {
+    pub unchanged: Group,
+    /// Classes of the undecided, each as it is and as it would be after changing.
+    pub changes: Vec<(Class, Class)>,
+    /// How many may change.
+    pub most: i64,
 }
 
 impl Compliers {
@@ -32,6 +41,30 @@ impl Compliers {
 
     pub(crate) fn is_nobody(&self) -> bool {
         self.agents.is_empty() && self.undecided.is_empty()
+    }
+
+    pub(crate) fn is_exact(&self) -> bool {
+        self.undecided.is_empty()
+    }
+
+    pub(crate) fn undecided(
+        &self,
+        side: &Coalition,
+        layout: &Layout,
+        bans: &[(ActionId, Coalition)],
+        meter: &Meter,
+    ) -> Result<Undecided, Stop> {
+        let free = Group::new(layout, &self.undecided, &[], &Coalition::default(), meter)?.classes;
+        let bound = Group::new(layout, &self.undecided, bans, &self.undecided, meter)?.classes;
+        meter.spend(free.len() * bound.len())?;
+        let change = |bound: Class| {
+            let agent = bound.agents.ranges()[0].0;
+            let options = free.iter().find(|class| class.agents.contains(agent))?.options.clone();
+            let free = Class { options, ..bound.clone() };
+            Some(if self.agents.contains(agent) { (bound, free) } else { (free, bound) })
+        };
+        let unchanged = Group::new(layout, side, bans, &self.agents, meter)?;
+        Ok(Undecided { unchanged, changes: bound.into_iter().filter_map(change).collect(), most: self.most })
     }
 
     /// Of two agents with the same options, a change matters more in the one that the bans leave

@@ -2,29 +2,23 @@
 
 use std::ops::ControlFlow;
 
-use super::{Aim, Goal};
 use crate::Stop;
 use crate::budget::Meter;
-use crate::shape::{Dynamics, Group, Profile};
+use crate::shape::{Group, Layout, Profile};
 
+/// `is_met` says whether a profile of all the agents meets the goal.
 pub(super) fn force(
-    dynamics: Dynamics<'_>,
-    movers: &Group,
-    others: &Group,
-    goal: &Goal<'_>,
+    layout: &Layout,
+    [movers, others]: [&Group; 2],
+    is_met: impl Fn(&[i64]) -> Result<bool, Stop>,
     meter: &Meter,
 ) -> Result<Option<Profile>, Stop> {
-    let layout = dynamics.layout;
     let mut total = Profile::new();
     let mut meets = |ours: &[i64], theirs: &[i64]| {
-        meter.spend(dynamics.template.cost + ours.len())?;
+        meter.spend(ours.len())?;
         total.clear();
         total.extend(ours.iter().zip(theirs).map(|(a, b)| a + b));
-        let (rule, successor) = dynamics.validated_outcome(&total)?;
-        Ok::<_, Stop>(match goal.0[rule] {
-            Aim::Decided(is_met) => is_met,
-            Aim::Membership(states, inside) => successor.is_some_and(|state| states.contains(state) == inside),
-        })
+        is_met(&total)
     };
     let replies = others.polytope(layout, meter)?;
     // A reply that refuted one move often refutes the next.

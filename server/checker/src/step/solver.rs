@@ -1,7 +1,7 @@
 //! A step with linear rules: guess a move, refute it, and rule out every move that the same kind of
 //! reply refutes. The number of rounds depends on the guards, not on the number of agents.
 
-use super::{Aim, Goal};
+use super::{Aim, Goal, extremes};
 use crate::Stop;
 use crate::budget::Meter;
 use crate::linear::{Condition, Form, find, find_accepted, project};
@@ -9,14 +9,17 @@ use crate::shape::{Dynamics, Group, LinearRules, Profile};
 
 pub(super) fn force(
     dynamics: Dynamics<'_>,
-    movers: &Group,
-    others: &Group,
+    [movers, others]: [&Group; 2],
     goal: &Goal<'_>,
+    tries_extremes: bool,
     meter: &Meter,
 ) -> Result<Option<Profile>, Stop> {
     let mut rules = LinearRules::new(dynamics, meter)?.map_err(|_| Stop::Overflow)?;
     let met = condition(&mut rules, goal, meter)?;
     let (layout, conditions) = (dynamics.layout, &mut rules.algebra.conditions);
+    if tries_extremes && let Some(found) = extremes::force(conditions, met, layout, [movers, others], meter)? {
+        return Ok(found);
+    }
 
     // The rules read the first variables, which are everyone's profile. The movers' own comes next.
     let own = layout.variables()..2 * layout.variables();
@@ -42,9 +45,9 @@ pub(super) fn force(
 }
 
 /// That the first rule whose guard holds meets the goal.
-fn condition(rules: &mut LinearRules<'_>, goal: &Goal<'_>, meter: &Meter) -> Result<Condition, Stop> {
+pub(super) fn condition(rules: &mut LinearRules<'_>, goal: &Goal<'_>, meter: &Meter) -> Result<Condition, Stop> {
     (0..rules.rules.len()).try_rfold(Condition::FALSE, |later, rule| {
-        let met = match goal.0[rule] {
+        let met = match goal.aims[rule] {
             Aim::Decided(is_met) => Condition::of(is_met),
             Aim::Membership(states, true) => rules.lands_in(rule, states, meter)?,
             Aim::Membership(states, false) => !rules.lands_in(rule, states, meter)?,

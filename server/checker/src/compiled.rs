@@ -1,0 +1,139 @@
+//! Expressions compiled to straight-line code on 64-bit integers, for families with many states.
+//!
+//! The ranges of the parameters prove that nothing overflows. What cannot be proved is not
+//! compiled, and where compiled code notes a fault, plain evaluation is asked which one it is.
+
+mod program;
+mod translate;
+
+use std::cell::OnceCell;
+
+pub(crate) use program::{Instruction, Reads, Register, run};
+pub(crate) use translate::Compiled;
+
+use crate::expr::{Evaluated, Scope};
+use crate::{Coalition, Expr, Number, Type, Value};
+use program::Program;
+
+/// Evaluates the expressions of one family, in one state after another.
+pub(crate) struct Machine {
+    pub program: Program,
+    pub registers: Vec<i64>,
+    /// What depends on the parameters alone. It runs on entering a state.
+    state_code: Vec<Instruction>,
+    is_scheduled: Vec<bool>,
+    compiles: bool,
+    plain_parameters: OnceCell<Vec<Evaluated<Value>>>,
+}
+
+/// An expression without counts, ready for a machine.
+pub(crate) struct Prepared<'a> {
+    expr: &'a Expr,
+    compiled: Option<Compiled>,
+}
+
+impl<'a> Prepared<'a> {
+    /// For an expression that is evaluated too seldom to be worth compiling.
+    pub(crate) fn plain(expr: &'a Expr) -> Prepared<'a> {
+        Prepared { expr, compiled: None }
+    }
+}
+
+impl Machine {
+    /// `bounds` has the least and the greatest value of each parameter.
+    pub(crate) fn new(bounds: &[(i64, i64)], counters: usize, agents: i64, compiles: bool) -> Machine {
+        Machine {
+            program: Program::new(bounds, counters, agents),
+            registers: vec![0; bounds.len() + counters],
+            state_code: Vec::new(),
+            is_scheduled: Vec::new(),
+            compiles,
+            plain_parameters: OnceCell::new(),
+        }
+    }
+
+    /// From now on, the parts of the expression that read no count are computed in each state.
+    pub(crate) fn compile(&mut self, expr: &Expr) -> Option<Compiled> {
+        let compiled = self.compiles.then(|| self.program.translate(expr))??;
+        self.registers.resize(self.program.len(), 0);
+        self.is_scheduled.resize(self.program.len(), false);
+        for instruction in self.program.code(&compiled.registers()) {
+            let is_new = !std::mem::replace(&mut self.is_scheduled[instruction.result.index()], true);
+            match self.program.reads(instruction.result) {
+                Reads::NOTHING => run(&[instruction], &mut self.registers),
+                Reads::PARAMETERS if is_new => self.state_code.push(instruction),
+                _ => {}
+            }
+        }
+        Some(compiled)
+    }
+
+    pub(crate) fn prepare<'a>(&mut self, expr: &'a Expr) -> Prepared<'a> {
+        Prepared { expr, compiled: self.compile(expr) }
+    }
+
+    /// Moves to the state whose parameters `write` fills in.
+    #[inline]
+    pub(crate) fn enter(&mut self, write: impl FnOnce(&mut [i64])) {
+        write(&mut self.registers[..self.program.parameters()]);
+        self.plain_parameters.take();
+        run(&self.state_code, &mut self.registers);
+    }
+
+    pub(crate) fn parameters(&self) -> &[i64] {
+        &self.registers[..self.program.parameters()]
+    }
+
+    /// For plain evaluation in the present state.
+    pub(crate) fn scope(&self) -> Scope<'_> {
+        let parameters = self.plain_parameters.get_or_init(|| crate::expr::parameter_values(self.parameters()));
+        Scope::new(self.program.agents(), parameters)
+    }
+
+    /// The compiled value, if there is one and computing it met no fault.
+    #[inline]
+    fn sound(&self, prepared: &Prepared<'_>) -> Option<(i64, Compiled)> {
+        let compiled = prepared.compiled.filter(|it| self.registers[it.fails.index()] == 0)?;
+        Some((self.registers[compiled.value.index()], compiled))
+    }
+
+    /// Whether an optional condition holds; none does.
+    #[inline]
+    pub(crate) fn allows(&self, condition: Option<&Prepared<'_>>) -> Evaluated<bool> {
+        let Some(condition) = condition else { return Ok(true) };
+        self.sound(condition).map_or_else(|| self.scope().truth(condition.expr), |(value, _)| Ok(value != 0))
+    }
+
+    /// The members of an optional set; none is everyone.
+    #[inline]
+    pub(crate) fn members(&self, set: Option<&Prepared<'_>>) -> Evaluated<Coalition> {
+        match set.map(|set| self.value(set)).transpose()? {
+            Some(Value::Agents(agents)) => Ok(agents),
+            Some(_) => unreachable!("a set is expected"),
+            None => Ok(Coalition::between(1, self.program.agents())),
+        }
+    }
+
+    /// `None` if it has a fault, or is no whole number of 64 bits.
+    #[inline]
+    pub(crate) fn whole(&self, number: &Prepared<'_>) -> Option<i64> {
+        match self.sound(number) {
+            Some((value, Compiled { denominator: 1, .. })) => Some(value),
+            _ => self.scope().number(number.expr).ok()?.as_whole()?.try_into().ok(),
+        }
+    }
+
+    #[inline]
+    pub(crate) fn value(&self, prepared: &Prepared<'_>) -> Evaluated<Value> {
+        let Some((value, compiled)) = self.sound(prepared) else { return self.scope().value(prepared.expr) };
+        Ok(match compiled.ty {
+            Type::Truth => Value::Truth(value != 0),
+            Type::Agents => Value::Agents(Coalition::from_bits(value as u64)),
+            Type::Number if compiled.denominator == 1 => Value::Number(value.into()),
+            Type::Number => {
+                let fraction = Number::fraction(value.into(), compiled.denominator.into());
+                Value::Number(fraction.expect("64 bits are within the limit"))
+            }
+        })
+    }
+}
