@@ -21,6 +21,7 @@ use crate::diagnostic::capped;
 use crate::model::Question;
 use crate::wording::mark;
 use crate::{Budget, Cancel, Diagnostic, Route, Spec, with_stack};
+use answers::Outcome;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Settings {
@@ -50,11 +51,6 @@ pub struct Analysis {
     outcomes: Vec<OnceLock<Outcome>>,
     /// Why the work was given up, if it was.
     abandoned: OnceLock<String>,
-}
-
-struct Outcome {
-    verdict: Verdict,
-    diagnostic: Option<Diagnostic>,
 }
 
 #[derive(Clone)]
@@ -108,7 +104,7 @@ impl Analysis {
         self.abandoned.get_or_init(|| reason.to_owned());
         for (check, outcome) in self.outcomes.iter().enumerate() {
             let reason = self.spec.model.checks[check].question.as_ref().err().map_or(reason, String::as_str);
-            outcome.get_or_init(|| Outcome { verdict: Verdict::Unanswered(reason.to_owned()), diagnostic: None });
+            outcome.get_or_init(|| Outcome::unanswered(reason.to_owned()));
         }
     }
 
@@ -131,7 +127,7 @@ impl Analysis {
     /// What is known so far, in the order of the text.
     pub fn diagnostics(&self) -> Vec<Diagnostic> {
         let of_world = self.world.get().into_iter().flat_map(|world| &world.diagnostics);
-        let of_checks = self.outcomes.iter().filter_map(|outcome| outcome.get()?.diagnostic.as_ref());
+        let of_checks = self.outcomes.iter().filter_map(|outcome| outcome.get()?.diagnostic());
         capped(self.spec.diagnostics.iter().chain(of_world).chain(of_checks))
     }
 

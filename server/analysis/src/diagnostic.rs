@@ -12,6 +12,7 @@ pub enum Severity {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Code {
     Syntax,
     UnknownName,
@@ -34,6 +35,7 @@ pub enum Code {
     UselessUnder,
     NoStart,
     Capped,
+    NoRules,
 }
 
 impl Code {
@@ -60,13 +62,16 @@ impl Code {
             Code::UselessUnder => "useless-under",
             Code::NoStart => "no-start",
             Code::Capped => "capped",
+            Code::NoRules => "no-rules",
         }
     }
 
     pub fn severity(self) -> Severity {
         use Code::*;
         match self {
-            Unused | DeadRule | UnreachableState | UselessBan | UselessUnder | NoStart | Capped => Severity::Warning,
+            Unused | DeadRule | UnreachableState | UselessBan | UselessUnder | NoStart | NoRules | Capped => {
+                Severity::Warning
+            }
             _ => Severity::Error,
         }
     }

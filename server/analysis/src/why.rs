@@ -9,7 +9,7 @@ mod picture;
 pub(crate) mod sentences;
 pub(crate) mod subject;
 
-pub use comply::{ComplianceReport, comply};
+pub use comply::{ComplianceReport, comply, comply_reporting};
 pub(crate) use explain::brief;
 pub use explain::{Exchange, Explanation, Line, Part, Refutation, explain};
 pub use picture::{Element, Picture, Point, ProfileSpace, View, picture};

@@ -1,10 +1,14 @@
 //! Answers the checks: the quick ones first, then the slow ones side by side.
 
-use super::{Analysis, Outcome, Progress, Verdict, flaws};
-use crate::diagnostic::MAX_DIAGNOSTICS;
-use crate::{Budget, Cancel, Code, Diagnostic, STACK_BYTES};
-use nchatl_checker::{Stop, Unanswered};
+use std::sync::OnceLock;
 use std::sync::atomic::{AtomicUsize, Ordering};
+
+use nchatl_checker::{StateId, Stop, Unanswered};
+
+use super::{Analysis, Progress, Verdict, flaws};
+use crate::diagnostic::MAX_DIAGNOSTICS;
+use crate::why::subject::Subject;
+use crate::{Budget, Cancel, Code, Diagnostic, STACK_BYTES};
 
 /// Every check first gets this many steps, a few milliseconds, so that quick ones wait for no slow one.
 pub(crate) const QUICK_STEPS: u64 = 500_000;
@@ -15,71 +19,107 @@ const MAX_SLOW_CHECKS: usize = 16;
 /// Starting a thread pays only for this many quick checks.
 const QUICK_CHECKS_PER_THREAD: usize = 32;
 
+/// What has been found out about one check.
+pub(super) struct Outcome {
+    pub verdict: Verdict,
+    /// The error, if it is over the budget.
+    limit: Option<Diagnostic>,
+    failure: Option<Failure>,
+}
+
+/// An assertion that fails. That is shown at once, and the reason when it has been worked out.
+struct Failure {
+    state: StateId,
+    bare: Diagnostic,
+    explained: OnceLock<Diagnostic>,
+}
+
+impl Outcome {
+    pub(super) fn unanswered(reason: String) -> Outcome {
+        Outcome { verdict: Verdict::Unanswered(reason), limit: None, failure: None }
+    }
+
+    pub(super) fn diagnostic(&self) -> Option<&Diagnostic> {
+        let failure = self.failure.as_ref().map(|failure| failure.explained.get().unwrap_or(&failure.bare));
+        failure.or(self.limit.as_ref())
+    }
+
+    fn lacks_reason(&self) -> bool {
+        self.failure.as_ref().is_some_and(|failure| failure.explained.get().is_none())
+    }
+}
+
 impl Analysis {
     pub(super) fn answer_all(&self, cancel: &Cancel, progress: &(dyn Fn(Progress) + Sync)) -> bool {
-        let (total, done, failures) = (self.outcomes.len(), AtomicUsize::new(0), AtomicUsize::new(0));
+        let total = self.outcomes.len();
+        let done = AtomicUsize::new(0);
+        let failures = AtomicUsize::new(0);
         progress(Progress { done: 0, total });
         let cores = || std::thread::available_parallelism().map_or(1, usize::from);
         let quick_threads =
             if total > QUICK_CHECKS_PER_THREAD { cores().min(total / QUICK_CHECKS_PER_THREAD + 1) } else { 1 };
+        let is_open = |check: &usize| self.outcomes[*check].get().is_none_or(Outcome::lacks_reason);
         for (steps, threads) in
             [(QUICK_STEPS.min(self.settings.budget), quick_threads), (self.settings.budget, MAX_SLOW_CHECKS)]
         {
-            let open: Vec<_> = (0..total).filter(|&check| self.outcomes[check].get().is_none()).collect();
+            let open: Vec<_> = (0..total).filter(is_open).collect();
             let budget = Budget { steps, cancel: cancel.clone() };
             in_parallel(&open, threads, |check| {
-                if let Some(outcome) = self.answer(check, &budget, &failures) {
+                if self.outcomes[check].get().is_none()
+                    && let Some(outcome) = self.answer(check, &budget, &failures)
+                {
                     self.outcomes[check].get_or_init(|| outcome);
                     progress(Progress { done: done.fetch_add(1, Ordering::Relaxed) + 1, total });
                 }
+                if let Some(failure) = self.outcomes[check].get().and_then(|outcome| outcome.failure.as_ref()) {
+                    self.explain_failure(check, failure, &budget);
+                }
             });
         }
-        self.outcomes.iter().all(|outcome| outcome.get().is_some())
+        !(0..total).any(|check| is_open(&check))
+    }
+
+    /// Whether more steps would not help either.
+    fn is_final(&self, why: Unanswered, budget: &Budget) -> bool {
+        why.stop != Stop::Cancelled && budget.steps == self.settings.budget
     }
 
     /// `None` if it was cancelled, or ran out of a budget that is not the full one.
     fn answer(&self, check: usize, budget: &Budget, failures: &AtomicUsize) -> Option<Outcome> {
-        let syntax = self.spec.model.checks[check].syntax(&self.spec.tree);
-        let (question, checker, context) = match self.question(check) {
-            Ok(asked) => asked,
-            Err(reason) => return Some(Outcome { verdict: Verdict::Unanswered(reason), diagnostic: None }),
+        let subject = match Subject::of_check(self, check) {
+            Ok(subject) => subject,
+            Err(reason) => return Some(Outcome::unanswered(reason)),
         };
-        let is_final = |why: &Unanswered| why.stop != Stop::Cancelled && budget.steps == self.settings.budget;
-        let states = match checker.states(question.formula, &context, budget) {
+        let syntax = self.spec.model.checks[check].syntax(&self.spec.tree);
+        let states = match subject.checker.states(subject.formula, &subject.context, budget) {
             Ok(states) => states,
-            Err(why) => {
-                let diagnostic = is_final(&why)
-                    .then(|| flaws::describe_stop(&self.spec, checker.game(), why, syntax.formula.span))?;
-                return Some(Outcome {
-                    verdict: Verdict::Unanswered(diagnostic.message.clone()),
-                    diagnostic: Some(diagnostic),
-                });
+            Err(why) if self.is_final(why, budget) => {
+                let limit = flaws::describe_stop(subject.spec, subject.checker.game(), why, syntax.formula.span);
+                return Some(Outcome { limit: Some(limit.clone()), ..Outcome::unanswered(limit.message) });
             }
+            Err(_) => return None,
         };
         let failing =
-            question.at.iter().filter(|_| syntax.is_assertion).find_map(|run| states.first_in(run.clone(), false));
-        let diagnostic = match failing.map(nchatl_checker::StateId::new) {
-            Some(state) => {
-                let is_shown = failures.fetch_add(1, Ordering::Relaxed) < 2 * MAX_DIAGNOSTICS;
-                let reason = if is_shown {
-                    crate::why::brief(&self.spec, checker, (question.formula, &context), state, budget)
-                } else {
-                    Ok(String::new())
-                };
-                let reason = reason.or_else(|why| is_final(&why).then(String::new).ok_or(())).ok()?;
-                let message = format!(
-                    "the assertion fails at `{}`{}{reason}",
-                    self.spec.state_name(state),
-                    if reason.is_empty() { "" } else { ": " }
-                );
-                Some(Diagnostic::new(Code::AssertionFailed, syntax.keyword.to(syntax.formula.span), message))
-            }
-            None => None,
-        };
-        Some(Outcome {
-            verdict: Verdict::Answered { states, passed: syntax.is_assertion.then_some(failing.is_none()) },
-            diagnostic,
-        })
+            subject.at.iter().filter(|_| syntax.is_assertion).find_map(|run| states.first_in(run.clone(), false));
+        let failure = failing.map(StateId::new).map(|state| {
+            let message = format!("the assertion fails at `{}`", subject.spec.state_name(state));
+            let bare = Diagnostic::new(Code::AssertionFailed, syntax.keyword.to(syntax.formula.span), message);
+            let is_shown = failures.fetch_add(1, Ordering::Relaxed) < 2 * MAX_DIAGNOSTICS;
+            Failure { state, explained: if is_shown { OnceLock::new() } else { bare.clone().into() }, bare }
+        });
+        let passed = syntax.is_assertion.then_some(failure.is_none());
+        Some(Outcome { verdict: Verdict::Answered { states, passed }, limit: None, failure })
+    }
+
+    fn explain_failure(&self, check: usize, failure: &Failure, budget: &Budget) {
+        let (None, Ok(subject)) = (failure.explained.get(), Subject::of_check(self, check)) else { return };
+        let mut diagnostic = failure.bare.clone();
+        match crate::why::brief(&subject, failure.state, budget) {
+            Ok(reason) if !reason.is_empty() => diagnostic.message += &format!(": {reason}"),
+            Err(why) if !self.is_final(why, budget) => return,
+            _ => {}
+        }
+        failure.explained.get_or_init(|| diagnostic);
     }
 }
 

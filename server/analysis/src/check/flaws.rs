@@ -28,7 +28,7 @@ pub(super) fn describe(spec: &Spec, game: &Game, flaw: &Flaw) -> Diagnostic {
         FlawKind::NoRule => {
             let message = format!("no rule says where `{state}` goes{profile}; add one, or an `else`");
             Diagnostic::new(Code::MissingTransition, info.span(tree), message)
-                .fix("Add an `else` that stays here", add_else(spec, info))
+                .fix("Add an `else` that stays here", add_loop(spec, info))
         }
         FlawKind::NoSuchState { rule, indices } => {
             let span = info
@@ -50,9 +50,11 @@ pub(super) fn describe(spec: &Spec, game: &Game, flaw: &Flaw) -> Diagnostic {
     }
 }
 
-fn add_else(spec: &Spec, info: &FamilyInfo) -> Option<Edit> {
+/// A last rule by which the state loops. It starts with `else` if there are other rules.
+pub(super) fn add_loop(spec: &Spec, info: &FamilyInfo) -> Option<Edit> {
     let tree = &spec.tree;
-    let (state, (last, ..)) = (info.syntax(tree), info.rules(tree).last()?);
+    let state = info.syntax(tree);
+    let last = state.items().last()?.span;
     let parameters: Vec<_> = state.parameters.iter().map(|parameter| tree.source(parameter.name.span)).collect();
     let target =
         if parameters.is_empty() { info.name.clone() } else { format!("{}[{}]", info.name, parameters.join(", ")) };
@@ -64,7 +66,8 @@ fn add_else(spec: &Spec, info: &FamilyInfo) -> Option<Edit> {
         true => format!("{}{}", line_end(&tree.text), &tree.text[before.len()..last.start()]),
         false => " ".to_owned(),
     };
-    Some(Edit::insert(end, format!("{separator}else {} {target}", spec.notation().spell(Kind::Arrow))))
+    let keyword = if info.rules(tree).next().is_some() { "else " } else { "" };
+    Some(Edit::insert(end, format!("{separator}{keyword}{} {target}", spec.notation().spell(Kind::Arrow))))
 }
 
 /// Work that was given up on at `span`: the state and the rule that are the cause, and the remedy.

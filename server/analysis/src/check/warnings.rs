@@ -2,6 +2,7 @@
 
 use nchatl_checker::{Budget, FamilyId, Stop};
 
+use super::flaws::add_loop;
 use super::memory::Built;
 use crate::{Code, Diagnostic, Edit, NameKind, Spec};
 
@@ -15,6 +16,13 @@ pub(super) fn of_game(
     for (family, info) in
         model.families.iter().enumerate().filter(|&(family, _)| !model.space.members(FamilyId(family)).is_empty())
     {
+        let definition = &model.definitions[family];
+        // The only state of a game has nowhere else to go.
+        if definition.rules.is_empty() && !definition.offers.is_empty() && model.space.len() > 1 {
+            let message = format!("`{}` has actions but no rules, so it loops whatever is played", info.name);
+            let warning = Diagnostic::new(Code::NoRules, info.span(tree), message);
+            diagnostics.push(warning.fix("Write the loop as a rule", add_loop(spec, info)));
+        }
         for (_, (span, ..)) in
             info.rules(tree).enumerate().filter(|&(rule, _)| !built.game.can_fire(FamilyId(family), rule))
         {

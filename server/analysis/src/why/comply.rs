@@ -1,11 +1,11 @@
 //! Who must comply for a formula to hold.
 
-use nchatl_checker::{Bounds, Coalition, Compliance, Context, Formula};
+use nchatl_checker::{Bounds, Coalition, Compliance, Context, Formula, FormulaId, SearchProgress};
 
 use super::explain::Line;
 use super::subject::Subject;
 use crate::wording::{capitalised, counted};
-use crate::{Analysis, Cancel, Spec, with_stack};
+use crate::{Analysis, Cancel, Span, Spec, with_stack};
 
 pub struct ComplianceReport {
     /// The formula, on one line.
@@ -28,6 +28,16 @@ pub fn comply(
     cancel: &Cancel,
     progress: &dyn Fn(f64),
 ) -> Result<ComplianceReport, String> {
+    comply_reporting(analysis, offset, cancel, &|spent, _| progress(spent))
+}
+
+/// The same, but `progress` can also ask what has been proved so far, in a few words.
+pub fn comply_reporting(
+    analysis: &Analysis,
+    offset: usize,
+    cancel: &Cancel,
+    progress: &dyn Fn(f64, &dyn Fn() -> String),
+) -> Result<ComplianceReport, String> {
     let (spec, subject) = (&analysis.spec, Subject::at(analysis, offset)?);
     if subject.norms.is_empty() && spec.model.norms.len() > 1 {
         return Err("there are several norms; say with `under` which one is to be complied with".to_owned());
@@ -45,7 +55,8 @@ pub fn comply(
         _ => (subject.formula, everyone.clone(), format!("`all` ({})", spec.share(&everyone))),
     };
     let (context, at) = (Context { complying: coalition, ..subject.context.clone() }, spec.model.state_set(subject.at));
-    let found = with_stack(|| subject.checker.comply(body, &context, &at, &analysis.budget(cancel), progress));
+    let report = |so_far: SearchProgress| progress(so_far.spent, &|| bounds_so_far(so_far));
+    let found = with_stack(|| subject.checker.comply_reporting(body, &context, &at, &analysis.budget(cancel), &report));
     let found = found.map_err(|why| subject.gave_up(why))?;
 
     let places = spec.state_list(at.iter(), at.count(), "and");
@@ -62,8 +73,11 @@ pub fn comply(
         (_, Some(_), None) => Some("More compliance hurts here: the norm also takes moves from those who need them."),
         _ => None,
     };
-    let remarks = remark.map(str::to_owned).into_iter().chain(caveat);
-    let answers = [smallest(spec, &found), tolerates(spec, &found)].into_iter().chain(remarks);
+    let overridden = overridden(spec, body);
+    // Figures about a set that the formula never reads would only mislead.
+    let is_moot = overridden.is_some() && !spec.model.formulas.reads_compliance(body);
+    let figures = [smallest(spec, &found), tolerates(spec, &found)].into_iter().filter(|_| !is_moot);
+    let answers = figures.chain(overridden).chain(remark.map(str::to_owned)).chain(caveat);
     lines.extend(answers.map(|text| Line { depth: 1, text, span: None }));
     Ok(ComplianceReport {
         formula: spec.excerpt(subject.span()),
@@ -73,6 +87,41 @@ pub fn comply(
         is_exact: found.stopped.is_none(),
         lines,
     })
+}
+
+/// Says so if a `<…>` inside `body` replaces the set that is being varied.
+fn overridden(spec: &Spec, body: FormulaId) -> Option<String> {
+    let model = &spec.model;
+    let mut inner = body;
+    let covered = loop {
+        match &model.formulas[inner] {
+            Formula::Comply(_, covered) => break *covered,
+            formula => inner = formula.parts().into_iter().find(|part| model.origins[part.index()].uses_compliance)?,
+        }
+    };
+    let (whole, part) = (model.origins[body.index()].span, model.origins[inner.index()].span);
+    let close = spec.tree.token_at(model.origins[inner.index()].members.end())?.span;
+    let operator = spec.excerpt(Span::new(part.start(), close.end()));
+    let covered = spec.quoted(covered);
+    let consequence = match model.formulas.reads_compliance(body) {
+        true => format!("These figures say nothing about {covered}"),
+        false => "There is no figure to give, as who complies makes no difference here".to_owned(),
+    };
+    let advice = match part.start() == whole.start() && part != whole {
+        true => {
+            let rest = spec.excerpt(Span::new(close.end(), whole.end()));
+            format!("It covers no more than that; to vary it for all of the formula, write `{operator} ({rest})`.")
+        }
+        false => "Only a `<…>` in front of all of the formula, with the rest in parentheses, is varied.".to_owned(),
+    };
+    Some(format!(
+        "{consequence}: the inner `{operator}` fixes who complies in {covered}, whichever set is tried. {advice}"
+    ))
+}
+
+fn bounds_so_far(so_far: SearchProgress) -> String {
+    let tolerates = so_far.tolerates.map(|bounds| format!("; defectors tolerated: {}", figure(bounds)));
+    format!("fewest who are enough: {}{}", figure(so_far.smallest), tolerates.unwrap_or_default())
 }
 
 fn smallest(spec: &Spec, found: &Compliance) -> String {

@@ -3,15 +3,15 @@
 mod evidence;
 mod explainer;
 
-use nchatl_checker::{Budget, Checker, Context, FormulaId, StateId, Unanswered};
+use nchatl_checker::{Budget, StateId, Unanswered};
 use nchatl_syntax::Span;
 
 pub use evidence::{Exchange, Part, Refutation};
 
 use super::subject::Subject;
 use crate::wording::capitalised;
-use crate::{Analysis, Cancel, Spec, with_stack};
-use explainer::Explainer;
+use crate::{Analysis, Cancel, with_stack};
+use explainer::{Detail, Explainer};
 
 const STATES_OFFERED: usize = 50;
 
@@ -55,8 +55,7 @@ pub fn explain(
         let states = subject.checker.states(subject.formula, &subject.context, &budget)?;
         let state =
             state.or_else(|| subject.starts().find(|&start| !states.contains(start))).unwrap_or(subject.first_start());
-        let mut explainer = Explainer::new(spec, subject.checker, &budget, (40, 100_000));
-        explainer.norm = spec.norm_names(&subject.norms);
+        let mut explainer = Explainer::new(&subject, &budget, Detail::Full);
         explainer.explain(subject.formula, &subject.context, state, 0)?;
 
         let mut offered: Vec<_> = subject.starts().take(STATES_OFFERED).chain([state]).collect();
@@ -79,15 +78,8 @@ pub fn explain(
 }
 
 /// The short form, for a failed assertion's diagnostic.
-pub(crate) fn brief(
-    spec: &Spec,
-    checker: &Checker,
-    (formula, context): (FormulaId, &Context),
-    state: StateId,
-    budget: &Budget,
-) -> Result<String, Unanswered> {
-    let mut explainer = Explainer::new(spec, checker, budget, (1, 6));
-    explainer.is_brief = true;
-    explainer.explain(formula, context, state, 0)?;
+pub(crate) fn brief(subject: &Subject<'_>, state: StateId, budget: &Budget) -> Result<String, Unanswered> {
+    let mut explainer = Explainer::new(subject, budget, Detail::Summary);
+    explainer.explain(subject.formula, &subject.context, state, 0)?;
     Ok(explainer.summary)
 }

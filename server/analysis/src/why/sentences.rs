@@ -3,7 +3,14 @@
 use nchatl_checker::{Coalition, FormulaId, Path, Ranges, Round, Step};
 
 use crate::Spec;
-use crate::wording::{abridged, states_of};
+use crate::wording::{abridged, listed, states_of};
+
+/// Where a step is told in passing, its targets are not counted beyond this.
+pub(crate) const TARGETS_SOUGHT: usize = 12;
+
+fn targets_of(step: &Step) -> Ranges {
+    step.transitions.iter().flat_map(|it| it.targets.ranges()).copied().collect()
+}
 
 impl Spec {
     pub(crate) fn quoted(&self, formula: FormulaId) -> String {
@@ -43,8 +50,21 @@ impl Spec {
     }
 
     pub(crate) fn step(&self, step: &Step, coalition: &Coalition) -> String {
-        let targets: Ranges = step.transitions.iter().flat_map(|it| it.targets.ranges()).copied().collect();
-        let targets = self.state_list(states_of(&targets), targets.size() as usize, "or");
+        let targets = targets_of(step);
+        self.step_to(step, coalition, &self.state_list(states_of(&targets), targets.size() as usize, "or"))
+    }
+
+    /// For a step that was asked for no more than `TARGETS_SOUGHT` of its targets.
+    pub(crate) fn first_step(&self, step: &Step, coalition: &Coalition) -> String {
+        let targets = targets_of(step);
+        if targets.size() as usize <= TARGETS_SOUGHT {
+            return self.step(step, coalition);
+        }
+        let examples = states_of(&targets).take(3).map(|state| format!("`{}`", self.state_name(state)));
+        self.step_to(step, coalition, &format!("one of many states, such as {}", listed(examples, "or")))
+    }
+
+    fn step_to(&self, step: &Step, coalition: &Coalition, targets: &str) -> String {
         let state = self.state_name(step.state);
         if step.totals.is_empty() {
             return format!("at `{state}`, nobody has a choice, and play goes to {targets}");

@@ -7,6 +7,7 @@ use nchatl_syntax::ast::Brackets;
 
 use super::{Hovered, meaning, place};
 use crate::Spec;
+use crate::why::sentences::TARGETS_SOUGHT;
 use crate::why::subject::Subject;
 use crate::wording::capitalised;
 
@@ -183,10 +184,10 @@ fn first_move(hovered: &Hovered<'_>, subject: &Subject<'_>) -> Option<String> {
         .take(STARTS_TRIED)
         .chain(winning.iter().take(STARTS_TRIED));
     let mut contest = subject.checker.contest(coalition, false, *path, &subject.context, &hovered.budget).ok()?;
-    let mut steps = starts.filter_map(|start| contest.strategy(start, 1).ok()?.pop());
+    let mut steps = starts.filter_map(|start| contest.first_step(start, TARGETS_SOUGHT).ok()?);
     let step = steps.find(|step| step.play.0.iter().any(|(action, _)| action.is_some()))?;
     // A named formula is shown on its own, and its move may be forbidden where it is used.
     let is_on_its_own = hovered.is_in_named_formula() && subject.context.complying.is_empty();
     let context = if is_on_its_own { ", with nobody complying" } else { "" };
-    Some(format!("First move{context}: {}.", hovered.spec.step(&step, coalition)))
+    Some(format!("First move{context}: {}.", hovered.spec.first_step(&step, coalition)))
 }

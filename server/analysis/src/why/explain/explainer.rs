@@ -2,15 +2,29 @@
 
 use super::Line;
 use crate::Spec;
+use crate::why::sentences::TARGETS_SOUGHT;
+use crate::why::subject::Subject;
 use crate::wording::{capitalised, counted};
 use nchatl_checker::{
-    Budget, Checker, Coalition, Context, Ending, Formula, FormulaId, Inquiry, Path, Play, StateId, Unanswered,
+    Budget, Coalition, Contest, Context, Ending, Formula, FormulaId, Inquiry, Path, StateId, Unanswered,
 };
 use nchatl_syntax::Span;
 
 const MAX_LINES: usize = 300;
 
 const PARTS_SHOWN: usize = 8;
+const STEPS_SHOWN: usize = 40;
+
+/// Of a long play, so many rounds are told at its start and at its end.
+const FIRST_ROUNDS: usize = 6;
+const LAST_ROUNDS: usize = 2;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Detail {
+    /// No more work than the summary needs.
+    Summary,
+    Full,
+}
 
 /// The end of a sentence, and the parts that bear it out.
 type Reason = (String, Vec<FormulaId>);
@@ -18,11 +32,8 @@ type Reason = (String, Vec<FormulaId>);
 pub(super) struct Explainer<'a> {
     spec: &'a Spec,
     inquiry: Inquiry<'a>,
-    /// How many steps of a strategy are shown, and how many rounds of a play are followed.
-    limits: (usize, usize),
-    /// Whether to stop once the summary is known.
-    pub is_brief: bool,
-    pub norm: String,
+    detail: Detail,
+    norm: String,
     /// Who complies on the way to the summary, as the start of a sentence.
     compliance: String,
     pub lines: Vec<Line>,
@@ -30,18 +41,12 @@ pub(super) struct Explainer<'a> {
 }
 
 impl<'a> Explainer<'a> {
-    pub(super) fn new(
-        spec: &'a Spec,
-        checker: &'a Checker,
-        budget: &'a Budget,
-        limits: (usize, usize),
-    ) -> Explainer<'a> {
+    pub(super) fn new(subject: &Subject<'a>, budget: &Budget, detail: Detail) -> Explainer<'a> {
         Explainer {
-            spec,
-            inquiry: checker.inquiry(budget),
-            limits,
-            is_brief: false,
-            norm: String::new(),
+            spec: subject.spec,
+            inquiry: subject.checker.inquiry(budget),
+            detail,
+            norm: subject.spec.norm_names(&subject.norms),
             compliance: String::new(),
             lines: Vec::new(),
             summary: String::new(),
@@ -79,7 +84,7 @@ impl<'a> Explainer<'a> {
         state: StateId,
         depth: usize,
     ) -> Result<(), Unanswered> {
-        if self.lines.len() > MAX_LINES || (self.is_brief && !self.summary.is_empty()) {
+        if self.lines.len() > MAX_LINES || (self.detail == Detail::Summary && !self.summary.is_empty()) {
             return Ok(());
         }
         let (spec, holds) = (self.spec, self.holds(id, context, state)?);
@@ -198,20 +203,23 @@ impl<'a> Explainer<'a> {
         let mut contest = self.inquiry.contest(coalition, dual, path, context)?;
         let wins = contest.wins(state);
         // The state at which the path is settled, if it is in the part of the play that is told.
-        let settled_at = if wins {
-            let steps = contest.strategy(state, self.limits.0 + 1)?;
+        let settled_at = if !wins {
+            self.tell_play(&mut contest, state, depth, &verdict)?
+        } else if self.detail == Detail::Summary {
+            let first = contest.first_step(state, TARGETS_SOUGHT)?;
+            let sentence = first.map(|step| self.spec.first_step(&step, coalition));
+            self.conclude(sentence.map_or(verdict.clone(), |first| format!("{verdict}: {first}")));
+            None
+        } else {
+            let steps = contest.strategy(state, STEPS_SHOWN + 1)?;
             let sentences: Vec<_> =
-                steps.iter().take(self.limits.0).map(|step| (self.spec.step(step, coalition), step.state)).collect();
+                steps.iter().take(STEPS_SHOWN).map(|step| (self.spec.step(step, coalition), step.state)).collect();
             self.conclude(sentences.first().map_or(verdict.clone(), |(first, _)| format!("{verdict}: {first}")));
             sentences.iter().for_each(|(sentence, state)| self.say_at(depth, sentence, *state));
             if steps.len() > sentences.len() {
                 self.say(depth, "and so on, at more states; `nchatl explain --json` lists them all", None);
             }
             steps.is_empty().then_some(state)
-        } else {
-            let play = contest.counterplay(state, self.limits.1)?;
-            self.tell(&play, state, depth, &verdict);
-            (play.ending == Ending::Violation).then(|| play.rounds.last().map_or(state, |round| round.next))
         };
         let deciding = match path {
             // Where the goal holds, it alone decides.
@@ -223,29 +231,45 @@ impl<'a> Explainer<'a> {
             .try_for_each(|state| deciding.iter().try_for_each(|&part| self.explain(part, context, state, depth)))
     }
 
-    fn tell(&mut self, play: &Play, start: StateId, depth: usize, verdict: &str) {
+    /// Gives the state at which the objective is lost, if the play ends so.
+    fn tell_play(
+        &mut self,
+        contest: &mut Contest<'_>,
+        start: StateId,
+        depth: usize,
+        verdict: &str,
+    ) -> Result<Option<StateId>, Unanswered> {
         let spec = self.spec;
-        let is_shown = |position: usize| position < 6 || position + 2 >= play.rounds.len();
+        let limit = if self.detail == Detail::Summary { FIRST_ROUNDS } else { usize::MAX };
+        let mut rounds = Vec::new();
+        let mut skipped = 0usize;
+        let ending = contest.follow_play(start, limit, &mut |round| {
+            if rounds.len() == FIRST_ROUNDS + LAST_ROUNDS {
+                rounds.remove(FIRST_ROUNDS);
+                skipped += 1;
+            }
+            rounds.push(round);
+        })?;
         let mut trail = vec![format!("`{}`", spec.state_name(start))];
-        for (position, round) in play.rounds.iter().enumerate() {
-            if is_shown(position) {
-                self.say_at(depth, &spec.round(round), round.state);
-                trail.push(format!("`{}`", spec.state_name(round.next)));
-            } else if is_shown(position - 1) {
-                self.say(depth, &format!("and so on, for {}", counted(play.rounds.len() - 8, "more step")), None);
+        for (position, round) in rounds.iter().enumerate() {
+            if position == FIRST_ROUNDS && skipped > 0 {
+                self.say(depth, &format!("and so on, for {}", counted(skipped, "more step")), None);
                 trail.push("…".to_owned());
             }
+            self.say_at(depth, &spec.round(round), round.state);
+            trail.push(format!("`{}`", spec.state_name(round.next)));
         }
         let trail = trail.join(" → ");
-        let ending = match play.ending {
+        let closing = match ending {
             Ending::Loop => Some(format!("the play {trail} is a loop, so it can go on like this forever")),
             Ending::Unfinished => Some(format!("the play begins {trail}, and goes on")),
-            Ending::Violation => (play.rounds.len() > 1).then(|| format!("the play {trail} ends with that goal lost")),
+            Ending::Violation => (rounds.len() > 1).then(|| format!("the play {trail} ends with that goal lost")),
         };
-        let sentences = play.rounds.first().map(|round| spec.round(round)).into_iter().chain(ending.clone());
+        let sentences = rounds.first().map(|round| spec.round(round)).into_iter().chain(closing.clone());
         self.conclude(
             sentences.fold(verdict.to_owned(), |summary, sentence| format!("{summary}. {}", capitalised(&sentence))),
         );
-        ending.iter().for_each(|ending| self.say(depth, ending, None));
+        closing.iter().for_each(|closing| self.say(depth, closing, None));
+        Ok((ending == Ending::Violation).then(|| rounds.last().map_or(start, |round| round.next)))
     }
 }
