@@ -14,6 +14,7 @@ mod source;
 mod statement;
 #[cfg(test)]
 mod tests;
+mod wording;
 
 use std::sync::Arc;
 

@@ -4,6 +4,7 @@
 //! the client. Each text becomes an immutable [`version::Version`], which requests and the
 //! document's worker read on other threads.
 
+mod abilities;
 mod capabilities;
 mod convert;
 mod documents;
@@ -14,6 +15,7 @@ mod process;
 mod progress;
 mod questions;
 mod server;
+mod text;
 mod transport;
 mod version;
 mod worker;

@@ -2,10 +2,10 @@
 
 use super::expr::{BRACKETS, Expressions, state_ref};
 use super::recovery::{
-    Expected, Parses, Rule, bracketed, eat, list, position, report, required, required_name, skip_until, token,
+    Expected, Parses, Rule, bracketed, eat, enclosed_list, keyword, list, position, proposition_name, report, required,
+    required_name, skip_until, token,
 };
 use super::source::Source;
-use super::statement::{enclosed_list, keyword, proposition_name};
 use crate::Kind;
 use crate::ast::{Ban, Block, Item, ItemKind, Norm, Parameter, State, StatementKind};
 use chumsky::prelude::*;

@@ -1,8 +1,8 @@
 //! Habits from LaTeX, CTL, MCMAS, PRISM and programming, and what to write here instead.
 
-use super::messages::{mendable, needs_coalition, quoted};
 use super::recovery::Expected;
 use super::source::Source;
+use super::wording::{mendable, needs_coalition, quoted};
 use crate::{Kind, Span, SyntaxError, Temporal};
 
 /// Each group of spellings, with ours.

@@ -4,7 +4,8 @@ use super::MAX_NESTING;
 use super::habits;
 use super::recovery::{Expected, Problem};
 use super::source::Source;
-use crate::{Kind, Span, SyntaxError, Temporal};
+use super::wording::{needs_coalition, quoted};
+use crate::{Kind, Span, SyntaxError};
 
 pub(super) fn describe(source: Source<'_>, Problem { at, expected }: Problem) -> SyntaxError {
     let error = |span, message| SyntaxError { span, message, is_limit: false, replacement: None };
@@ -89,13 +90,6 @@ fn ends_line(kind: Kind) -> bool {
     kind.starts_item() || matches!(kind, Kind::CloseBrace | Kind::Arrow)
 }
 
-pub(super) fn quoted(text: &str) -> String {
-    match text.char_indices().nth(40) {
-        Some((cut, _)) => format!("`{}…`", &text[..cut]),
-        None => format!("`{text}`"),
-    }
-}
-
 fn closer_of(opener: &str) -> String {
     let mirror = |c| match c {
         '(' => ')',
@@ -122,23 +116,6 @@ fn closer_hint(source: Source<'_>, open: usize, at: usize) -> &'static str {
             "; a temporal operator takes one operand, so put that in parentheses, as in `X (p & q)`"
         }
         _ => "",
-    }
-}
-
-pub(super) fn needs_coalition(source: Source<'_>, at: usize) -> String {
-    let operator = source.text(at);
-    let example = match source.kind(at).and_then(Kind::temporal) {
-        Some(Temporal::Until) => format!("(p {operator} q)"),
-        _ => format!("{operator} p"),
-    };
-    let compliance = [1, 2, 3]
-        .into_iter()
-        .map(|back| at.wrapping_sub(back))
-        .find(|&index| source.kind(index) == Some(Kind::Greater) && (index + 1 == at || example.starts_with('(')));
-    let general = format!("`{operator}` needs a coalition before it, such as `<<A>> {example}`");
-    match compliance {
-        Some(_) => format!("{general}: single brackets, `<A>`, say who complies with the norm, not who can enforce"),
-        None => general,
     }
 }
 
@@ -182,9 +159,4 @@ pub(super) fn spaced(text: &str, span: Span, replacement: &str) -> String {
     let before = gap(text[..span.start()].chars().next_back(), replacement.chars().next());
     let after = gap(replacement.chars().next_back(), text[span.end()..].chars().next());
     format!("{before}{replacement}{after}")
-}
-
-/// An error at these tokens that the text in `replacement` mends.
-pub(super) fn mendable(span: Span, message: String, replacement: Option<&str>) -> SyntaxError {
-    SyntaxError { span, message, is_limit: false, replacement: replacement.map(str::to_owned) }
 }

@@ -123,6 +123,14 @@ pub(super) fn list<'a, T: 'a>(item: impl Parses<'a, Option<T>>) -> impl Parses<'
     items.map(|items| items.into_iter().flatten().collect())
 }
 
+/// One or more inside brackets, where a last comma is allowed.
+pub(super) fn enclosed_list<'a, T: 'a>(item: impl Parses<'a, Option<T>>) -> impl Parses<'a, Vec<T>> {
+    let closer = token_where(|kind| matches!(kind, Kind::CloseBrace | Kind::CloseBracket));
+    let comma = token(Kind::Comma).then(closer.not());
+    let items = item.separated_by(comma).collect::<Vec<_>>().then_ignore(token(Kind::Comma).or_not());
+    items.map(|items| items.into_iter().flatten().collect())
+}
+
 /// `inner` between brackets, with the span of each bracket. A missing closer has an empty span.
 pub(super) fn bracketed<'a, T: 'a>(
     source: Source<'a>,
@@ -173,6 +181,19 @@ fn is_prefix(kind: Option<Kind>) -> bool {
     kind.is_some_and(|kind| matches!(kind, Kind::Not | Kind::Minus | Kind::Greater) || kind.temporal().is_some())
 }
 
+/// The keyword, or a name that is plainly a slip for it, which is reported.
+pub(super) fn keyword(source: Source<'_>, kind: Kind) -> impl Parses<'_, Span> {
+    custom(move |input| {
+        let at = position(input);
+        source.intended(at, |found| found == kind).ok_or(Problem { at, expected: Expected::Statement })?;
+        if source.kind(at) != Some(kind) {
+            report(input, Expected::Keyword(kind));
+        }
+        input.skip();
+        Ok(source.span(at..at + 1))
+    })
+}
+
 pub(super) fn name<'a>() -> impl Parses<'a, Name> {
     select! { Token { kind: Kind::Name(symbol), span, .. } => Name { symbol, span } }
 }
@@ -189,6 +210,18 @@ pub(super) fn required_name<'a>(source: Source<'a>, what: &'static str) -> impl 
         Ok(None)
     });
     name().map(Some).or(absent)
+}
+
+/// A name that formulas can use, so not `X`, `G`, `F` or `U`.
+pub(super) fn proposition_name(source: Source<'_>) -> Rule<'_, Option<Name>> {
+    let operator = custom(move |input| {
+        let at = position(input);
+        source.kind(at).and_then(Kind::temporal).ok_or(Problem { at, expected: Expected::End })?;
+        report(input, Expected::Unreserved);
+        skip_one(input, source);
+        Ok(None)
+    });
+    operator.or(required_name(source, "a name")).boxed()
 }
 
 pub(super) fn skip_one(input: &mut Cursor<'_, '_>, source: Source<'_>) {

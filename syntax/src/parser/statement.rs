@@ -6,12 +6,12 @@ use super::block::{norm, state};
 use super::expr::{BRACES, expressions, state_ref};
 use super::formula::formula;
 use super::recovery::{
-    Cursor, Expected, Parses, Problem, Rule, bracketed, here, is_reserved_word_as_name, list, name, position, report,
-    required, required_name, skip_one, skip_until, token, token_where,
+    Cursor, Expected, Parses, Problem, Rule, bracketed, enclosed_list, here, is_reserved_word_as_name, keyword, list,
+    name, position, proposition_name, report, required, required_name, skip_until, token,
 };
 use super::source::Source;
-use crate::ast::{Check, Clause, Name, Statement, StatementKind};
-use crate::{Kind, Span};
+use crate::Kind;
+use crate::ast::{Check, Clause, Statement, StatementKind};
 
 pub(super) fn statements(source: Source<'_>) -> Rule<'_, Vec<Statement>> {
     let body = statement_kind(source);
@@ -52,19 +52,6 @@ fn is_infix(source: Source<'_>, at: usize) -> bool {
         Minus => !(source.text(at + 1) == "-" && source.is_joined(at + 1)),
         And | Or | Backslash | Iff | Plus | Star | Slash | Mod | DotDot | Comma | Under | At => true,
         _ => kind.is_comparison() || kind.temporal() == Some(crate::Temporal::Until),
-    })
-}
-
-/// The keyword, or a name that is plainly a slip for it, which is reported.
-pub(super) fn keyword(source: Source<'_>, kind: Kind) -> impl Parses<'_, Span> {
-    custom(move |input| {
-        let at = position(input);
-        source.intended(at, |found| found == kind).ok_or(Problem { at, expected: Expected::Statement })?;
-        if source.kind(at) != Some(kind) {
-            report(input, Expected::Keyword(kind));
-        }
-        input.skip();
-        Ok(source.span(at..at + 1))
     })
 }
 
@@ -126,24 +113,4 @@ fn junk(source: Source<'_>) -> impl Parses<'_, StatementKind> {
 
 fn clause<'a, T: 'a>(source: Source<'a>, kind: Kind, list: impl Parses<'a, Vec<T>>) -> impl Parses<'a, Clause<T>> {
     token(kind).ignore_then(list).map_with(move |list, e| Clause { list, span: source.span(e.span().into_range()) })
-}
-
-/// One or more inside brackets, where a last comma is allowed.
-pub(super) fn enclosed_list<'a, T: 'a>(item: impl Parses<'a, Option<T>>) -> impl Parses<'a, Vec<T>> {
-    let closer = token_where(|kind| matches!(kind, Kind::CloseBrace | Kind::CloseBracket));
-    let comma = token(Kind::Comma).then(closer.not());
-    let items = item.separated_by(comma).collect::<Vec<_>>().then_ignore(token(Kind::Comma).or_not());
-    items.map(|items| items.into_iter().flatten().collect())
-}
-
-/// A name that formulas can use, so not `X`, `G`, `F` or `U`.
-pub(super) fn proposition_name(source: Source<'_>) -> Rule<'_, Option<Name>> {
-    let operator = custom(move |input| {
-        let at = position(input);
-        source.kind(at).and_then(Kind::temporal).ok_or(Problem { at, expected: Expected::End })?;
-        report(input, Expected::Unreserved);
-        skip_one(input, source);
-        Ok(None)
-    });
-    operator.or(required_name(source, "a name")).boxed()
 }

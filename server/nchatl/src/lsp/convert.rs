@@ -3,7 +3,6 @@
 mod completion;
 mod picture;
 mod symbols;
-mod text;
 mod tokens;
 
 use nchatl_analysis::features::{self, Action, ActionKind, Fold, Reference, Request};
@@ -15,10 +14,9 @@ use tower_lsp::lsp_types::*;
 pub(super) use completion::completions;
 pub(super) use picture::picture;
 pub(super) use symbols::{flat_symbols, nested_symbols};
-pub(super) use text::{Text, Unit};
 pub(super) use tokens::{legend, tokens};
 
-use super::capabilities::Abilities;
+use super::abilities::Abilities;
 use super::version::Version;
 
 pub(super) const COMMANDS: [(&str, Request); 3] =
@@ -29,13 +27,9 @@ pub(super) fn refusal(reason: String) -> Error {
     Error { code: ErrorCode::ServerError(-32803), message: reason.into(), data: None }
 }
 
-pub(super) fn location(version: &Version, span: Span) -> Location {
-    Location { uri: version.uri.clone(), range: version.text.range(span) }
-}
-
 pub(super) fn diagnostic(version: &Version, diagnostic: &nchatl_analysis::Diagnostic) -> Diagnostic {
     let related = |(span, message): &(Span, String)| DiagnosticRelatedInformation {
-        location: location(version, *span),
+        location: version.location(*span),
         message: message.clone(),
     };
     Diagnostic {

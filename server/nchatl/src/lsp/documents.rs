@@ -7,8 +7,8 @@ use nchatl_analysis::Settings;
 use tokio::sync::watch;
 use tower_lsp::lsp_types::{TextDocumentContentChangeEvent, Url};
 
-use super::convert::Text;
 use super::link::Link;
+use super::text::Text;
 use super::version::Version;
 use super::worker;
 

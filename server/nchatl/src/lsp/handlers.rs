@@ -7,11 +7,11 @@ use tower_lsp::jsonrpc::Result;
 use tower_lsp::lsp_types::*;
 use tower_lsp::{LanguageServer, async_trait};
 
-use super::capabilities::{self, Abilities};
-use super::convert::{self, Text};
+use super::abilities::Abilities;
 use super::server::{BRIEF_WAIT, Server};
+use super::text::Text;
 use super::version::{Stage, in_background};
-use super::{process, workspace};
+use super::{capabilities, convert, process, workspace};
 
 #[async_trait]
 impl LanguageServer for Server {
@@ -76,7 +76,7 @@ impl LanguageServer for Server {
     async fn goto_definition(&self, params: GotoDefinitionParams) -> Result<Option<GotoDefinitionResponse>> {
         self.at(params.text_document_position_params, |version, spec, offset| {
             let declarations = features::references(spec, offset).into_iter().filter(|it| it.declares);
-            let locations: Vec<_> = declarations.map(|it| convert::location(version, it.span)).collect();
+            let locations: Vec<_> = declarations.map(|it| version.location(it.span)).collect();
             (!locations.is_empty()).then(|| locations.into())
         })
         .await
@@ -87,7 +87,7 @@ impl LanguageServer for Server {
             let wanted = features::references(spec, offset)
                 .into_iter()
                 .filter(|it| params.context.include_declaration || !it.declares);
-            Some(wanted.map(|it| convert::location(version, it.span)).collect())
+            Some(wanted.map(|it| version.location(it.span)).collect())
         })
         .await
     }

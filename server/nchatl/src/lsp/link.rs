@@ -9,7 +9,7 @@ use tower_lsp::Client;
 use tower_lsp::lsp_types::ProgressToken;
 use tower_lsp::lsp_types::request::{CodeLensRefresh, Request};
 
-use super::capabilities::Abilities;
+use super::abilities::Abilities;
 
 /// A client that leaves this many of our requests unanswered gets no more.
 const MAX_UNANSWERED: usize = 32;

@@ -3,12 +3,12 @@
 use std::sync::atomic::AtomicBool;
 use std::sync::{Arc, OnceLock};
 
-use nchatl_analysis::{Analysis, Cancel, Settings, Spec};
+use nchatl_analysis::{Analysis, Cancel, Settings, Span, Spec};
 use tokio::sync::watch;
 use tower_lsp::jsonrpc::{Error, Result};
-use tower_lsp::lsp_types::Url;
+use tower_lsp::lsp_types::{Location, Url};
 
-use super::convert::Text;
+use super::text::Text;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Stage {
@@ -55,6 +55,10 @@ impl Version {
 
     pub(super) fn parsed(&self) -> Option<&Analysis> {
         self.analysis.get()
+    }
+
+    pub(super) fn location(&self, span: Span) -> Location {
+        Location { uri: self.uri.clone(), range: self.text.range(span) }
     }
 
     pub(super) fn stage(&self) -> Stage {

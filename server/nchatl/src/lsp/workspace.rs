@@ -7,7 +7,8 @@ use nchatl_analysis::{Cancel, Settings, features};
 use tower_lsp::lsp_types::{SymbolInformation, Url};
 use walkdir::{DirEntry, WalkDir};
 
-use super::convert::{self, Text, Unit};
+use super::convert;
+use super::text::{Text, Unit};
 use super::version::Version;
 use crate::encoding::decode;
 

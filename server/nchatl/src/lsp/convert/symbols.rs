@@ -6,7 +6,6 @@ use nchatl_analysis::NameKind;
 use nchatl_analysis::features::Symbol;
 use tower_lsp::lsp_types::{DocumentSymbol, SymbolInformation, SymbolKind};
 
-use super::location;
 use crate::lsp::version::Version;
 
 fn kind(kind: NameKind) -> SymbolKind {
@@ -45,7 +44,7 @@ pub(in crate::lsp) fn flat_symbols(
 ) -> Vec<SymbolInformation> {
     let flat = |symbol: Symbol| {
         let children = flat_symbols(version, symbol.children, Some(&symbol.name));
-        let (location, container_name) = (location(version, symbol.span), container.map(str::to_owned));
+        let (location, container_name) = (version.location(symbol.span), container.map(str::to_owned));
         let own = SymbolInformation {
             name: symbol.name,
             kind: kind(symbol.kind),

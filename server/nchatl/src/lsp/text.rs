@@ -8,7 +8,7 @@ use tower_lsp::lsp_types::{Position, PositionEncodingKind, Range};
 
 /// What a column counts.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(in crate::lsp) enum Unit {
+pub(super) enum Unit {
     Utf8,
     #[default]
     Utf16,
@@ -16,9 +16,9 @@ pub(in crate::lsp) enum Unit {
 }
 
 impl Unit {
-    pub(in crate::lsp) const ALL: [Unit; 3] = [Unit::Utf8, Unit::Utf16, Unit::Utf32];
+    pub(super) const ALL: [Unit; 3] = [Unit::Utf8, Unit::Utf16, Unit::Utf32];
 
-    pub(in crate::lsp) fn kind(self) -> PositionEncodingKind {
+    pub(super) fn kind(self) -> PositionEncodingKind {
         match self {
             Unit::Utf8 => PositionEncodingKind::UTF8,
             Unit::Utf16 => PositionEncodingKind::UTF16,
@@ -29,18 +29,18 @@ impl Unit {
 
 /// Cheap to clone.
 #[derive(Clone)]
-pub(in crate::lsp) struct Text {
+pub(super) struct Text {
     rope: Rope,
     unit: Unit,
 }
 
 impl Text {
-    pub(in crate::lsp) fn new(text: &str, unit: Unit) -> Text {
+    pub(super) fn new(text: &str, unit: Unit) -> Text {
         Text { rope: Rope::from_str(text), unit }
     }
 
     /// Replaces a range, or without one the whole text.
-    pub(in crate::lsp) fn apply(&mut self, range: Option<Range>, replacement: &str) {
+    pub(super) fn apply(&mut self, range: Option<Range>, replacement: &str) {
         let Some(span) = range.map(|range| self.span(range)) else { return self.rope = Rope::from_str(replacement) };
         let start = self.rope.byte_to_char(span.start());
         self.rope.remove(start..self.rope.byte_to_char(span.end()));
@@ -48,7 +48,7 @@ impl Text {
     }
 
     /// A position past the end of its line or of the text means that end; one inside a character, its start.
-    pub(in crate::lsp) fn offset(&self, position: Position) -> usize {
+    pub(super) fn offset(&self, position: Position) -> usize {
         let Some(line) = self.rope.get_line(position.line as usize) else { return self.rope.len_bytes() };
         let line_end = line.chars_at(line.len_chars()).reversed().take_while(|c| matches!(c, '\n' | '\r')).count();
         let (line, column) = (line.slice(..line.len_chars() - line_end), position.character as usize);
@@ -60,11 +60,11 @@ impl Text {
         self.rope.line_to_byte(position.line as usize) + line.char_to_byte(character)
     }
 
-    pub(in crate::lsp) fn span(&self, range: Range) -> Span {
+    pub(super) fn span(&self, range: Range) -> Span {
         Span::at(self.offset(range.start)).to(Span::at(self.offset(range.end)))
     }
 
-    pub(in crate::lsp) fn position(&self, offset: usize) -> Position {
+    pub(super) fn position(&self, offset: usize) -> Position {
         let line = self.rope.byte_to_line(offset);
         let before = self.rope.byte_slice(self.rope.line_to_byte(line)..offset);
         let column = match self.unit {
@@ -75,7 +75,7 @@ impl Text {
         Position::new(line as u32, column as u32)
     }
 
-    pub(in crate::lsp) fn range(&self, span: Span) -> Range {
+    pub(super) fn range(&self, span: Span) -> Range {
         Range::new(self.position(span.start()), self.position(span.end()))
     }
 }
