@@ -1,7 +1,7 @@
 //! Files as people save and paste them.
 
 use std::fs;
-use std::os::unix::fs::{PermissionsExt, symlink};
+use std::os::unix::fs::{MetadataExt, PermissionsExt, symlink};
 
 use crate::binary::{nchatl, read};
 use crate::cases::answered;
@@ -74,6 +74,21 @@ fn fmt_keeps_encoding_line_ends_permissions_and_links() {
     assert_eq!(fs::metadata(&file).unwrap().permissions().mode() & 0o777, 0o640);
     assert!(link.is_symlink());
     assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 2);
+}
+
+#[test]
+fn fmt_keeps_hard_links_whether_the_text_shrinks_or_grows() {
+    let folder = tempfile::tempdir().unwrap();
+    let file = folder.path().join("spec.nchatl");
+    let link = folder.path().join("link.nchatl");
+    fs::write(&file, "").unwrap();
+    fs::hard_link(&file, &link).unwrap();
+    for untidy in ["check      p   &   q", "check p&q"] {
+        fs::write(&file, untidy).unwrap();
+        assert_eq!(nchatl(&["fmt", file.to_str().unwrap()], "").status, 0);
+        assert_eq!(fs::read_to_string(&link).unwrap(), "check p & q\n");
+        assert_eq!(fs::metadata(&file).unwrap().nlink(), 2);
+    }
 }
 
 #[test]
