@@ -3,12 +3,14 @@
 
 mod latex;
 mod layout;
+mod lines;
 mod notation;
 mod roles;
 #[cfg(test)]
 mod tests;
 
 pub use latex::latex;
+pub use lines::format_lines;
 pub use notation::Notation;
 
 use crate::Tree;

@@ -9,7 +9,7 @@ mod span;
 mod token;
 mod tree;
 
-pub use format::{Notation, format, latex};
+pub use format::{Notation, format, format_lines, latex};
 pub use names::Symbol;
 pub use parser::{MAX_NESTING, parse};
 pub use span::Span;

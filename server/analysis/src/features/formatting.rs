@@ -27,6 +27,14 @@ pub fn formatting(spec: &Spec, notation: Option<Notation>) -> Option<Vec<Edit>> 
     Some((old != new).then_some(edit).into_iter().collect())
 }
 
+impl Spec {
+    /// The edits that tidy the lines that `selection` touches, and no others. `None` for broken text.
+    pub fn range_formatting(&self, selection: Span) -> Option<Vec<Edit>> {
+        let replacements = with_stack(|| nchatl_syntax::format_lines(&self.tree, selection))?;
+        Some(replacements.iter().map(|(span, text)| Edit::replace(*span, text)).collect())
+    }
+}
+
 /// The formula of the statement at `offset`.
 pub fn latex(spec: &Spec, offset: usize) -> Option<String> {
     let statement = spec.tree.path_to(offset).into_iter().next();
