@@ -1,9 +1,11 @@
 //! The real server, over its standard input and output.
 
+mod capabilities;
 mod features;
 mod lifecycle;
 mod slow;
 mod text;
+mod uris;
 
 use nchatl_test_support::client::Client;
 use serde_json::{Value, json};

@@ -6,17 +6,21 @@
 
 mod abilities;
 mod capabilities;
+mod commands;
 mod convert;
 mod documents;
 mod framing;
 mod handlers;
 mod link;
+mod outgoing;
 mod process;
 mod progress;
 mod questions;
 mod server;
+mod settings;
 mod text;
 mod transport;
+mod uris;
 mod version;
 mod worker;
 mod workspace;

@@ -100,7 +100,10 @@ fn completion_has_snippets_only_for_clients_that_expand_them() {
 
 #[test]
 fn fixes_name_the_version_that_they_are_for() {
-    let mut client = client_with(json!({ "workspace": { "workspaceEdit": { "documentChanges": true } } }));
+    let mut client = client_with(json!({
+        "workspace": { "workspaceEdit": { "documentChanges": true } },
+        "textDocument": { "codeAction": { "codeActionLiteralSupport": { "codeActionKind": { "valueSet": [] } } } },
+    }));
     client.open("agents 1 state q { label ready } check raedy");
     let actions = client.ask(
         "textDocument/codeAction",
@@ -147,4 +150,44 @@ fn the_budget_is_a_setting() {
     assert!(client.lenses()[0].contains("`nchatl.budget`"));
     client.notify("workspace/didChangeConfiguration", json!({ "settings": { "nchatl": { "budget": 1e6 } } }));
     assert_eq!(client.lenses(), ["holds at <q>"]);
+}
+
+#[test]
+fn a_budget_that_is_removed_returns_to_the_default() {
+    let params = json!({ "capabilities": {}, "initializationOptions": { "budget": 10 } });
+    let mut client = Client::start(BINARY, params);
+    client.open(SMALL);
+    let mut is_answered_after = |settings| {
+        client.notify("workspace/didChangeConfiguration", json!({ "settings": settings }));
+        client.lenses() == ["holds at <q>"]
+    };
+    assert!(!is_answered_after(json!({})), "the initialization options stay");
+    assert!(is_answered_after(json!({ "nchatl": {} })));
+    for removed in [json!({}), json!({ "nchatl": null }), json!({ "other": { "budget": 10 } })] {
+        assert!(!is_answered_after(json!({ "nchatl": { "budget": 10 } })));
+        assert!(!is_answered_after(json!(null)), "null says nothing");
+        assert!(is_answered_after(removed));
+    }
+}
+
+#[test]
+fn range_formatting_leaves_the_other_lines() {
+    let mut client = opened("agents  1\nstate  q\ncheck  true\n");
+    let options = json!({ "tabSize": 2, "insertSpaces": true });
+    let params = json!({ "range": range(1, 0, 2), "options": options });
+    let edits = client.ask("textDocument/rangeFormatting", params);
+    assert_eq!(edits, json!([{ "range": range(1, 5, 7), "newText": " " }]));
+}
+
+#[test]
+fn the_first_row_of_a_message_is_the_answer() {
+    let text = read("examples/tasks.nchatl");
+    let mut client = opened(&text);
+    let position = position_of(&text, "check adapt:");
+    let place = json!({ "textDocument": { "uri": URI }, "position": position });
+    for (command, start) in [("nchatl.explain", "Holds at `q0`. "), ("nchatl.comply", "Fewest who are enough: 20.")] {
+        client.call("workspace/executeCommand", json!({ "command": command, "arguments": [place] }));
+        let shown = client.wait_for(|it| it["method"] == "window/showMessage");
+        assert!(shown["params"]["message"].as_str().unwrap().starts_with(start), "{shown}");
+    }
 }

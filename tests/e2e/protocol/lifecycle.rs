@@ -8,7 +8,7 @@ use serde_json::{Value, json};
 use super::{client_with, opened, range};
 use crate::binary::{BINARY, read};
 
-const REQUESTS: [&str; 16] = [
+const REQUESTS: [&str; 17] = [
     "codeLens",
     "hover",
     "completion",
@@ -24,6 +24,7 @@ const REQUESTS: [&str; 16] = [
     "inlayHint",
     "codeAction",
     "formatting",
+    "rangeFormatting",
     "rename",
 ];
 

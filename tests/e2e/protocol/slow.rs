@@ -98,3 +98,25 @@ fn a_client_that_never_answers_holds_nothing_up() {
     client.notify("exit", Value::Null);
     assert_eq!(client.exit_code(), Some(0));
 }
+
+#[test]
+fn a_progress_token_ends_before_the_response_however_the_request_ends() {
+    let mut client = busy(json!({}));
+    let place = json!({ "textDocument": { "uri": URI }, "position": position_of(ENDLESS, "<<") });
+    for ending in ["cancel the progress", "cancel the request", "edit"] {
+        let params = json!({ "command": "nchatl.comply", "arguments": [place], "workDoneToken": ending });
+        let id = client.send("workspace/executeCommand", params);
+        client.wait_for(|it| it["params"]["token"] == ending && it["params"]["value"]["kind"] == "begin");
+        match ending {
+            "cancel the progress" => client.notify("window/workDoneProgress/cancel", json!({ "token": ending })),
+            "cancel the request" => client.notify("$/cancelRequest", json!({ "id": id })),
+            _ => make_quick(&mut client),
+        }
+        client.response(id);
+        let last = client.inbox.iter().rfind(|it| it["method"] == "$/progress").unwrap();
+        assert_eq!(last["params"], json!({ "token": ending, "value": { "kind": "end" } }));
+        client.inbox.clear();
+    }
+    client.lenses();
+    assert!(client.inbox.iter().all(|it| it["method"] != "$/progress"), "{:?}", client.inbox);
+}

@@ -95,6 +95,7 @@ impl Client {
         }
         loop {
             let message = self.messages.recv_timeout(PATIENCE).expect("the server goes on answering");
+            assert_ne!(message.get("params"), Some(&Value::Null), "JSON-RPC forbids this: {message}");
             if self.answers && message.get("method").is_some() && message.get("id").is_some() {
                 self.write(json!({ "jsonrpc": "2.0", "id": message["id"], "result": null }).to_string().as_bytes());
             }

@@ -1,6 +1,7 @@
 //! What the client says that it can do.
 
-use tower_lsp::lsp_types::{ClientCapabilities, MarkupKind};
+use serde_json::json;
+use tower_lsp::lsp_types::ClientCapabilities;
 
 use super::text::Unit;
 
@@ -12,27 +13,51 @@ pub(super) struct Abilities {
     pub expands_snippets: bool,
     pub nests_symbols: bool,
     pub checks_edit_versions: bool,
-    pub lacks_markdown: bool,
+    pub prefers_plain_hovers: bool,
+    pub prepares_renames: bool,
+    /// A code action may be more than a command.
+    pub takes_action_literals: bool,
+    /// It answers `workspace/applyEdit`.
+    pub applies_edits: bool,
+    /// It takes kinds of symbol beyond those of the protocol's first version.
+    pub takes_any_symbol_kind: bool,
+    /// The same in a search of the workspace.
+    pub takes_any_workspace_symbol_kind: bool,
+    /// The same for kinds of completion.
+    pub takes_any_completion_kind: bool,
 }
 
 impl Abilities {
     pub(super) fn of(client: &ClientCapabilities) -> Abilities {
-        let (document, workspace) = (client.text_document.as_ref(), client.workspace.as_ref());
-        let has = |flag: &dyn Fn() -> Option<bool>| flag().unwrap_or(false);
-        let encodings = client.general.iter().flat_map(|general| general.position_encodings.iter().flatten());
+        let client = json!(client);
+        let document = &client["textDocument"];
+        let workspace = &client["workspace"];
+        let completion = &document["completion"];
+        let symbols = &document["documentSymbol"];
+        let encodings = client["general"]["positionEncodings"].as_array().into_iter().flatten();
+        let mut units =
+            encodings.filter_map(|offered| Unit::ALL.into_iter().find(|unit| offered == unit.kind().as_str()));
         Abilities {
-            unit: encodings
-                .filter_map(|offered| Unit::ALL.into_iter().find(|unit| unit.kind() == *offered))
-                .next()
-                .unwrap_or_default(),
-            refreshes_lenses: has(&|| workspace?.code_lens.as_ref()?.refresh_support),
-            shows_progress: has(&|| client.window.as_ref()?.work_done_progress),
-            expands_snippets: has(&|| document?.completion.as_ref()?.completion_item.as_ref()?.snippet_support),
-            nests_symbols: has(&|| document?.document_symbol.as_ref()?.hierarchical_document_symbol_support),
-            checks_edit_versions: has(&|| workspace?.workspace_edit.as_ref()?.document_changes),
-            lacks_markdown: has(&|| {
-                Some(!document?.hover.as_ref()?.content_format.as_ref()?.contains(&MarkupKind::Markdown))
-            }),
+            unit: units.next().unwrap_or_default(),
+            refreshes_lenses: workspace["codeLens"]["refreshSupport"] == true,
+            shows_progress: client["window"]["workDoneProgress"] == true,
+            expands_snippets: completion["completionItem"]["snippetSupport"] == true,
+            nests_symbols: symbols["hierarchicalDocumentSymbolSupport"] == true,
+            checks_edit_versions: workspace["workspaceEdit"]["documentChanges"] == true,
+            prefers_plain_hovers: document["hover"]["contentFormat"]
+                .as_array()
+                .is_some_and(|formats| formats.first().is_none_or(|first| first != "markdown")),
+            prepares_renames: document["rename"]["prepareSupport"] == true,
+            takes_action_literals: document["codeAction"]["codeActionLiteralSupport"].is_object(),
+            applies_edits: workspace["applyEdit"] == true,
+            takes_any_symbol_kind: symbols["symbolKind"]["valueSet"].is_array(),
+            takes_any_workspace_symbol_kind: workspace["symbol"]["symbolKind"]["valueSet"].is_array(),
+            takes_any_completion_kind: completion["completionItemKind"]["valueSet"].is_array(),
         }
+    }
+
+    /// Whether a code action that edits has to be a command, which has the server ask for the edit.
+    pub(super) fn edits_by_command(self) -> bool {
+        self.applies_edits && !self.takes_action_literals
     }
 }

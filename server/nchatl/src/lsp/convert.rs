@@ -7,6 +7,7 @@ mod tokens;
 
 use nchatl_analysis::features::{self, Action, ActionKind, Fold, Reference, Request};
 use nchatl_analysis::{CheckReport, Edit, Severity, Span};
+use serde::{Deserialize, Serialize};
 use serde_json::json;
 use tower_lsp::jsonrpc::{Error, ErrorCode};
 use tower_lsp::lsp_types::*;
@@ -21,6 +22,17 @@ use super::version::Version;
 
 pub(super) const COMMANDS: [(&str, Request); 3] =
     [("nchatl.explain", Request::Explain), ("nchatl.comply", Request::Comply), ("nchatl.copyLatex", Request::Latex)];
+
+/// The command that stands for a code action's edit, in a client that takes only commands.
+pub(super) const APPLY_EDIT: &str = "nchatl.applyEdit";
+
+/// The argument of [`APPLY_EDIT`]: an edit, and the text that it was made for.
+#[derive(Deserialize, Serialize)]
+#[serde(rename_all = "camelCase")]
+pub(super) struct OfferedEdit {
+    pub text_document: VersionedTextDocumentIdentifier,
+    pub edit: WorkspaceEdit,
+}
 
 /// LSP's `RequestFailed`: the request was in order, and this is why it has no answer.
 pub(super) fn refusal(reason: String) -> Error {
@@ -87,30 +99,46 @@ pub(super) fn workspace_edit(version: &Version, changes: Vec<Edit>, abilities: A
     WorkspaceEdit { document_changes: Some(DocumentChanges::Edits(vec![edit])), ..WorkspaceEdit::default() }
 }
 
-/// `None` if the client asked `only` for other kinds.
+/// `None` if the client asked `only` for other kinds, or has no way to carry the action out.
 pub(super) fn code_action(
     version: &Version,
     action: Action,
     only: Option<&[CodeActionKind]>,
     abilities: Abilities,
 ) -> Option<CodeActionOrCommand> {
-    let Action { title, kind } = action;
-    let edit = |edits| Some(workspace_edit(version, edits, abilities));
-    let (kind, action) = match kind {
-        ActionKind::Fix(mended, edits) => {
-            let diagnostics = Some(vec![diagnostic(version, &mended)]);
-            (CodeActionKind::QUICKFIX, CodeAction { edit: edit(edits), diagnostics, ..CodeAction::default() })
-        }
-        ActionKind::Rewrite(edits) => {
-            (CodeActionKind::REFACTOR_REWRITE, CodeAction { edit: edit(edits), ..CodeAction::default() })
-        }
-        ActionKind::Ask(request, offset) => (
-            CodeActionKind::EMPTY,
-            CodeAction { command: Some(command(version, title.clone(), request, offset)), ..CodeAction::default() },
-        ),
+    let title = action.title;
+    let kind = match action.kind {
+        ActionKind::Fix(..) => CodeActionKind::QUICKFIX,
+        ActionKind::Rewrite(_) => CodeActionKind::REFACTOR_REWRITE,
+        ActionKind::Ask(..) => CodeActionKind::EMPTY,
     };
-    let is_wanted = only.is_none_or(|only| only.iter().any(|wanted| kind.as_str().starts_with(wanted.as_str())));
-    is_wanted.then(|| CodeAction { title, kind: Some(kind), ..action }.into())
+    if only.is_some_and(|only| !only.iter().any(|wanted| kind.as_str().starts_with(wanted.as_str()))) {
+        return None;
+    }
+    let mut literal = CodeAction { title: title.clone(), kind: Some(kind), ..CodeAction::default() };
+    let changes = match action.kind {
+        ActionKind::Fix(mended, changes) => {
+            literal.diagnostics = Some(vec![diagnostic(version, &mended)]);
+            changes
+        }
+        ActionKind::Rewrite(changes) => changes,
+        ActionKind::Ask(request, offset) => {
+            let command = command(version, title, request, offset);
+            if !abilities.takes_action_literals {
+                return Some(command.into());
+            }
+            literal.command = Some(command);
+            return Some(literal.into());
+        }
+    };
+    let edit = workspace_edit(version, changes, abilities);
+    if abilities.takes_action_literals {
+        literal.edit = Some(edit);
+        return Some(literal.into());
+    }
+    let text_document = VersionedTextDocumentIdentifier::new(version.uri.clone(), version.number);
+    let arguments = Some(vec![json!(OfferedEdit { text_document, edit })]);
+    abilities.edits_by_command().then(|| Command { title, command: APPLY_EDIT.to_owned(), arguments }.into())
 }
 
 pub(super) fn fold(version: &Version, fold: &Fold) -> FoldingRange {

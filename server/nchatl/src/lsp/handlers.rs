@@ -11,20 +11,20 @@ use super::abilities::Abilities;
 use super::server::{BRIEF_WAIT, Server};
 use super::text::Text;
 use super::version::{Stage, in_background};
-use super::{capabilities, convert, process, workspace};
+use super::{capabilities, convert, process, settings, workspace};
 
 #[async_trait]
 impl LanguageServer for Server {
     async fn initialize(&self, params: InitializeParams) -> Result<InitializeResult> {
         let abilities = Abilities::of(&params.capabilities);
         self.link.introduce(abilities);
-        self.configure(&params.initialization_options.unwrap_or_default());
+        self.documents().configure(settings::read(&params.initialization_options.unwrap_or_default()));
         let folders = params.workspace_folders.map(|folders| folders.into_iter().map(|folder| folder.uri).collect());
         *self.folders() = workspace::paths(folders.unwrap_or_else(|| Vec::from_iter(params.root_uri)));
         params.process_id.into_iter().for_each(process::exit_with);
         let server_info =
             Some(ServerInfo { name: "nchatl".to_owned(), version: Some(env!("CARGO_PKG_VERSION").to_owned()) });
-        Ok(InitializeResult { capabilities: capabilities::offered(abilities.unit), server_info })
+        Ok(InitializeResult { capabilities: capabilities::offered(abilities), server_info })
     }
 
     async fn shutdown(&self) -> Result<()> {
@@ -32,7 +32,7 @@ impl LanguageServer for Server {
     }
 
     async fn did_change_configuration(&self, params: DidChangeConfigurationParams) {
-        self.configure(&params.settings);
+        self.reconfigure(&params.settings);
     }
 
     async fn did_change_workspace_folders(&self, params: DidChangeWorkspaceFoldersParams) {
@@ -66,9 +66,9 @@ impl LanguageServer for Server {
     }
 
     async fn completion(&self, params: CompletionParams) -> Result<Option<CompletionResponse>> {
-        let snippets = self.link.abilities().expands_snippets;
+        let abilities = self.link.abilities();
         self.at(params.text_document_position, move |version, spec, offset| {
-            Some(convert::completions(version, features::completions(spec, offset), snippets))
+            Some(convert::completions(version, features::completions(spec, offset), abilities))
         })
         .await
     }
@@ -118,21 +118,23 @@ impl LanguageServer for Server {
     }
 
     async fn document_symbol(&self, params: DocumentSymbolParams) -> Result<Option<DocumentSymbolResponse>> {
-        let nests = self.link.abilities().nests_symbols;
+        let abilities = self.link.abilities();
         self.on(&params.text_document.uri, move |version, spec| {
             let symbols = features::outline(spec);
-            Some(if nests {
-                convert::nested_symbols(version, symbols).into()
+            Some(if abilities.nests_symbols {
+                convert::nested_symbols(version, symbols, abilities.takes_any_symbol_kind).into()
             } else {
-                convert::flat_symbols(version, symbols, None).into()
+                convert::flat_symbols(version, symbols, None, abilities.takes_any_symbol_kind).into()
             })
         })
         .await
     }
 
     async fn symbol(&self, params: WorkspaceSymbolParams) -> Result<Option<Vec<SymbolInformation>>> {
-        let (open, folders, unit) = (self.documents().all(), self.folders().clone(), self.link.abilities().unit);
-        in_background(move |cancel| Some(workspace::symbols(open, &folders, &params.query, unit, cancel))).await
+        let open = self.documents().all();
+        let folders = self.folders().clone();
+        let abilities = self.link.abilities();
+        in_background(move |cancel| Some(workspace::symbols(open, &folders, &params.query, abilities, cancel))).await
     }
 
     async fn folding_range(&self, params: FoldingRangeParams) -> Result<Option<Vec<FoldingRange>>> {
@@ -200,6 +202,14 @@ impl LanguageServer for Server {
     async fn formatting(&self, params: DocumentFormattingParams) -> Result<Option<Vec<TextEdit>>> {
         self.on(&params.text_document.uri, |version, spec| {
             Some(convert::edits(version, features::formatting(spec, None)?))
+        })
+        .await
+    }
+
+    async fn range_formatting(&self, params: DocumentRangeFormattingParams) -> Result<Option<Vec<TextEdit>>> {
+        self.on(&params.text_document.uri, move |version, spec| {
+            let edits = spec.range_formatting(version.text.span(params.range))?;
+            Some(convert::edits(version, edits))
         })
         .await
     }

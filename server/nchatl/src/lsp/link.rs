@@ -60,15 +60,15 @@ impl Link {
         }
     }
 
-    /// Whether the client agreed. Await it only in a task of its own: it may never finish, and
-    /// tower-lsp panics on an answer to a request that was dropped.
-    pub(super) async fn request<R: Request>(&self, params: R::Params) -> bool {
+    /// The client's answer, unless it refused. Await it only in a task of its own: it may never
+    /// finish, and tower-lsp panics on an answer to a request that was dropped.
+    pub(super) async fn request<R: Request>(&self, params: R::Params) -> Option<R::Result> {
         if !self.is_listening() {
-            return false;
+            return None;
         }
         self.shared.unanswered.fetch_add(1, Ordering::Relaxed);
         let answer = self.client.send_request::<R>(params).await;
         self.shared.unanswered.fetch_sub(1, Ordering::Relaxed);
-        answer.is_ok()
+        answer.ok()
     }
 }

@@ -2,17 +2,15 @@
 
 use std::sync::Arc;
 
-use nchatl_analysis::features::{self, Request};
+use nchatl_analysis::features;
 use nchatl_analysis::why::{self, View};
 use nchatl_analysis::{Notation, Span};
 use serde::Deserialize;
 use serde_json::{Value, json};
 use tower_lsp::jsonrpc::{Error, Result};
-use tower_lsp::lsp_types::{
-    ExecuteCommandParams, MessageType, Position, ProgressToken, TextDocumentIdentifier, TextEdit,
-};
+use tower_lsp::lsp_types::{Position, ProgressToken, TextDocumentIdentifier, TextEdit};
 
-use super::convert::{self, COMMANDS, refusal};
+use super::convert::{self, refusal};
 use super::progress;
 use super::server::Server;
 use super::version::Version;
@@ -27,7 +25,7 @@ pub(super) struct Question {
     state: Option<String>,
     view: Option<String>,
     notation: Option<String>,
-    work_done_token: Option<ProgressToken>,
+    pub work_done_token: Option<ProgressToken>,
 }
 
 fn range_of(version: &Version, span: Span) -> (&'static str, Value) {
@@ -101,25 +99,5 @@ impl Server {
             Some(convert::edits(version, features::formatting(version.analysis().spec(), Some(notation))?))
         });
         edits.await?.ok_or_else(|| refusal("the file has syntax errors; mend those first".to_owned()))
-    }
-
-    /// For a client with no view of its own for a command, the answer goes in a message.
-    pub(super) async fn command(&self, params: ExecuteCommandParams) -> Result<Value> {
-        let known = COMMANDS.iter().find(|(name, _)| *name == params.command);
-        let (_, request) =
-            known.ok_or_else(|| Error::invalid_params(format!("there is no command `{}`", params.command)))?;
-        let question = serde_json::from_value(params.arguments.into_iter().next().unwrap_or_default());
-        let question = question.map_err(|error| Error::invalid_params(error.to_string()))?;
-        let answer = match request {
-            Request::Explain => self.explain(question).await?,
-            Request::Comply => self.comply(question).await?,
-            Request::Latex => self.latex(question).await?.into(),
-        };
-        let lines = answer["lines"].as_array().into_iter().flatten().take(12).filter_map(|line| line["text"].as_str());
-        self.link
-            .client
-            .show_message(MessageType::INFO, lines.chain(answer.as_str()).collect::<Vec<_>>().join("\n"))
-            .await;
-        Ok(answer)
     }
 }

@@ -6,7 +6,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
 use nchatl_analysis::features::{self, Patience};
-use nchatl_analysis::{Cancel, Settings, Spec, Verdict};
+use nchatl_analysis::{Cancel, Spec, Verdict};
 use serde_json::Value;
 use tokio::time::timeout;
 use tower_lsp::Client;
@@ -16,6 +16,7 @@ use tower_lsp::lsp_types::{CodeLens, Hover, TextDocumentPositionParams, Url, Wor
 use super::convert;
 use super::documents::Documents;
 use super::link::Link;
+use super::settings::{self, Origin};
 use super::version::{Stage, Version};
 
 /// How long a request waits for answers that it can do without.
@@ -25,11 +26,17 @@ pub(super) struct Server {
     pub link: Link,
     documents: Mutex<Documents>,
     folders: Mutex<Vec<PathBuf>>,
+    settings_origin: Mutex<Origin>,
 }
 
 impl Server {
     pub(super) fn new(client: Client) -> Server {
-        Server { link: Link::new(client), documents: Mutex::default(), folders: Mutex::default() }
+        Server {
+            link: Link::new(client),
+            documents: Mutex::default(),
+            folders: Mutex::default(),
+            settings_origin: Mutex::default(),
+        }
     }
 
     pub(super) fn documents(&self) -> MutexGuard<'_, Documents> {
@@ -44,13 +51,15 @@ impl Server {
         self.documents().get(uri)
     }
 
-    /// Takes `{ "budget": … }`, or the same inside `{ "nchatl": … }`.
-    pub(super) fn configure(&self, settings: &Value) {
-        let Some(budget) = settings.get("nchatl").unwrap_or(settings).get("budget") else { return };
-        let budget =
-            budget.as_f64().filter(|&steps| steps >= 1.0).map_or(Settings::default().budget, |steps| steps as u64);
+    /// Takes the settings of a `workspace/didChangeConfiguration`.
+    pub(super) fn reconfigure(&self, sent: &Value) {
+        let mut origin = self.settings_origin.lock().unwrap_or_else(PoisonError::into_inner);
+        if !settings::replaces(sent, *origin) {
+            return;
+        }
+        *origin = Origin::Notification;
         let mut documents = self.documents();
-        if documents.configure(Settings { budget, ..Settings::default() }) && !documents.all().is_empty() {
+        if documents.configure(settings::read(sent)) && !documents.all().is_empty() {
             self.link.refresh_lenses();
         }
     }
@@ -105,7 +114,7 @@ impl Server {
 
     pub(super) async fn hovered(&self, place: TextDocumentPositionParams) -> Result<Option<Hover>> {
         let Some(version) = self.version(&place.text_document.uri) else { return Ok(None) };
-        let (offset, is_plain) = (version.text.offset(place.position), self.link.abilities().lacks_markdown);
+        let (offset, is_plain) = (version.text.offset(place.position), self.link.abilities().prefers_plain_hovers);
         let hover = move |version: &Version, cancel: &Cancel| {
             features::hover(version.analysis(), offset, cancel).map(|hover| convert::hover(version, hover, is_plain))
         };

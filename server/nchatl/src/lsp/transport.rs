@@ -3,10 +3,9 @@
 //! tower-lsp's own loop runs four handlers at a time in no fixed order, outlives `exit` while
 //! the input is open, ends at the first malformed message, and dies with a handler that panics.
 
+use std::future::poll_fn;
 use std::io::{BufRead, Write};
 use std::panic::AssertUnwindSafe;
-use std::sync::mpsc as blocking;
-use std::task::Poll;
 use std::time::Duration;
 
 use futures::{FutureExt, SinkExt, StreamExt, poll};
@@ -14,10 +13,13 @@ use serde_json::Value;
 use tokio::sync::mpsc;
 use tokio::task::JoinSet;
 use tower_lsp::jsonrpc::{Error, Id, Request, Response};
+use tower_lsp::lsp_types::ProgressToken;
 use tower_lsp::{ClientSocket, LanguageServer, LspService};
 use tower_service::Service;
 
-use super::framing::{frame, parse, read};
+use super::framing::{parse, read};
+use super::outgoing::Outgoing;
+use super::uris;
 
 /// How long the end waits for requests in flight, and then for the output to be taken.
 const GRACE: Duration = Duration::from_millis(300);
@@ -29,18 +31,22 @@ pub(super) async fn serve<S: LanguageServer>(
     input: impl BufRead + Send + 'static,
     output: impl Write + Send + 'static,
 ) -> bool {
-    let (mut incoming, outgoing) = (spawn_reader(input), Outgoing::spawn(output));
+    let mut incoming = spawn_reader(input);
+    let outgoing = Outgoing::spawn(output);
     let (mut to_client, mut from_client) = socket.split();
     let forwarding = outgoing.clone();
     tokio::spawn(async move {
         while let Some(message) = to_client.next().await {
-            forwarding.send(&message);
+            forwarding.send(message);
         }
     });
 
-    let (mut in_flight, mut was_shut_down) = (JoinSet::new(), false);
-    while let Some(message) = tokio::select! { message = incoming.recv() => message, () = outgoing.0.closed() => None }
-    {
+    let mut in_flight = JoinSet::new();
+    let mut was_shut_down = false;
+    while let Some(message) = tokio::select! {
+        message = incoming.recv() => message,
+        () = outgoing.closed() => None,
+    } {
         while in_flight.try_join_next().is_some() {}
         let request = match classify(message) {
             Message::Request(request) => request,
@@ -49,37 +55,49 @@ pub(super) async fn serve<S: LanguageServer>(
                 continue;
             }
             Message::Malformed(id, error) => {
-                outgoing.send(&Response::from_error(id, error));
+                outgoing.respond(Response::from_error(id, error), None);
                 continue;
             }
         };
-        let (method, id) = (request.method().to_owned(), request.id().cloned());
-        if method == "exit" || std::future::poll_fn(|context| service.poll_ready(context)).await.is_err() {
+        let method = request.method().to_owned();
+        if method == "exit" || poll_fn(|context| service.poll_ready(context)).await.is_err() {
             break;
         }
-        let is_in_order = id.is_none() || matches!(&*method, "initialize" | "shutdown");
-        let mut answer =
-            Box::pin(AssertUnwindSafe(service.call(request)).catch_unwind().map(move |outcome| match outcome {
-                Ok(Ok(Some(response))) => Some(response),
+        let id = request.id().cloned();
+        let must_finish_first = id.is_none() || matches!(&*method, "initialize" | "shutdown");
+        let token = progress_token(&request);
+        if let Some(token) = &token {
+            outgoing.borrow_token(token.clone());
+        }
+        let outgoing = outgoing.clone();
+        let outcome = AssertUnwindSafe(service.call(request)).catch_unwind();
+        let mut answering = Box::pin(async move {
+            let response = match outcome.await {
+                Ok(Ok(Some(response))) => response,
                 // tower-lsp leaves unknown `$/` requests unanswered.
-                Ok(_) => id.map(|id| Response::from_error(id, Error::method_not_found())),
-                Err(_) => id.map(|id| Response::from_error(id, Error::internal_error())),
-            }));
-        // Its first poll lets a request take the text as it is now, before any later edit.
-        match if is_in_order { Poll::Ready((&mut answer).await) } else { poll!(&mut answer) } {
-            Poll::Ready(response) => {
-                was_shut_down |= method == "shutdown" && response.as_ref().is_some_and(Response::is_ok);
-                response.iter().for_each(|response| outgoing.send(response));
-            }
-            Poll::Pending => {
-                let outgoing = outgoing.clone();
-                in_flight.spawn(async move { answer.await.iter().for_each(|response| outgoing.send(response)) });
-            }
+                Ok(_) => Response::from_error(id?, Error::method_not_found()),
+                Err(_) => Response::from_error(id?, Error::internal_error()),
+            };
+            let has_succeeded = response.is_ok();
+            outgoing.respond(response, token);
+            Some(has_succeeded)
+        });
+        if must_finish_first {
+            was_shut_down |= answering.await == Some(true) && method == "shutdown";
+        } else if poll!(&mut answering).is_pending() {
+            // That first poll let the request take the text as it is now, before any later edit.
+            in_flight.spawn(answering);
         }
     }
     drop(tokio::time::timeout(GRACE, in_flight.join_all()).await);
-    outgoing.flush();
+    outgoing.flush(GRACE);
     was_shut_down
+}
+
+/// The token under which the client wants to hear of this request's progress.
+fn progress_token(request: &Request) -> Option<ProgressToken> {
+    request.id()?;
+    serde_json::from_value(request.params()?.get("workDoneToken")?.clone()).ok()
 }
 
 enum Message {
@@ -90,6 +108,7 @@ enum Message {
 
 fn classify(message: serde_json::Result<Value>) -> Message {
     let Ok(mut message) = message else { return Message::Malformed(Id::Null, Error::parse_error()) };
+    uris::wrap_all(&mut message);
     let id = message.get("id").and_then(|id| serde_json::from_value(id.clone()).ok()).unwrap_or(Id::Null);
     let invalid = |id| Message::Malformed(id, Error::invalid_request());
     let Some(fields) = message.as_object_mut().filter(|fields| fields.contains_key("method")) else {
@@ -112,42 +131,6 @@ fn spawn_reader(mut input: impl BufRead + Send + 'static) -> mpsc::Receiver<serd
     receiver
 }
 
-enum Output {
-    Bytes(Vec<u8>),
-    /// Dropped once all before it is written.
-    Receipt(blocking::Sender<()>),
-}
-
-/// The way to the thread that writes. It closes when the client stops listening.
-#[derive(Clone)]
-struct Outgoing(mpsc::UnboundedSender<Output>);
-
-impl Outgoing {
-    fn spawn(mut output: impl Write + Send + 'static) -> Outgoing {
-        let (sender, mut receiver) = mpsc::unbounded_channel();
-        std::thread::spawn(move || {
-            while let Some(next) = receiver.blocking_recv() {
-                match next {
-                    Output::Bytes(bytes) if output.write_all(&bytes).and_then(|()| output.flush()).is_err() => break,
-                    Output::Bytes(_) => {}
-                    Output::Receipt(receipt) => drop(receipt),
-                }
-            }
-        });
-        Outgoing(sender)
-    }
-
-    fn send(&self, message: &impl serde::Serialize) {
-        drop(self.0.send(Output::Bytes(frame(message))));
-    }
-
-    fn flush(&self) {
-        let (receipt, written) = blocking::channel();
-        drop(self.0.send(Output::Receipt(receipt)));
-        let _ = written.recv_timeout(GRACE);
-    }
-}
-
 #[cfg(test)]
 mod tests {
     use std::io::{BufReader, Cursor, pipe};
@@ -157,6 +140,7 @@ mod tests {
     use tower_lsp::lsp_types::{InitializeParams, InitializeResult, InitializedParams};
 
     use super::*;
+    use crate::lsp::framing::frame;
 
     struct Fragile;
 

@@ -7,8 +7,10 @@ use nchatl_analysis::{Cancel, Settings, features};
 use tower_lsp::lsp_types::{SymbolInformation, Url};
 use walkdir::{DirEntry, WalkDir};
 
+use super::abilities::Abilities;
 use super::convert;
-use super::text::{Text, Unit};
+use super::text::Text;
+use super::uris;
 use super::version::Version;
 use crate::encoding::decode;
 
@@ -18,7 +20,7 @@ const MAX_FILE_BYTES: u64 = 2 << 20;
 const MAX_SYMBOLS: usize = 1000;
 
 pub(super) fn paths(folders: impl IntoIterator<Item = Url>) -> Vec<PathBuf> {
-    folders.into_iter().filter_map(|folder| folder.to_file_path().ok()).collect()
+    folders.into_iter().filter_map(|folder| uris::file_path(&folder)).collect()
 }
 
 /// Those whose names have the letters of `query` in order.
@@ -26,7 +28,7 @@ pub(super) fn symbols(
     mut open: Vec<Arc<Version>>,
     folders: &[PathBuf],
     query: &str,
-    unit: Unit,
+    abilities: Abilities,
     cancel: &Cancel,
 ) -> Vec<SymbolInformation> {
     open.sort_by(|a, b| a.uri.cmp(&b.uri));
@@ -46,7 +48,12 @@ pub(super) fn symbols(
             entry.path().extension().filter(|extension| *extension == "nchatl")?;
             entry.metadata().ok().filter(|file| file.is_file() && file.len() <= MAX_FILE_BYTES)?;
             let (text, _) = decode(std::fs::read(entry.path()).ok()?).ok()?;
-            Some(Version::new(Url::from_file_path(entry.path()).ok()?, 0, Text::new(&text, unit), Settings::default()))
+            Some(Version::new(
+                Url::from_file_path(entry.path()).ok()?,
+                0,
+                Text::new(&text, abilities.unit),
+                Settings::default(),
+            ))
         });
     let query = query.to_lowercase();
     let matches = |symbol: &SymbolInformation| {
@@ -54,7 +61,13 @@ pub(super) fn symbols(
         query.chars().all(|wanted| letters.any(|letter| letter == wanted))
     };
     let versions = open.into_iter().chain(closed).take_while(|_| !cancel.is_cancelled());
-    let symbols = versions
-        .flat_map(|version| convert::flat_symbols(&version, features::outline(version.analysis().spec()), None));
+    let symbols = versions.flat_map(|version| {
+        convert::flat_symbols(
+            &version,
+            features::outline(version.analysis().spec()),
+            None,
+            abilities.takes_any_workspace_symbol_kind,
+        )
+    });
     symbols.filter(matches).take(MAX_SYMBOLS).collect()
 }

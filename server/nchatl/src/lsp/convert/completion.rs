@@ -6,17 +6,18 @@ use tower_lsp::lsp_types::{
     CompletionItem, CompletionItemKind, CompletionList, CompletionResponse, Documentation, InsertTextFormat, TextEdit,
 };
 
+use crate::lsp::abilities::Abilities;
 use crate::lsp::version::Version;
 
 pub(in crate::lsp) fn completions(
     version: &Version,
     completions: Completions,
-    expands_snippets: bool,
+    abilities: Abilities,
 ) -> CompletionResponse {
     let range = version.text.range(completions.span);
     let item = |(rank, item): (usize, Completion)| {
         let (format, new_text) = match item.snippet {
-            Some(snippet) if expands_snippets => (InsertTextFormat::SNIPPET, snippet),
+            Some(snippet) if abilities.expands_snippets => (InsertTextFormat::SNIPPET, snippet),
             Some(snippet) => (InsertTextFormat::PLAIN_TEXT, without_tab_stops(&snippet)),
             None => (InsertTextFormat::PLAIN_TEXT, item.label.clone()),
         };
@@ -24,7 +25,7 @@ pub(in crate::lsp) fn completions(
             // Without it, Neovim takes the list as already filtered.
             filter_text: item.filter.or_else(|| Some(item.label.clone())),
             label: item.label,
-            kind: Some(kind(item.kind)),
+            kind: Some(kind(item.kind, abilities.takes_any_completion_kind)),
             detail: Some(item.detail).filter(|detail| !detail.is_empty()),
             documentation: Some(item.documentation).filter(|text| !text.is_empty()).map(Documentation::String),
             sort_text: Some(format!("{rank:04}")),
@@ -40,8 +41,11 @@ pub(in crate::lsp) fn completions(
     .into()
 }
 
-fn kind(kind: CompletionKind) -> CompletionItemKind {
+fn kind(kind: CompletionKind, takes_any_kind: bool) -> CompletionItemKind {
     match kind {
+        CompletionKind::Name(NameKind::Constant | NameKind::Agent) if !takes_any_kind => CompletionItemKind::VALUE,
+        CompletionKind::Name(NameKind::Action) if !takes_any_kind => CompletionItemKind::METHOD,
+        CompletionKind::Operator if !takes_any_kind => CompletionItemKind::KEYWORD,
         CompletionKind::Name(NameKind::Constant) => CompletionItemKind::CONSTANT,
         CompletionKind::Name(NameKind::Agent) => CompletionItemKind::ENUM_MEMBER,
         CompletionKind::Name(NameKind::Coalition) => CompletionItemKind::ENUM,
