@@ -1,4 +1,5 @@
 -- Drives the plugin in real Neovim, by keys where a user would use them. It exits with 1 if a test fails.
+-- With NCHATL_TEST set, it runs only the tests that have that in their names.
 local folder = vim.fn.tempname()
 vim.fn.mkdir(folder, 'p')
 local example = vim.fn.readfile('examples/tasks.nchatl')
@@ -84,7 +85,162 @@ local function open_example(name)
   lens_is('holds at <q0,q3>')
 end
 
+local PASSING = { 'agents 1', 'state q { label p }', 'state r', 'assert p at q' }
+
+local function open_unnamed(lines)
+  press(':new<CR>:setfiletype nchatl<CR>')
+  vim.api.nvim_buf_set_lines(0, 0, -1, true, lines)
+  press('G')
+end
+
+local function has_errors(count)
+  eventually(count .. ' errors', function()
+    return #vim.diagnostic.get(0, { severity = vim.diagnostic.severity.ERROR }) == count
+  end)
+end
+
+local function is_told(message)
+  eventually('the message ' .. message, function()
+    return messages[#messages] == message
+  end)
+end
+
+--- Makes the assertion of PASSING fail by an edit on another line, and then undoes that.
+local function lens_follows_edits()
+  go_to('assert')
+  lens_is('✓ holds at <q>')
+  press('2G0f{D3GA { label p }<Esc>G')
+  lens_is('✗ holds at <r>')
+  has_errors(1)
+  vim.api.nvim_buf_set_lines(0, 1, 3, true, { PASSING[2], PASSING[3] })
+  lens_is('✓ holds at <q>')
+  has_errors(0)
+end
+
+local function has_no_lens()
+  eventually('no lens', function()
+    local marks = vim.api.nvim_buf_get_extmarks(0, -1, 0, -1, { details = true })
+    return not vim.iter(marks):any(function(mark)
+      return vim.tbl_get(mark[4], 'virt_text', 1, 2) == 'LspCodeLens'
+    end)
+  end)
+end
+
+local function rename_to(name)
+  local input = vim.ui.input
+  vim.ui.input = function(_, on_confirm)
+    vim.ui.input = input
+    on_confirm(name)
+  end
+  press('grn')
+end
+
+--- Has the next menu choose the entry that starts with `title`.
+local function will_choose(title)
+  local select = vim.ui.select
+  vim.ui.select = function(items, options, on_choice)
+    vim.ui.select = select
+    on_choice(vim.iter(items):find(function(item)
+      return vim.startswith(options.format_item(item), title)
+    end))
+  end
+end
+
 local tests = {}
+
+function tests.gq_formats_the_lines_and_never_as_prose(name)
+  open(name, { '// One agent.', 'agents   1', 'state  q {', 'label   p', '}', 'check  p' })
+  press('G')
+  lens_is('holds at <q>')
+  press('4Ggqq')
+  assert(text_of(0) == '// One agent.\nagents   1\nstate  q {\n  label p\n}\ncheck  p', text_of(0))
+  press('gggqG')
+  local tidy = '// One agent.\nagents 1\nstate q {\n  label p\n}\ncheck p'
+  assert(text_of(0) == tidy, text_of(0))
+  press('GA  &<Esc>gqip')
+  is_told('nchatl: the file has syntax errors; mend those first')
+  vim.lsp.buf_detach_client(0, vim.lsp.get_clients({ bufnr = 0 })[1].id)
+  press('gggqG')
+  is_told('nchatl: the server is not attached to this buffer')
+  assert(text_of(0) == tidy .. '  &', text_of(0))
+end
+
+function tests.the_line_in_the_readme_works_after_syntax_on(name)
+  local line = table.concat(vim.fn.readfile('README.md')):match('`(vim%.opt%.runtimepath.-)`')
+  local init = folder .. '/init.lua'
+  vim.fn.writefile({ "vim.cmd('syntax on')", (line:gsub('/path/to/nchatl', vim.fn.getcwd())) }, init)
+  local spec = folder .. '/' .. name .. '.nchatl'
+  vim.fn.writefile(PASSING, spec)
+  local wait = 'lua vim.wait(30000, function() return #vim.lsp.codelens.get(0) > 0 end)'
+  local tell = 'lua io.stdout:write(vim.lsp.codelens.get(0)[1].command.title)'
+  local command = { vim.v.progpath, '--clean', '--headless', '-n', '-u', init, spec }
+  local result = vim.system(vim.list_extend(command, { '-c', wait, '-c', tell, '-c', 'qall!' })):wait()
+  assert(result.stdout == '✓ holds at <q>', vim.inspect(result))
+end
+
+function tests.a_renamed_buffer_is_still_checked(name)
+  open(name, PASSING)
+  lens_follows_edits()
+  for index, command in ipairs({ 'file', 'saveas' }) do
+    press((':%s %s/%s%d.nchatl<CR>'):format(command, folder, name, index))
+    lens_follows_edits()
+  end
+  press(':0file<CR>')
+  lens_follows_edits()
+end
+
+function tests.an_unnamed_buffer_is_still_checked_once_it_is_written(name)
+  vim.cmd('silent only')
+  open_unnamed(PASSING)
+  lens_follows_edits()
+  local own_server = vim.lsp.get_clients({ bufnr = 0 })[1].id
+  press((':w %s/%s.nchatl<CR>'):format(folder, name))
+  lens_follows_edits()
+  eventually('the end of its own server', function()
+    return vim.lsp.get_client_by_id(own_server) == nil
+  end)
+  press('G0fp<C-]>')
+  assert(vim.fn.line('.') == 2)
+end
+
+function tests.unnamed_buffers_keep_their_own_answers()
+  vim.cmd('silent only')
+  open_unnamed(PASSING)
+  lens_is('✓ holds at <q>')
+  open_unnamed({ 'agents 1', 'state s { label ready }', '', 'check raedy' })
+  has_errors(1)
+  will_choose('Change to')
+  press('wgra')
+  lens_is('holds at <s>')
+  rename_to('set')
+  shows('check set')
+  press('grx')
+  shows('`set` holds at `s`')
+  press('<CR>')
+  assert(vim.fn.getline('.') == 'check set')
+  vim.cmd('bwipeout!')
+  vim.cmd('bwipeout! nchatl://why')
+  press('<C-w>t')
+  lens_follows_edits()
+end
+
+function tests.a_lens_that_cannot_be_refreshed_goes(name)
+  open(name, PASSING)
+  lens_follows_edits()
+  local client = vim.lsp.get_clients({ bufnr = 0 })[1]
+  client:notify('textDocument/didClose', { textDocument = { uri = vim.uri_from_bufnr(0) } })
+  press('ggA0<Esc>')
+  has_no_lens()
+  press(':edit!<CR>')
+  lens_follows_edits()
+  client:stop(true)
+  has_no_lens()
+  press('ggA0<Esc>:edit!<CR>')
+  lens_follows_edits()
+  vim.fn.writefile({ 'agents 1', 'state q', 'state s { label p }', 'assert p at q' }, vim.fn.expand('%'))
+  press(':edit!<CR>G')
+  lens_is('✗ holds at <s>')
+end
 
 function tests.hovers(name)
   open_example(name)
@@ -99,9 +255,7 @@ function tests.the_lens_follows_an_error_and_its_fix(name)
   open_example(name)
   press('f<lt>a?<Esc>')
   lens_is('not checked: this check has an error')
-  eventually('a diagnostic', function()
-    return #vim.diagnostic.get(0, { severity = vim.diagnostic.severity.ERROR }) == 1
-  end)
+  has_errors(1)
   press('2x')
   lens_is('holds at <q3>')
   press('iB<Esc>')
@@ -136,10 +290,10 @@ end
 function tests.rename_format_and_convert(name)
   open_example(name)
   go_to('p1')
-  vim.lsp.buf.rename('first')
+  rename_to('first')
   shows('formula both = first & p2')
   press('Gocheck   <lt><lt>A>>X(first&p2)<Esc>')
-  vim.lsp.buf.format({ timeout_ms = 30000 })
+  press('gqq')
   shows('check <<A>> X (first & p2)')
   vim.cmd('Nchatl unicode')
   shows('check ⟨⟨A⟩⟩○(first ∧ p2)')
@@ -164,9 +318,7 @@ function tests.a_lens_opens_its_explanation(name)
   shows('fails at `q4`')
   press('q')
   vim.cmd('Nchatl explain nowhere')
-  eventually('a message', function()
-    return messages[#messages] == 'nchatl: there is no state called `nowhere`'
-  end)
+  is_told('nchatl: there is no state called `nowhere`')
   vim.cmd('Nchatl graph')
   shows('digraph game')
 end
@@ -205,13 +357,16 @@ end
 
 local function run()
   local passed, failed = 0, 0
+  for name in pairs(tests) do
+    tests[name] = name:find(vim.env.NCHATL_TEST or '', 1, true) and tests[name] or nil
+  end
   for name, test in vim.spairs(tests) do
     local is_ok, failure = pcall(test, name)
     io.stdout:write(('\n%s %s %s\n'):format(is_ok and 'ok' or 'FAILED', name, failure or ''))
     passed, failed = passed + (is_ok and 1 or 0), failed + (is_ok and 0 or 1)
   end
   io.stdout:write(('nvim: %d passed, %d failed\n'):format(passed, failed))
-  vim.cmd(failed == 0 and 'qall!' or 'cquit!')
+  vim.cmd(failed == 0 and passed > 0 and 'qall!' or 'cquit!')
 end
 
 vim.schedule(coroutine.wrap(run))

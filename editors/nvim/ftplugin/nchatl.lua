@@ -1,6 +1,8 @@
 vim.bo.commentstring = '// %s'
 vim.bo.comments = 's1:/*,mb:*,ex:*/,://'
 vim.bo.expandtab = true
+vim.bo.formatexpr = "v:lua.require'nchatl.format'.expression()"
+vim.opt_local.formatoptions:remove('t')
 vim.bo.shiftwidth = 2
 vim.bo.smartindent = true
 vim.opt_local.iskeyword:append("'")
@@ -8,7 +10,7 @@ vim.opt_local.matchpairs:append({ '⟨:⟩', '⟪:⟫', '⟦:⟧' })
 -- Lenses are the answers here, and most colour schemes all but hide them.
 vim.opt_local.winhighlight:append({ LspCodeLens = 'nchatlLens' })
 vim.b.undo_ftplugin = 'setlocal commentstring< comments< expandtab< shiftwidth< smartindent< iskeyword< matchpairs<'
-  .. ' winhighlight<'
+  .. ' winhighlight< formatexpr< formatoptions<'
 
 -- Neovim 0.12 has this mapping itself.
 if vim.fn.maparg('grx', 'n') == '' then

@@ -1,12 +1,12 @@
 local ask = require('nchatl.ask')
 local lenses = require('nchatl.lenses')
 
----@param run fun(place: lsp.TextDocumentPositionParams)
+---@param run fun(place: nchatl.Place)
 ---@return fun(command: lsp.Command, context: table)
 local function on_argument(run)
   return function(command, context)
     lenses.restore(context.client_id)
-    run(command.arguments[1] --[[@as lsp.TextDocumentPositionParams]])
+    run({ buffer = context.bufnr, position = command.arguments[1].position })
   end
 end
 
@@ -15,6 +15,10 @@ return {
   cmd = { 'nchatl', 'lsp' },
   filetypes = { 'nchatl' },
   root_markers = { '.git' },
+  -- The one hook that is given the buffer. It starts the client itself, as an unnamed buffer needs its own.
+  root_dir = function(buffer)
+    require('nchatl.buffers').start(buffer)
+  end,
   capabilities = { workspace = { codeLens = { refreshSupport = true } } },
   handlers = lenses.handlers(),
   commands = {

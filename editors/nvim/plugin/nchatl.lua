@@ -1,3 +1,6 @@
+-- `:syntax on` reads every ftdetect file once, which misses ours if it comes before the runtime path is set.
+vim.cmd.runtime('ftdetect/nchatl.lua')
+
 if vim.g.loaded_nchatl or vim.fn.has('nvim-0.11') == 0 then
   return
 end
@@ -12,6 +15,8 @@ vim.api.nvim_create_autocmd('LspAttach', {
   callback = function(event)
     local client = vim.lsp.get_client_by_id(event.data.client_id)
     if client and client.name == 'nchatl' then
+      require('nchatl.buffers').follow_name(client, event.buf)
+      require('nchatl.edits').watch(event.buf)
       require('nchatl.lenses').attach(client, event.buf)
       vim.lsp.completion.enable(true, client.id, event.buf)
     end

@@ -3,6 +3,10 @@ local view = require('nchatl.view')
 
 local M = {}
 
+---@class nchatl.Place
+---@field buffer integer
+---@field position lsp.Position
+
 --- Cancels the question that is under way.
 ---@type fun()|nil
 local cancel_pending
@@ -13,10 +17,12 @@ local function client_of(buffer)
   return vim.lsp.get_clients({ bufnr = buffer, name = 'nchatl' })[1]
 end
 
----@return lsp.TextDocumentPositionParams
+---@return nchatl.Place
 function M.cursor()
-  local client = client_of(vim.api.nvim_get_current_buf())
-  return vim.lsp.util.make_position_params(0, client and client.offset_encoding or 'utf-16')
+  local buffer = vim.api.nvim_get_current_buf()
+  local client = client_of(buffer)
+  local params = vim.lsp.util.make_position_params(0, client and client.offset_encoding or 'utf-16')
+  return { buffer = buffer, position = params.position }
 end
 
 function M.cancel()
@@ -26,18 +32,19 @@ function M.cancel()
 end
 
 ---@param method string
----@param place lsp.TextDocumentPositionParams
+---@param place nchatl.Place
 ---@param more table
 ---@param on_answer fun(answer: any, source: nchatl.Source)
 local function request(method, place, more, on_answer)
-  local buffer = vim.uri_to_bufnr(place.textDocument.uri)
+  local buffer = place.buffer
   local client = client_of(buffer)
   if not client then
     return vim.notify('nchatl: the server is not attached to this buffer', vim.log.levels.WARN)
   end
   M.cancel()
   local tick = vim.b[buffer].changedtick
-  local _, id = client:request(method, vim.tbl_extend('force', place, more), function(failure, answer)
+  local params = { textDocument = vim.lsp.util.make_text_document_params(buffer), position = place.position }
+  local _, id = client:request(method, vim.tbl_extend('force', params, more), function(failure, answer)
     if failure then
       vim.notify('nchatl: ' .. failure.message, vim.log.levels.WARN)
     elseif vim.api.nvim_buf_is_valid(buffer) and vim.b[buffer].changedtick == tick then
@@ -53,7 +60,7 @@ local function request(method, place, more, on_answer)
   end
 end
 
----@param place lsp.TextDocumentPositionParams
+---@param place nchatl.Place
 ---@param state string|nil
 function M.explain(place, state)
   request('nchatl/explain', place, { state = state }, function(answer, source)
@@ -69,7 +76,7 @@ function M.explain(place, state)
   end)
 end
 
----@param place lsp.TextDocumentPositionParams
+---@param place nchatl.Place
 function M.comply(place)
   vim.api.nvim_echo({ { 'nchatl: searching; :Nchatl cancel stops it' } }, false, {})
   request('nchatl/comply', place, {}, function(answer, source)
@@ -78,7 +85,7 @@ function M.comply(place)
   end)
 end
 
----@param place lsp.TextDocumentPositionParams
+---@param place nchatl.Place
 ---@param state string|nil
 function M.graph(place, state)
   request('nchatl/picture', place, { state = state }, function(answer)
@@ -89,7 +96,7 @@ function M.graph(place, state)
   end)
 end
 
----@param place lsp.TextDocumentPositionParams
+---@param place nchatl.Place
 function M.latex(place)
   request('nchatl/latex', place, {}, function(latex)
     vim.fn.setreg('"', latex)
@@ -101,7 +108,7 @@ function M.latex(place)
 end
 
 for _, notation in ipairs({ 'ascii', 'unicode' }) do
-  ---@param place lsp.TextDocumentPositionParams
+  ---@param place nchatl.Place
   M[notation] = function(place)
     request('nchatl/convert', place, { notation = notation }, function(edits, source)
       vim.lsp.util.apply_text_edits(edits, source.buffer, source.encoding)

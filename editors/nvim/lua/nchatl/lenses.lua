@@ -7,24 +7,33 @@ local function is_automatic()
 end
 
 --- `vim.lsp.codelens.refresh` drops a refresh while another is under way, which would leave old answers up.
+--- For the same reason, lenses that cannot be refreshed are taken away.
 ---@param client vim.lsp.Client
 ---@param buffer integer
 local function refresh(client, buffer)
-  if not vim.api.nvim_buf_is_loaded(buffer) then
+  local function is_attached()
+    return vim.api.nvim_buf_is_loaded(buffer) and client.attached_buffers[buffer]
+  end
+  if not is_attached() then
     return
   end
   local tick = vim.b[buffer].changedtick
-  local params = { textDocument = vim.lsp.util.make_text_document_params(buffer) }
-  client:request('textDocument/codeLens', params, function(failure, lenses, context)
-    if failure or not lenses or not vim.api.nvim_buf_is_loaded(buffer) then
+  local uri = vim.uri_from_bufnr(buffer)
+  local function on_answer(failure, lenses, context)
+    if not is_attached() then
       return
     end
-    if vim.b[buffer].changedtick == tick then
-      vim.lsp.codelens.on_codelens(nil, lenses, context)
-    else
+    if vim.b[buffer].changedtick ~= tick or vim.uri_from_bufnr(buffer) ~= uri then
       refresh(client, buffer)
+    elseif failure or not lenses then
+      vim.lsp.codelens.clear(client.id, buffer)
+    else
+      vim.lsp.codelens.on_codelens(nil, lenses, context)
     end
-  end, buffer)
+  end
+  if not client:request('textDocument/codeLens', { textDocument = { uri = uri } }, on_answer, buffer) then
+    vim.lsp.codelens.clear(client.id, buffer)
+  end
 end
 
 ---@param client vim.lsp.Client

@@ -45,6 +45,21 @@ local function open()
   return buffer
 end
 
+--- Goes by the buffer's number, since it may have no name.
+---@param source nchatl.Source
+---@param position lsp.Position
+local function jump(source, position)
+  local window = vim.fn.bufwinid(source.buffer)
+  if window == -1 then
+    window = vim.fn.win_findbuf(source.buffer)[1] or vim.api.nvim_open_win(source.buffer, false, { split = 'above' })
+  end
+  vim.api.nvim_set_current_win(window)
+  vim.cmd("normal! m'")
+  local row = position.line + 1
+  vim.fn.cursor(row, vim.str_byteindex(vim.fn.getline(row), source.encoding, position.character, false) + 1)
+  vim.cmd('normal! zv')
+end
+
 ---@param lines nchatl.Line[]
 ---@param source nchatl.Source
 ---@param keys nchatl.Key[]
@@ -52,9 +67,8 @@ function M.show(lines, source, keys)
   local buffer = open()
   local function go_to_source()
     local range = vim.tbl_get(lines, vim.fn.line('.'), 'range')
-    if range then
-      local location = { uri = vim.uri_from_bufnr(source.buffer), range = range }
-      vim.lsp.util.show_document(location, source.encoding, { reuse_win = true })
+    if range and vim.api.nvim_buf_is_loaded(source.buffer) then
+      jump(source, range.start)
     end
   end
   local help = {}
@@ -72,13 +86,16 @@ function M.show(lines, source, keys)
 
   vim.api.nvim_create_autocmd({ 'TextChanged', 'TextChangedI' }, {
     group = vim.api.nvim_create_augroup('nchatl.view', {}),
-    buffer = source.buffer,
-    once = true,
-    callback = function()
+    -- Not local to the buffer, since the first `:write` of an unnamed one would delete it.
+    callback = function(event)
+      if event.buf ~= source.buffer then
+        return false
+      end
       if vim.api.nvim_buf_is_valid(buffer) then
         lines = {}
         fill(buffer, vim.list_extend({ '-- The spec has changed since; this may be out of date.' }, text))
       end
+      return true
     end,
   })
 end
