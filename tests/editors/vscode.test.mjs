@@ -104,9 +104,20 @@ describe("in a trusted folder", () => {
     await code.panel.locator("#explanation", { hasText: "fails at q2" }).waitFor();
   });
 
+  it("leaves the keyboard in the spec after a click in the panel", async () => {
+    const spec = code.page.locator(".editor-group-container.active .monaco-editor.focused");
+    for (const [link, line] of [["#explanation [role=link]", 36], ["#graph .node:has-text('q2')", 18]]) {
+      await code.panel.locator(link).first().hover();
+      await code.page.mouse.down();
+      assert.equal(await spec.count(), 1, `while the button is down on ${link}`);
+      assert.equal(await code.panel.locator("body").evaluate((body) => body.ownerDocument.hasFocus()), false);
+      await code.page.mouse.up();
+      await code.page.locator(".statusbar", { hasText: `Ln ${line},` }).waitFor();
+      await spec.waitFor();
+    }
+  });
+
   it("redraws after an edit", async () => {
-    // After a click in the graph, VS Code sometimes leaves the panel active.
-    await code.line("state q2").click();
     await code.goTo(18, 20);
     await code.keyboard.insertText(", p1");
     await code.panel.locator("#explanation", { hasText: "holds at q2" }).waitFor();

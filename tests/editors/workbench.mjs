@@ -5,6 +5,7 @@ import { cpSync, mkdirSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { chromium } from "playwright-core";
+import { packageName } from "../../editors/vscode/scripts/target.mjs";
 
 const root = join(import.meta.dirname, "..", "..");
 const entry = join(import.meta.dirname, "node_modules/code-server/out/node/entry.js");
@@ -33,7 +34,7 @@ export async function start({ trusted = true, files = {} } = {}) {
 
   const own = [entry, "--config", join(home, "config.yaml"), "--user-data-dir", join(home, "data"), "--extensions-dir", join(home, "extensions")];
   const env = { ...process.env, EXTENSIONS_GALLERY: "{}", XDG_DATA_HOME: home };
-  execFileSync("node", [...own, "--install-extension", join(root, `editors/vscode/nchatl-${process.platform}-${process.arch}.vsix`)], { env });
+  execFileSync("node", [...own, "--install-extension", join(root, "editors/vscode", packageName)], { env });
   const flags = ["--auth", "none", "--bind-addr", "127.0.0.1:0", "--disable-telemetry", "--disable-update-check"];
   const server = spawn("node", [...own, ...flags, ...(trusted ? ["--disable-workspace-trust"] : [])], { env, detached: true, stdio: ["ignore", "pipe", "ignore"] });
   const host = await new Promise((resolve, reject) => {

@@ -4,6 +4,7 @@ import { cpSync, rmSync } from "node:fs";
 import { basename, join } from "node:path";
 import { createVSIX } from "@vscode/vsce";
 import "./build.mjs";
+import { packageName, target } from "./target.mjs";
 
 const extension = join(import.meta.dirname, "..");
 const root = join(extension, "..", "..");
@@ -19,6 +20,5 @@ cpSync(binary, join(extension, "server", basename(binary)));
 cpSync(join(root, "examples"), join(extension, "examples"), { recursive: true });
 cpSync(join(root, "LICENSE"), join(extension, "LICENSE"));
 
-const target = `${process.platform}-${process.arch}`;
-const packagePath = join(extension, `nchatl-${target}.vsix`);
+const packagePath = join(extension, packageName);
 await createVSIX({ cwd: extension, target, packagePath, dependencies: false, allowMissingRepository: true });

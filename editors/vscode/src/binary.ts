@@ -2,8 +2,9 @@ import { accessSync, constants, statSync } from "node:fs";
 import { homedir } from "node:os";
 import * as path from "node:path";
 import * as vscode from "vscode";
+import { programFiles } from "./programs";
 
-const NAME = process.platform === "win32" ? "nchatl.exe" : "nchatl";
+const NAME = "nchatl";
 
 function isProgram(file: string): boolean {
   try {
@@ -12,6 +13,10 @@ function isProgram(file: string): boolean {
   } catch {
     return false;
   }
+}
+
+function firstProgram(paths: string[]): string | undefined {
+  return paths.flatMap((program) => programFiles(program, process.platform)).find(isProgram);
 }
 
 /** Only absolute entries count: a relative one could lead into the workspace. */
@@ -34,8 +39,8 @@ export function findBinary(context: vscode.ExtensionContext): string | Error {
   const setting = vscode.workspace.getConfiguration("nchatl").get<string>("server.path", "").trim();
   if (setting !== "") {
     const advice = "Correct the setting, or clear it to use the server that comes with the extension.";
-    return meanings(setting).find(isProgram) ?? new Error(`nchatl.server.path is "${setting}", but there is no such program. ${advice}`);
+    return firstProgram(meanings(setting)) ?? new Error(`nchatl.server.path is "${setting}", but there is no such program. ${advice}`);
   }
   const advice = "Install the .vsix for this platform, put nchatl on PATH, or set nchatl.server.path.";
-  return [context.asAbsolutePath(path.join("server", NAME)), ...onPath(NAME)].find(isProgram) ?? new Error(`The nchatl server is missing. ${advice}`);
+  return firstProgram([context.asAbsolutePath(path.join("server", NAME)), ...onPath(NAME)]) ?? new Error(`The nchatl server is missing. ${advice}`);
 }
