@@ -93,9 +93,11 @@ impl Tree {
 
     fn comments_above(&self, offset: usize) -> &[Span] {
         let last = self.comments.partition_point(|comment| comment.end() <= offset);
-        let (mut first, mut below) = (last, offset);
+        let mut first = last;
+        let mut below = offset;
         while let Some(comment) = self.comments[..first].last().filter(|&&it| self.is_directly_above(it, below)) {
-            (first, below) = (first - 1, comment.start());
+            first -= 1;
+            below = comment.start();
         }
         &self.comments[first..last]
     }

@@ -63,7 +63,8 @@ fn a_legacy_code_page_is_named() {
 #[test]
 fn fmt_keeps_encoding_line_ends_permissions_and_links() {
     let folder = tempfile::tempdir().unwrap();
-    let (file, link) = (folder.path().join("spec.nchatl"), folder.path().join("link.nchatl"));
+    let file = folder.path().join("spec.nchatl");
+    let link = folder.path().join("link.nchatl");
     fs::write(&file, utf16("\u{feff}agents  2\r\nstate é{label p}", u16::to_be_bytes)).unwrap();
     fs::set_permissions(&file, fs::Permissions::from_mode(0o640)).unwrap();
     symlink(&file, &link).unwrap();

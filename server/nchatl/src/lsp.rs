@@ -33,6 +33,7 @@ use tracing::Level;
 
 use server::Server;
 
+/// Serves on standard input and output. Succeeds only if the client asked for `shutdown`.
 pub(crate) fn serve() -> ExitCode {
     let level = std::env::var("NCHATL_LOG").ok().and_then(|level| level.parse().ok()).unwrap_or(Level::ERROR);
     tracing_subscriber::fmt().with_writer(stderr).with_max_level(level).log_internal_errors(false).init();

@@ -88,11 +88,20 @@ fn expr_children<'a>(expr: &'a Expr, out: &mut Vec<Node<'a>>) {
         ExprKind::Group(child) | ExprKind::Prefix(_, child) | ExprKind::Count { of: Some(child), .. } => push(child),
         ExprKind::Chain(first, rest) => {
             push(first);
-            rest.iter().for_each(|(_, operand)| push(operand));
+            for (_, operand) in rest {
+                push(operand);
+            }
         }
-        ExprKind::Range(low, _, high) => [&**low, high].into_iter().for_each(push),
+        ExprKind::Range(low, _, high) => {
+            push(low);
+            push(high);
+        }
         ExprKind::Choice(arms, otherwise) => {
-            arms.iter().flat_map(|(condition, value)| [condition, value]).chain([&**otherwise]).for_each(push);
+            for (condition, value) in arms {
+                push(condition);
+                push(value);
+            }
+            push(otherwise);
         }
         ExprKind::Missing
         | ExprKind::Number { .. }

@@ -25,7 +25,9 @@ pub(super) fn lay_out(tree: &Tree, notation: Option<Notation>) -> String {
         }
         page.word(word);
     }
-    comments.for_each(|&comment| page.comment(comment, None));
+    for &comment in comments {
+        page.comment(comment, None);
+    }
     if !page.is_blank {
         page.out.push_str(page.line_end);
     }
@@ -55,10 +57,12 @@ fn words(tree: &Tree, notation: Option<Notation>) -> Vec<Word<'_>> {
     words
 }
 
+/// The tidy text so far, and what decides where the next word goes.
 struct Page<'a> {
     tree: &'a Tree,
     out: String,
     line_end: &'static str,
+    /// Nothing has been written yet.
     is_blank: bool,
     /// Where the last word or comment ended in the source.
     end: usize,
@@ -77,18 +81,17 @@ impl<'a> Page<'a> {
         let first_break = tree.text.find(['\n', '\r']).map_or("", |at| &tree.text[at..]);
         let line_end = ["\r\n", "\r"].into_iter().find(|end| first_break.starts_with(end)).unwrap_or("\n");
         let out = if tree.text.starts_with('\u{feff}') { "\u{feff}" } else { "" }.to_owned();
-        let (previous, brackets) = (None, Vec::new());
         Page {
             tree,
             out,
             line_end,
             is_blank: true,
             end: 0,
-            previous,
+            previous: None,
             line_has_word: false,
             line_indent: 0,
             base: 0,
-            brackets,
+            brackets: Vec::new(),
         }
     }
 
@@ -114,7 +117,8 @@ impl<'a> Page<'a> {
             self.is_blank = false;
         } else if breaks > 0 {
             self.out.extend(std::iter::repeat_n(self.line_end, breaks).chain(std::iter::repeat_n(" ", indent)));
-            (self.line_indent, self.line_has_word) = (indent, false);
+            self.line_indent = indent;
+            self.line_has_word = false;
         } else if spaced {
             self.out.push(' ');
         }
@@ -155,7 +159,8 @@ impl<'a> Page<'a> {
         } else if closes(word) {
             self.brackets.pop();
         }
-        (self.previous, self.line_has_word) = (Some(word), true);
+        self.previous = Some(word);
+        self.line_has_word = true;
     }
 }
 

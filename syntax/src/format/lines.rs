@@ -1,7 +1,8 @@
 //! Formatting some lines and leaving the rest.
 //!
 //! The tidy text has the same words and comments as the old one, in the same order; only the gaps
-//! between them differ. So the whole text is laid out, and the gaps within the lines are taken from it.
+//! between them differ. So the whole text is laid out, and the gaps within the lines are taken from
+//! it.
 
 use super::format;
 use crate::lexer::lex;
@@ -56,7 +57,8 @@ fn split_at_line_ends(text: &str, gap: Span) -> Option<[Span; 3]> {
     Some([Span::new(gap.start(), breaks_start), Span::new(breaks_start, breaks_end), Span::new(breaks_end, gap.end())])
 }
 
-/// From the start of the first line to the end of the last, before its line break unless that ends the text.
+/// From the start of the first line to the end of the last, before its line break unless that ends
+/// the text.
 fn whole_lines(text: &str, selection: Span) -> Span {
     let start = text[..selection.start()].rfind(LINE_ENDS).map_or(0, |at| at + 1);
     let selected = without_line_break(&text[selection.range()]);

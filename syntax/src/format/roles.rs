@@ -61,7 +61,9 @@ impl Roles {
             Node::Parameter(parameter) => {
                 self.colon(tree, parameter.span);
                 let between = Span::new(parameter.low.span.end(), parameter.high.span.start());
-                tree.tokens_in(between).iter().for_each(|dots| self.range(&parameter.low, dots.span, &parameter.high));
+                for dots in tree.tokens_in(between) {
+                    self.range(&parameter.low, dots.span, &parameter.high);
+                }
             }
             Node::Item(item) => {
                 if let ItemKind::Actions { members: Some(members), .. } = &item.kind {
@@ -101,7 +103,9 @@ impl Roles {
         self.set(block.span, Role::OpenBlock);
         self.set(Span::at(block.span.end() - 1), Role::CloseBlock { own_line });
         if own_line {
-            block.items.iter().for_each(|item| self.set(span_of(item), Role::Item));
+            for item in &block.items {
+                self.set(span_of(item), Role::Item);
+            }
         }
     }
 
@@ -127,7 +131,9 @@ impl Roles {
         for set in sets {
             if let ExprKind::Chain(first, rest) = &set.without_parentheses().kind {
                 let operators = rest.iter().filter(|(operator, _)| matches!(operator.kind, Kind::And | Kind::Or));
-                operators.for_each(|(operator, _)| self.set(operator.span, Role::SetOperator));
+                for (operator, _) in operators {
+                    self.set(operator.span, Role::SetOperator);
+                }
                 let operands: Vec<_> = [&**first].into_iter().chain(rest.iter().map(|(_, operand)| operand)).collect();
                 self.sets(operands);
             }

@@ -130,7 +130,8 @@ fn block<'a, T: 'a>(
             }
             input.state().line_is_broken = false;
             let parsed = input.parse(&item)?;
-            let (end, is_broken) = (position(input), input.state().line_is_broken);
+            let end = position(input);
+            let is_broken = input.state().line_is_broken;
             let goes_on = source
                 .kind(end)
                 .is_some_and(|kind| is_item(kind) || matches!(kind, Kind::CloseBrace | Kind::Semicolon | Kind::Arrow));

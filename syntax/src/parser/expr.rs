@@ -1,4 +1,4 @@
-//! Expressions, loosest level last.
+//! Expressions. The levels of precedence come in order, from the tightest to the loosest.
 
 use chumsky::prelude::*;
 
@@ -38,7 +38,7 @@ fn missing(span: Span) -> Expr {
     Expr { kind: ExprKind::Missing, span }
 }
 
-/// Any number of them, as inside brackets: a last comma is allowed.
+/// Any number of items with commas between, as inside brackets: a last comma is allowed.
 pub(super) fn listed<'a>(item: Rule<'a, Expr>) -> impl Parses<'a, Vec<Expr>> {
     let present = token_where(Kind::starts_value).rewind().ignore_then(item);
     present.separated_by(token(Kind::Comma)).allow_trailing().collect()

@@ -5,7 +5,7 @@ use super::source::Source;
 use super::wording::{mendable, needs_coalition, quoted};
 use crate::{Kind, Span, SyntaxError, Temporal};
 
-/// Each group of spellings, with ours.
+/// LaTeX commands of the same meaning, with what to write here instead.
 const LATEX: [(&[&str], &str); 22] = [
     (&["Box", "square", "always"], "G"),
     (&["Diamond", "diamond", "lozenge", "Diamondblack"], "F"),
@@ -31,7 +31,7 @@ const LATEX: [(&[&str], &str); 22] = [
     (&["cdot", "times"], "*"),
 ];
 
-/// Symbols of other languages, longest first, with ours.
+/// Symbols of other languages, longest first, with what to write here instead.
 const SYMBOLS: [(&str, &str); 22] = [
     ("<=>", "<->"),
     ("-->", "->"),
@@ -87,7 +87,8 @@ pub(super) fn hyphen(source: Source<'_>, at: usize, expected: Expected) -> Optio
     source.is_hyphen(index).then(|| mendable(source.span(index..index + 1), message(), Some("_")))
 }
 
-/// The habit that explains a problem at token `at`. If that token `is_next_line`, it is not to blame.
+/// The habit that explains a problem at token `at`. If that token `is_next_line`, it is not to
+/// blame.
 pub(super) fn recognise(source: Source<'_>, at: usize, expected: Expected, is_next_line: bool) -> Option<SyntaxError> {
     let opens_line = matches!(expected, Expected::Statement | Expected::Item | Expected::Ban | Expected::Keyword(_));
     let earliest = if opens_line { at } else { at.saturating_sub(2) };
@@ -147,7 +148,8 @@ fn declaration(source: Source<'_>, at: usize) -> Option<SyntaxError> {
 
 fn quantifier(source: Source<'_>, at: usize, expected: Expected) -> Option<SyntaxError> {
     let before = at.checked_sub(1)?;
-    let (word, kind) = (source.text(before), source.kind(at));
+    let word = source.text(before);
+    let kind = source.kind(at);
     let blame = |index: usize, message: String, replacement: Option<&str>| {
         Some(mendable(source.span(index..index + 1), message, replacement))
     };

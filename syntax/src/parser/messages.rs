@@ -12,7 +12,8 @@ pub(super) fn describe(source: Source<'_>, Problem { at, expected }: Problem) ->
     let token = |index: usize| {
         if index < source.tokens.len() { source.span(index..index + 1) } else { source.span(index..index) }
     };
-    let (found, previous) = (quoted(source.text(at)), quoted(source.text(at.wrapping_sub(1))));
+    let found = quoted(source.text(at));
+    let previous = quoted(source.text(at.wrapping_sub(1)));
 
     if let Some(hyphen) = habits::hyphen(source, at, expected) {
         return hyphen;
@@ -30,7 +31,8 @@ pub(super) fn describe(source: Source<'_>, Problem { at, expected }: Problem) ->
     match expected {
         Expected::Thing(what) => error(place, format!("{previous} must be followed by {what}{instead}")),
         Expected::Closer(open) => {
-            let (opener, closer) = (source.text(open), closer_of(source.text(open)));
+            let opener = source.text(open);
+            let closer = closer_of(source.text(open));
             let hint = closer_hint(source, open, at);
             if instead.is_empty() {
                 error(token(open), format!("this `{opener}` is never closed: add `{closer}`"))

@@ -47,6 +47,7 @@ pub(super) enum Expected {
     OpenBrace,
     /// The brace that closes the one at this token.
     CloseBrace(usize),
+    /// Less nesting than there is here.
     Shallower,
 }
 
@@ -72,6 +73,7 @@ pub(super) fn position(input: &Cursor<'_, '_>) -> usize {
     *input.cursor().inner()
 }
 
+/// Records a problem at the next token, unless this statement or item has one already.
 pub(super) fn report(input: &mut Cursor<'_, '_>, expected: Expected) {
     let at = position(input);
     let progress = input.state();
@@ -105,7 +107,7 @@ pub(super) fn token<'a>(kind: Kind) -> impl Parses<'a, Token> {
     token_where(move |found| found == kind)
 }
 
-/// Succeeds without consuming anything, and reports.
+/// Reports what was expected here, and succeeds without consuming anything.
 pub(super) fn lacking<'a>(expected: Expected) -> impl Parses<'a, ()> {
     custom(move |input| {
         report(input, expected);
@@ -113,6 +115,7 @@ pub(super) fn lacking<'a>(expected: Expected) -> impl Parses<'a, ()> {
     })
 }
 
+/// `parser`, or else `None` after reporting that `what` is missing.
 pub(super) fn required<'a, T: 'a>(parser: impl Parses<'a, T>, what: &'static str) -> impl Parses<'a, Option<T>> {
     parser.map(Some).or(lacking(Expected::Thing(what)).map(|()| None))
 }
@@ -245,7 +248,7 @@ pub(super) fn here<'a>() -> impl Parses<'a, usize> {
     custom(|input| Ok(position(input)))
 }
 
-/// An operand that must be there, or `None` after the report.
+/// Reports that an operand is missing here, and succeeds.
 pub(super) fn missing_operand<'a>(source: Source<'a>, what: &'static str) -> impl Parses<'a, ()> {
     custom(move |input| {
         let at = position(input);

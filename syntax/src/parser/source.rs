@@ -6,6 +6,9 @@ use crate::names::name_length;
 use crate::token::KEYWORDS;
 use crate::{Kind, Span, Token};
 
+/// Only a name of such a length, in bytes, is taken for a misspelt keyword.
+const SLIP_LENGTHS: Range<usize> = 3..12;
+
 #[derive(Clone, Copy)]
 pub(super) struct Source<'a> {
     pub text: &'a str,
@@ -17,7 +20,7 @@ impl<'a> Source<'a> {
         self.tokens.get(index).map(|token| token.kind)
     }
 
-    /// Empty past either end.
+    /// The token's text; empty if there is no such token.
     pub(super) fn text(self, index: usize) -> &'a str {
         self.tokens.get(index).map_or("", |token| &self.text[token.span.range()])
     }
@@ -51,7 +54,7 @@ impl<'a> Source<'a> {
         if !matches!(kind, Kind::Name(_)) {
             return wanted(kind).then_some(kind);
         }
-        let written = Some(self.text(index)).filter(|text| (3..12).contains(&text.len()))?.to_lowercase();
+        let written = Some(self.text(index)).filter(|text| SLIP_LENGTHS.contains(&text.len()))?.to_lowercase();
         let is_slip = |word: &str| strsim::damerau_levenshtein(word, &written) <= 1;
         KEYWORDS.iter().find(|&&(word, kind)| wanted(kind) && is_slip(word)).map(|&(_, kind)| kind)
     }
@@ -75,7 +78,8 @@ impl<'a> Source<'a> {
             && (self.is_joined(index + 1) && self.is_word(index + 1))
     }
 
-    /// Whether a keyword is meant as a name, or as part of one: `#check`, `end-state`, `initial-state`.
+    /// Whether a keyword is meant as a name, or as part of one: `#check`, `end-state`,
+    /// `initial-state`.
     pub(super) fn is_glued(self, index: usize) -> bool {
         let before = index.wrapping_sub(1);
         (self.is_joined(index) && matches!(self.kind(before), Some(Kind::Hash | Kind::AtSign)))

@@ -18,7 +18,8 @@ pub(super) fn statements(source: Source<'_>) -> Rule<'_, Vec<Statement>> {
     let statement = custom(move |input| {
         let start = position(input);
         let progress = input.state();
-        (progress.line_is_broken, progress.statement_is_broken) = (false, false);
+        progress.line_is_broken = false;
+        progress.statement_is_broken = false;
         let kind = input.parse(&body)?;
         if source.kind(position(input)) == Some(Kind::Semicolon) && is_infix(source, position(input) + 1) {
             input.skip();
@@ -94,7 +95,8 @@ fn statement_kind(source: Source<'_>) -> Rule<'_, StatementKind> {
         StatementKind::Check(Check { keyword, is_assertion, name: name.flatten(), formula, under, at })
     });
 
-    let (state, norm) = (state(source, &expressions), norm(source, &expressions));
+    let state = state(source, &expressions);
+    let norm = norm(source, &expressions);
     choice((state, check.boxed(), constant.boxed(), coalition.boxed(), named_formula.boxed(), norm))
         .or(choice((agents.boxed(), initial.boxed(), junk(source))))
         .boxed()

@@ -17,7 +17,9 @@ fn grouping(text: &str) -> String {
     let mut marks: Vec<_> = compound.flat_map(|node| [(node.span().start(), '{'), (node.span().end(), '}')]).collect();
     marks.sort_unstable();
     let mut marked = text.to_owned();
-    marks.into_iter().rev().for_each(|(at, mark)| marked.insert(at, mark));
+    for (at, mark) in marks.into_iter().rev() {
+        marked.insert(at, mark);
+    }
     marked
 }
 
@@ -331,7 +333,8 @@ fn a_replacement_mends_its_error() {
         ("coalition C = 1–3", "coalition C = 1..3"),
         ("state end-state", "state end_state"),
     ] {
-        let (error, mut text) = (parse(text).errors.remove(0), text.to_owned());
+        let error = parse(text).errors.remove(0);
+        let mut text = text.to_owned();
         text.replace_range(error.span.range(), &error.replacement.unwrap());
         assert_eq!(text, mended);
         assert!(parse(text).errors.is_empty());

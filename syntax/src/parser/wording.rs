@@ -3,13 +3,17 @@
 use super::source::Source;
 use crate::{Kind, Span, SyntaxError, Temporal};
 
+const MAX_QUOTED_CHARACTERS: usize = 40;
+
+/// The text in backticks, cut short if it is long.
 pub(super) fn quoted(text: &str) -> String {
-    match text.char_indices().nth(40) {
+    match text.char_indices().nth(MAX_QUOTED_CHARACTERS) {
         Some((cut, _)) => format!("`{}…`", &text[..cut]),
         None => format!("`{text}`"),
     }
 }
 
+/// The message for a temporal operator at token `at` that has no coalition before it.
 pub(super) fn needs_coalition(source: Source<'_>, at: usize) -> String {
     let operator = source.text(at);
     let example = match source.kind(at).and_then(Kind::temporal) {
@@ -27,7 +31,7 @@ pub(super) fn needs_coalition(source: Source<'_>, at: usize) -> String {
     }
 }
 
-/// An error at these tokens that the text in `replacement` mends.
+/// An error at `span`, with the text that mends it if there is one.
 pub(super) fn mendable(span: Span, message: String, replacement: Option<&str>) -> SyntaxError {
     SyntaxError { span, message, is_limit: false, replacement: replacement.map(str::to_owned) }
 }

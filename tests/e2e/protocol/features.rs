@@ -43,7 +43,8 @@ fn hovers_come_as_markdown_or_as_plain_text() {
 
 #[test]
 fn navigation_and_rename() {
-    let (mut client, position) = (opened(SMALL), position_of(SMALL, "𝒜⟩"));
+    let mut client = opened(SMALL);
+    let position = position_of(SMALL, "𝒜⟩");
     assert_eq!(
         client.ask("textDocument/definition", json!({ "position": position })),
         json!([{ "uri": URI, "range": range(1, 10, 12) }])

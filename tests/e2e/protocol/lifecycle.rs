@@ -130,7 +130,8 @@ fn memory_is_flat_over_ten_thousand_edits() {
         }
         client.memory("VmRSS")
     };
-    // A leak shows in every stretch of edits. A new thread's stack and arena, on a busy machine, show in a few.
+    // A leak shows in every stretch of edits. A new thread's stack and arena, on a busy machine,
+    // show in a few.
     let sizes: Vec<_> = (0..20).map(|stretch| after_edits(500 * stretch..500 * (stretch + 1))).collect();
     let growing = sizes.windows(2).filter(|pair| pair[1] > pair[0] + 0.1).count();
     assert!(growing < 14 && sizes[19] < sizes[0] + 16.0, "{sizes:?} MiB");

@@ -5,7 +5,8 @@ use serde_json::{Value, json};
 
 use crate::binary::BINARY;
 
-/// The first check enumerates profiles at each of 100,000 states. The game and the second check are quick.
+/// The first check enumerates profiles at each of 100,000 states. The game and the second check are
+/// quick.
 pub(super) const ENDLESS: &str = "agents 400\n\
     state q { actions a, b, c when #a * #b = 7 -> r else -> q }\nstate r { label p }\n\
     state s[i: 1..100000] { actions a, b, c when #a * #b = 399 -> r else -> s[min(#c + 1, 100000)] }\n\

@@ -22,7 +22,8 @@ fn through_thousands_of_unawaited_edits_in_each_encoding() {
         let mut client = client_with(json!({ "general": { "positionEncodings": ["utf-7", encoding] } }));
         assert_eq!(client.capabilities["positionEncoding"], encoding);
         // All edits are inside one comment, which the formatter gives back as it is.
-        let (mut random, mut text) = (fastrand::Rng::with_seed(seed), " /*<>*/".to_owned());
+        let mut random = fastrand::Rng::with_seed(seed);
+        let mut text = " /*<>*/".to_owned();
         client.open(&text);
         for _ in 0..3000 {
             let change = |_| {
@@ -30,7 +31,8 @@ fn through_thousands_of_unawaited_edits_in_each_encoding() {
                     .filter(|&at| text.is_char_boundary(at) && text.as_bytes()[at - 1..=at] != *b"\r\n")
                     .collect();
                 let from = random.usize(..places.len());
-                let (start, end) = (places[from], places[random.usize(from..places.len().min(from + 4))]);
+                let start = places[from];
+                let end = places[random.usize(from..places.len().min(from + 4))];
                 let new: String = (0..2).map(|_| pieces[random.usize(..pieces.len())]).collect();
                 let range =
                     json!({ "start": position(&text[..start], encoding), "end": position(&text[..end], encoding) });

@@ -15,9 +15,11 @@ pub fn formatted(text: &str, notation: Option<Notation>) -> Result<String, Vec<D
     })
 }
 
-/// The same as an edit of whole lines, as few as reach from the first change to the last.
+/// The tidy text as one edit, of the whole lines from the first change to the last.
 pub fn formatting(spec: &Spec, notation: Option<Notation>) -> Option<Vec<Edit>> {
-    let (old, new) = (&**spec.text(), with_stack(|| nchatl_syntax::format(&spec.tree, notation))?);
+    let old = &**spec.text();
+    let new = with_stack(|| nchatl_syntax::format(&spec.tree, notation))?;
+    /// The length in bytes of the lines that both start with.
     fn common<'a>(a: impl Iterator<Item = &'a str>, b: impl Iterator<Item = &'a str>) -> usize {
         a.zip(b).take_while(|(a, b)| a == b).map(|(line, _)| line.len()).sum()
     }
@@ -28,14 +30,15 @@ pub fn formatting(spec: &Spec, notation: Option<Notation>) -> Option<Vec<Edit>> 
 }
 
 impl Spec {
-    /// The edits that tidy the lines that `selection` touches, and no others. `None` for broken text.
+    /// The edits that tidy the lines that `selection` touches, and no others. `None` for broken
+    /// text.
     pub fn range_formatting(&self, selection: Span) -> Option<Vec<Edit>> {
         let replacements = with_stack(|| nchatl_syntax::format_lines(&self.tree, selection))?;
         Some(replacements.iter().map(|(span, text)| Edit::replace(*span, text)).collect())
     }
 }
 
-/// The formula of the statement at `offset`.
+/// The formula of the statement at `offset`, as LaTeX.
 pub fn latex(spec: &Spec, offset: usize) -> Option<String> {
     let statement = spec.tree.path_to(offset).into_iter().next();
     let statement = statement.filter(|node| matches!(node, Node::Statement(it) if !it.broken))?;

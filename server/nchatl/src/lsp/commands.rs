@@ -1,4 +1,5 @@
-//! `workspace/executeCommand`: lenses and code actions, for a client with no view of its own for them.
+//! `workspace/executeCommand`: lenses and code actions, for a client with no view of its own for
+//! them.
 //!
 //! The answer goes in a message. Some editors show only one row of a message, so its first line
 //! is the whole answer, and the reasons come after it.
@@ -11,7 +12,7 @@ use tower_lsp::lsp_types::request::ApplyWorkspaceEdit;
 use tower_lsp::lsp_types::{ApplyWorkspaceEditParams, ExecuteCommandParams, MessageType};
 
 use super::convert::{APPLY_EDIT, COMMANDS, OfferedEdit, refusal};
-use super::questions::Question;
+use super::questions::FormulaParams;
 use super::server::Server;
 
 const MAX_MESSAGE_LINES: usize = 12;
@@ -24,7 +25,7 @@ impl Server {
         let Some((_, request)) = COMMANDS.iter().find(|(name, _)| *name == params.command) else {
             return Err(Error::invalid_params(format!("there is no command `{}`", params.command)));
         };
-        let mut question: Question = first_argument(params.arguments)?;
+        let mut question: FormulaParams = first_argument(params.arguments)?;
         question.work_done_token = params.work_done_progress_params.work_done_token;
         let answer = match request {
             Request::Explain => self.explain(question).await?,

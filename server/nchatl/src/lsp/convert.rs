@@ -20,6 +20,10 @@ pub(super) use tokens::{legend, tokens};
 use super::abilities::Abilities;
 use super::version::Version;
 
+/// JSON readers refuse deep nesting, and nobody expands a selection more often than this.
+const MAX_SELECTION_DEPTH: usize = 48;
+
+/// The commands of lenses and code actions, with what each asks about a formula.
 pub(super) const COMMANDS: [(&str, Request); 3] =
     [("nchatl.explain", Request::Explain), ("nchatl.comply", Request::Comply), ("nchatl.copyLatex", Request::Latex)];
 
@@ -90,7 +94,8 @@ pub(super) fn edits(version: &Version, edits: Vec<Edit>) -> Vec<TextEdit> {
 }
 
 pub(super) fn workspace_edit(version: &Version, changes: Vec<Edit>, abilities: Abilities) -> WorkspaceEdit {
-    let (uri, edits) = (version.uri.clone(), edits(version, changes));
+    let uri = version.uri.clone();
+    let edits = edits(version, changes);
     if !abilities.checks_edit_versions {
         return WorkspaceEdit::new([(uri, edits)].into());
     }
@@ -149,8 +154,7 @@ pub(super) fn fold(version: &Version, fold: &Fold) -> FoldingRange {
 
 /// `spans` go from the innermost out.
 pub(super) fn selection(version: &Version, spans: Vec<Span>) -> Option<SelectionRange> {
-    // JSON readers refuse deep nesting, and nobody expands a selection that often.
-    spans.into_iter().take(48).rev().fold(None, |parent, span| {
+    spans.into_iter().take(MAX_SELECTION_DEPTH).rev().fold(None, |parent, span| {
         Some(SelectionRange { range: version.text.range(span), parent: parent.map(Box::new) })
     })
 }

@@ -32,19 +32,23 @@ impl Documents {
         if self.open.contains_key(&uri) {
             return self.replace(&uri, number, text);
         }
-        let (latest, versions) = watch::channel(Version::new(uri.clone(), number, text, self.settings));
+        let first = Version::new(uri.clone(), number, text, self.settings);
+        let (latest, versions) = watch::channel(first);
         self.open.insert(uri, latest);
         tokio::spawn(worker::run(link.clone(), versions));
     }
 
     pub(super) fn edit(&self, uri: &Url, number: i32, changes: Vec<TextDocumentContentChangeEvent>) {
         let Some(mut text) = self.get(uri).map(|version| version.text.clone()) else { return };
-        changes.into_iter().for_each(|change| text.apply(change.range, &change.text));
+        for change in changes {
+            text.apply(change.range, &change.text);
+        }
         self.replace(uri, number, text);
     }
 
     fn replace(&self, uri: &Url, number: i32, text: Text) {
-        let old = self.open[uri].send_replace(Version::new(uri.clone(), number, text, self.settings));
+        let new = Version::new(uri.clone(), number, text, self.settings);
+        let old = self.open[uri].send_replace(new);
         old.supersede();
         // Freeing a large tree takes long enough to hold up the protocol.
         if old.parsed().is_some() {
@@ -52,7 +56,7 @@ impl Documents {
         }
     }
 
-    /// Whether it was open.
+    /// Stops checking the document, and says whether it was open.
     pub(super) fn close(&mut self, uri: &Url) -> bool {
         self.open.remove(uri).inspect(|latest| latest.borrow().supersede()).is_some()
     }
@@ -61,7 +65,9 @@ impl Documents {
     pub(super) fn configure(&mut self, settings: Settings) -> bool {
         let are_new = std::mem::replace(&mut self.settings, settings) != settings;
         if are_new {
-            self.all().iter().for_each(|version| self.replace(&version.uri, version.number, version.text.clone()));
+            for version in self.all() {
+                self.replace(&version.uri, version.number, version.text.clone());
+            }
         }
         are_new
     }

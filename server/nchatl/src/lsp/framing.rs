@@ -5,12 +5,15 @@ use std::io::{self, BufRead, Read};
 use serde::Serialize;
 use serde_json::Value;
 
+/// A longer header line is read in pieces, so that junk cannot fill the memory.
+const MAX_HEADER_BYTES: u64 = 1 << 16;
+
 /// The body of the next message; `None` at the end of the input. Stray header lines are skipped.
 pub(super) fn read(input: &mut impl BufRead) -> io::Result<Option<Vec<u8>>> {
     let mut length = None;
     loop {
         let mut line = Vec::new();
-        if input.by_ref().take(1 << 16).read_until(b'\n', &mut line)? == 0 {
+        if input.by_ref().take(MAX_HEADER_BYTES).read_until(b'\n', &mut line)? == 0 {
             return Ok(None);
         }
         let line = String::from_utf8_lossy(&line).to_ascii_lowercase();
@@ -31,9 +34,11 @@ pub(super) fn parse(body: &[u8]) -> serde_json::Result<Value> {
         .or_else(|_| serde_json::from_str(&without_lone_surrogates(&String::from_utf8_lossy(body))))
 }
 
+/// Replaces each `\uXXXX` escape that is half of a surrogate pair without its other half.
 fn without_lone_surrogates(json: &str) -> String {
     let unit = |text: &str| u16::from_str_radix(text.strip_prefix("\\u")?.get(..4)?, 16).ok();
-    let (mut mended, mut rest) = (String::with_capacity(json.len()), json);
+    let mut mended = String::with_capacity(json.len());
+    let mut rest = json;
     while let Some(at) = rest.find('\\') {
         mended.push_str(&rest[..at]);
         rest = &rest[at..];

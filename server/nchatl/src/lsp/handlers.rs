@@ -17,11 +17,17 @@ use super::{capabilities, convert, process, settings, workspace};
 impl LanguageServer for Server {
     async fn initialize(&self, params: InitializeParams) -> Result<InitializeResult> {
         let abilities = Abilities::of(&params.capabilities);
-        self.link.introduce(abilities);
-        self.documents().configure(settings::read(&params.initialization_options.unwrap_or_default()));
-        let folders = params.workspace_folders.map(|folders| folders.into_iter().map(|folder| folder.uri).collect());
-        *self.folders() = workspace::paths(folders.unwrap_or_else(|| Vec::from_iter(params.root_uri)));
-        params.process_id.into_iter().for_each(process::exit_with);
+        self.link.set_abilities(abilities);
+        let options = params.initialization_options.unwrap_or_default();
+        self.documents().configure(settings::read(&options));
+        let folders: Vec<Url> = match params.workspace_folders {
+            Some(folders) => folders.into_iter().map(|folder| folder.uri).collect(),
+            None => params.root_uri.into_iter().collect(),
+        };
+        *self.folders() = workspace::paths(folders);
+        if let Some(client) = params.process_id {
+            process::exit_with(client);
+        }
         let server_info =
             Some(ServerInfo { name: "nchatl".to_owned(), version: Some(env!("CARGO_PKG_VERSION").to_owned()) });
         Ok(InitializeResult { capabilities: capabilities::offered(abilities), server_info })
@@ -36,19 +42,21 @@ impl LanguageServer for Server {
     }
 
     async fn did_change_workspace_folders(&self, params: DidChangeWorkspaceFoldersParams) {
-        let [added, removed] =
-            [params.event.added, params.event.removed].map(|it| workspace::paths(it.into_iter().map(|it| it.uri)));
+        let added = workspace::paths(params.event.added.into_iter().map(|folder| folder.uri));
+        let removed = workspace::paths(params.event.removed.into_iter().map(|folder| folder.uri));
         self.folders().retain(|folder| !removed.contains(folder));
         self.folders().extend(added);
     }
 
     async fn did_open(&self, params: DidOpenTextDocumentParams) {
         let TextDocumentItem { uri, version, text, .. } = params.text_document;
-        self.documents().open(&self.link, uri, version, Text::new(&text, self.link.abilities().unit));
+        let text = Text::new(&text, self.link.abilities().unit);
+        self.documents().open(&self.link, uri, version, text);
     }
 
     async fn did_change(&self, params: DidChangeTextDocumentParams) {
-        self.documents().edit(&params.text_document.uri, params.text_document.version, params.content_changes);
+        let VersionedTextDocumentIdentifier { uri, version } = params.text_document;
+        self.documents().edit(&uri, version, params.content_changes);
     }
 
     async fn did_close(&self, params: DidCloseTextDocumentParams) {
@@ -62,19 +70,19 @@ impl LanguageServer for Server {
     }
 
     async fn hover(&self, params: HoverParams) -> Result<Option<Hover>> {
-        self.hovered(params.text_document_position_params).await
+        self.hover_when_ready(params.text_document_position_params).await
     }
 
     async fn completion(&self, params: CompletionParams) -> Result<Option<CompletionResponse>> {
         let abilities = self.link.abilities();
-        self.at(params.text_document_position, move |version, spec, offset| {
+        self.at_position(params.text_document_position, move |version, spec, offset| {
             Some(convert::completions(version, features::completions(spec, offset), abilities))
         })
         .await
     }
 
     async fn goto_definition(&self, params: GotoDefinitionParams) -> Result<Option<GotoDefinitionResponse>> {
-        self.at(params.text_document_position_params, |version, spec, offset| {
+        self.at_position(params.text_document_position_params, |version, spec, offset| {
             let declarations = features::references(spec, offset).into_iter().filter(|it| it.declares);
             let locations: Vec<_> = declarations.map(|it| version.location(it.span)).collect();
             (!locations.is_empty()).then(|| locations.into())
@@ -83,7 +91,7 @@ impl LanguageServer for Server {
     }
 
     async fn references(&self, params: ReferenceParams) -> Result<Option<Vec<Location>>> {
-        self.at(params.text_document_position, move |version, spec, offset| {
+        self.at_position(params.text_document_position, move |version, spec, offset| {
             let wanted = features::references(spec, offset)
                 .into_iter()
                 .filter(|it| params.context.include_declaration || !it.declares);
@@ -93,22 +101,24 @@ impl LanguageServer for Server {
     }
 
     async fn document_highlight(&self, params: DocumentHighlightParams) -> Result<Option<Vec<DocumentHighlight>>> {
-        self.at(params.text_document_position_params, |version, spec, offset| {
-            Some(features::references(spec, offset).into_iter().map(|it| convert::highlight(version, it)).collect())
+        self.at_position(params.text_document_position_params, |version, spec, offset| {
+            let references = features::references(spec, offset).into_iter();
+            Some(references.map(|reference| convert::highlight(version, reference)).collect())
         })
         .await
     }
 
     async fn prepare_rename(&self, params: TextDocumentPositionParams) -> Result<Option<PrepareRenameResponse>> {
-        self.at(params, |version, spec, offset| {
-            Some(PrepareRenameResponse::Range(version.text.range(features::prepare_rename(spec, offset)?)))
+        self.at_position(params, |version, spec, offset| {
+            let name = features::prepare_rename(spec, offset)?;
+            Some(PrepareRenameResponse::Range(version.text.range(name)))
         })
         .await
     }
 
     async fn rename(&self, params: RenameParams) -> Result<Option<WorkspaceEdit>> {
         let abilities = self.link.abilities();
-        let renamed = self.at(params.text_document_position, move |version, spec, offset| {
+        let renamed = self.at_position(params.text_document_position, move |version, spec, offset| {
             Some(
                 features::rename(spec, offset, &params.new_name)
                     .map(|edits| convert::workspace_edit(version, edits, abilities)),
@@ -119,7 +129,7 @@ impl LanguageServer for Server {
 
     async fn document_symbol(&self, params: DocumentSymbolParams) -> Result<Option<DocumentSymbolResponse>> {
         let abilities = self.link.abilities();
-        self.on(&params.text_document.uri, move |version, spec| {
+        self.with_spec(&params.text_document.uri, move |version, spec| {
             let symbols = features::outline(spec);
             Some(if abilities.nests_symbols {
                 convert::nested_symbols(version, symbols, abilities.takes_any_symbol_kind).into()
@@ -138,14 +148,14 @@ impl LanguageServer for Server {
     }
 
     async fn folding_range(&self, params: FoldingRangeParams) -> Result<Option<Vec<FoldingRange>>> {
-        self.on(&params.text_document.uri, |version, spec| {
+        self.with_spec(&params.text_document.uri, |version, spec| {
             Some(features::folds(spec).into_iter().map(|it| convert::fold(version, &it)).collect())
         })
         .await
     }
 
     async fn selection_range(&self, params: SelectionRangeParams) -> Result<Option<Vec<SelectionRange>>> {
-        self.on(&params.text_document.uri, move |version, spec| {
+        self.with_spec(&params.text_document.uri, move |version, spec| {
             params
                 .positions
                 .iter()
@@ -156,8 +166,9 @@ impl LanguageServer for Server {
     }
 
     async fn semantic_tokens_full(&self, params: SemanticTokensParams) -> Result<Option<SemanticTokensResult>> {
-        self.on(&params.text_document.uri, |version, spec| {
-            Some(convert::tokens(version, features::highlights(spec), Span::new(0, spec.text().len())).into())
+        self.with_spec(&params.text_document.uri, |version, spec| {
+            let whole_text = Span::new(0, spec.text().len());
+            Some(convert::tokens(version, features::highlights(spec), whole_text).into())
         })
         .await
     }
@@ -166,14 +177,15 @@ impl LanguageServer for Server {
         &self,
         params: SemanticTokensRangeParams,
     ) -> Result<Option<SemanticTokensRangeResult>> {
-        self.on(&params.text_document.uri, move |version, spec| {
-            Some(convert::tokens(version, features::highlights(spec), version.text.span(params.range)).into())
+        self.with_spec(&params.text_document.uri, move |version, spec| {
+            let within = version.text.span(params.range);
+            Some(convert::tokens(version, features::highlights(spec), within).into())
         })
         .await
     }
 
     async fn inlay_hint(&self, params: InlayHintParams) -> Result<Option<Vec<InlayHint>>> {
-        self.on(&params.text_document.uri, move |version, spec| {
+        self.with_spec(&params.text_document.uri, move |version, spec| {
             Some(
                 features::inlay_hints(spec, version.text.span(params.range))
                     .into_iter()
@@ -185,9 +197,8 @@ impl LanguageServer for Server {
     }
 
     async fn code_action(&self, params: CodeActionParams) -> Result<Option<CodeActionResponse>> {
-        let (Some(version), abilities) = (self.version(&params.text_document.uri), self.link.abilities()) else {
-            return Ok(None);
-        };
+        let Some(version) = self.version(&params.text_document.uri) else { return Ok(None) };
+        let abilities = self.link.abilities();
         drop(timeout(BRIEF_WAIT, version.reached(Stage::Done)).await);
         let actions = version.with(move |version, _| {
             let actions = features::code_actions(version.analysis(), version.text.span(params.range));
@@ -200,14 +211,14 @@ impl LanguageServer for Server {
     }
 
     async fn formatting(&self, params: DocumentFormattingParams) -> Result<Option<Vec<TextEdit>>> {
-        self.on(&params.text_document.uri, |version, spec| {
+        self.with_spec(&params.text_document.uri, |version, spec| {
             Some(convert::edits(version, features::formatting(spec, None)?))
         })
         .await
     }
 
     async fn range_formatting(&self, params: DocumentRangeFormattingParams) -> Result<Option<Vec<TextEdit>>> {
-        self.on(&params.text_document.uri, move |version, spec| {
+        self.with_spec(&params.text_document.uri, move |version, spec| {
             let edits = spec.range_formatting(version.text.span(params.range))?;
             Some(convert::edits(version, edits))
         })

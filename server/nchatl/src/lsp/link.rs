@@ -32,7 +32,7 @@ impl Link {
         Link { client, shared: Arc::default() }
     }
 
-    pub(super) fn introduce(&self, abilities: Abilities) {
+    pub(super) fn set_abilities(&self, abilities: Abilities) {
         self.shared.abilities.get_or_init(|| abilities);
     }
 
@@ -45,6 +45,7 @@ impl Link {
         self.shared.cancels.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
+    /// Whether the client still answers our requests.
     fn is_listening(&self) -> bool {
         self.shared.unanswered.load(Ordering::Relaxed) < MAX_UNANSWERED
     }

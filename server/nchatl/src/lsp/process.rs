@@ -1,17 +1,21 @@
 //! The server as a process: it ends with its client, and gives memory back.
 
-/// Ends this process when that one is gone. The end of the input usually comes first, but a
+/// Ends this process when the client's is gone. The end of the input usually comes first, but a
 /// child of the client may hold the pipe open.
 #[cfg(unix)]
 pub(super) fn exit_with(client: u32) {
+    const POLL_INTERVAL: std::time::Duration = std::time::Duration::from_millis(500);
     let Ok(client @ 1..) = libc::pid_t::try_from(client) else { return };
-    // SAFETY: signal 0 sends nothing; it only asks whether the process exists.
-    let is_alive = move || unsafe { libc::kill(client, 0) } == 0 || std::io::Error::last_os_error().raw_os_error() == Some(libc::EPERM);
+    let is_alive = move || {
+        // SAFETY: signal 0 sends nothing; it only asks whether the process exists.
+        let may_be_signalled = unsafe { libc::kill(client, 0) } == 0;
+        may_be_signalled || std::io::Error::last_os_error().raw_os_error() == Some(libc::EPERM)
+    };
     // A client outside this container cannot be seen at all, and is not dead for that.
     if is_alive() {
         std::thread::spawn(move || {
             while is_alive() {
-                std::thread::sleep(std::time::Duration::from_millis(500));
+                std::thread::sleep(POLL_INTERVAL);
             }
             std::process::exit(1);
         });

@@ -16,9 +16,10 @@ use super::server::Server;
 use super::version::Version;
 use crate::json;
 
+/// The parameters of all these requests; each reads those that it needs.
 #[derive(Deserialize)]
 #[serde(rename_all = "camelCase")]
-pub(super) struct Question {
+pub(super) struct FormulaParams {
     text_document: TextDocumentIdentifier,
     #[serde(default)]
     position: Position,
@@ -33,15 +34,15 @@ fn range_of(version: &Version, span: Span) -> (&'static str, Value) {
 }
 
 impl Server {
-    fn asked_of(&self, question: &Question) -> Result<(Arc<Version>, usize)> {
+    fn version_and_offset(&self, question: &FormulaParams) -> Result<(Arc<Version>, usize)> {
         let version =
             self.version(&question.text_document.uri).ok_or_else(|| refusal("the file is not open".to_owned()))?;
         let offset = version.text.offset(question.position);
         Ok((version, offset))
     }
 
-    pub(super) async fn explain(&self, question: Question) -> Result<Value> {
-        let (version, offset) = self.asked_of(&question)?;
+    pub(super) async fn explain(&self, question: FormulaParams) -> Result<Value> {
+        let (version, offset) = self.version_and_offset(&question)?;
         let explained = version.with_game(move |version, cancel| {
             let explanation = why::explain(version.analysis(), offset, question.state.as_deref(), false, cancel)?;
             let mut value = json::explanation(&explanation, |span| range_of(version, span));
@@ -51,9 +52,10 @@ impl Server {
         explained.await?.map_err(refusal)
     }
 
-    pub(super) async fn comply(&self, question: Question) -> Result<Value> {
-        let ((version, offset), link, runtime) =
-            (self.asked_of(&question)?, self.link.clone(), tokio::runtime::Handle::current());
+    pub(super) async fn comply(&self, question: FormulaParams) -> Result<Value> {
+        let (version, offset) = self.version_and_offset(&question)?;
+        let link = self.link.clone();
+        let runtime = tokio::runtime::Handle::current();
         let searched = version.with_game(move |version, cancel| {
             let _runtime = runtime.enter();
             let task = progress::start(&link, "Who must comply?", "searching", question.work_done_token, cancel);
@@ -67,8 +69,8 @@ impl Server {
         searched.await?
     }
 
-    pub(super) async fn picture(&self, question: Question) -> Result<Value> {
-        let (version, offset) = self.asked_of(&question)?;
+    pub(super) async fn picture(&self, question: FormulaParams) -> Result<Value> {
+        let (version, offset) = self.version_and_offset(&question)?;
         let view = match question.view.as_deref() {
             None | Some("fitting") => View::Fitting,
             Some("folded") => View::Folded,
@@ -82,19 +84,19 @@ impl Server {
         drawn.await?.map_err(refusal)
     }
 
-    pub(super) async fn latex(&self, question: Question) -> Result<String> {
-        let (version, offset) = self.asked_of(&question)?;
+    pub(super) async fn latex(&self, question: FormulaParams) -> Result<String> {
+        let (version, offset) = self.version_and_offset(&question)?;
         let latex = version.with(move |version, _| features::latex(version.analysis().spec(), offset)).await?;
         latex.ok_or_else(|| refusal("there is no formula here".to_owned()))
     }
 
-    pub(super) async fn convert(&self, question: Question) -> Result<Vec<TextEdit>> {
+    pub(super) async fn convert(&self, question: FormulaParams) -> Result<Vec<TextEdit>> {
         let notation = match question.notation.as_deref() {
             Some("ascii") => Notation::Ascii,
             Some("unicode") => Notation::Unicode,
             _ => return Err(Error::invalid_params("`notation` is `ascii` or `unicode`")),
         };
-        let (version, _) = self.asked_of(&question)?;
+        let (version, _) = self.version_and_offset(&question)?;
         let edits = version.with(move |version, _| {
             Some(convert::edits(version, features::formatting(version.analysis().spec(), Some(notation))?))
         });

@@ -21,6 +21,8 @@ use super::version::{Stage, Version};
 
 /// How long a request waits for answers that it can do without.
 pub(super) const BRIEF_WAIT: Duration = Duration::from_millis(200);
+/// How long a hover waits for a game that would only add to it.
+const HOVER_WAIT: Duration = Duration::from_secs(1);
 
 pub(super) struct Server {
     pub link: Link,
@@ -65,7 +67,7 @@ impl Server {
     }
 
     /// Runs a feature on the current text. A document that is not open has no answer.
-    pub(super) async fn on<T: Send + 'static>(
+    pub(super) async fn with_spec<T: Send + 'static>(
         &self,
         uri: &Url,
         feature: impl FnOnce(&Version, &Spec) -> Option<T> + Send + 'static,
@@ -74,22 +76,24 @@ impl Server {
         version.with(|version, _| feature(version, version.analysis().spec())).await
     }
 
-    /// The same, with the offset of a position.
-    pub(super) async fn at<T: Send + 'static>(
+    /// Like [`Self::with_spec`], and also gives the feature the position as an offset.
+    pub(super) async fn at_position<T: Send + 'static>(
         &self,
         place: TextDocumentPositionParams,
         feature: impl FnOnce(&Version, &Spec, usize) -> Option<T> + Send + 'static,
     ) -> Result<Option<T>> {
-        self.on(&place.text_document.uri, move |version, spec| {
+        self.with_spec(&place.text_document.uri, move |version, spec| {
             feature(version, spec, version.text.offset(place.position))
         })
         .await
     }
 
-    /// Always the lenses of the latest text. A client that cannot be told to ask again waits for every answer.
+    /// Always the lenses of the latest text. A client that cannot be told to ask again waits for
+    /// every answer.
     pub(super) async fn lenses(&self, uri: &Url) -> Result<Option<Vec<CodeLens>>> {
         while let Some(version) = self.version(uri) {
-            if timeout(BRIEF_WAIT, version.reached(Stage::Done)).await.is_err() && !self.link.can_refresh_lenses() {
+            let is_slow = timeout(BRIEF_WAIT, version.reached(Stage::Done)).await.is_err();
+            if is_slow && !self.link.can_refresh_lenses() {
                 version.reached(Stage::Done).await;
             }
             if version.stage() == Stage::Superseded {
@@ -103,7 +107,9 @@ impl Server {
                     (checks.into_iter().map(|check| convert::lens(version, check)).collect(), is_pending)
                 })
                 .await?;
-            if version.stage() == Stage::Superseded || (is_pending && !was_done && version.stage() == Stage::Done) {
+            // If the checks ended meanwhile, the worker has sent its last refresh already.
+            let has_just_ended = !was_done && version.stage() == Stage::Done;
+            if version.stage() == Stage::Superseded || (is_pending && has_just_ended) {
                 continue;
             }
             version.owes_lenses.fetch_or(is_pending, Ordering::Relaxed);
@@ -112,21 +118,25 @@ impl Server {
         Ok(None)
     }
 
-    pub(super) async fn hovered(&self, place: TextDocumentPositionParams) -> Result<Option<Hover>> {
+    /// Waits for the game for as long as this place's hover needs it.
+    pub(super) async fn hover_when_ready(&self, place: TextDocumentPositionParams) -> Result<Option<Hover>> {
         let Some(version) = self.version(&place.text_document.uri) else { return Ok(None) };
-        let (offset, is_plain) = (version.text.offset(place.position), self.link.abilities().prefers_plain_hovers);
+        let offset = version.text.offset(place.position);
+        let is_plain = self.link.abilities().prefers_plain_hovers;
         let hover = move |version: &Version, cancel: &Cancel| {
             features::hover(version.analysis(), offset, cancel).map(|hover| convert::hover(version, hover, is_plain))
         };
         match version.with(move |version, _| features::hover_patience(version.analysis().spec(), offset)).await? {
             Patience::Full => return version.with_game(hover).await,
-            Patience::Brief => drop(timeout(5 * BRIEF_WAIT, version.reached(Stage::Built)).await),
+            Patience::Brief => drop(timeout(HOVER_WAIT, version.reached(Stage::Built)).await),
             Patience::None => {}
         }
         version.with(hover).await
     }
 
     pub(super) async fn cancel_progress(&self, params: WorkDoneProgressCancelParams) {
-        self.link.cancels().get(&params.token).into_iter().for_each(Cancel::cancel);
+        if let Some(work) = self.link.cancels().get(&params.token) {
+            work.cancel();
+        }
     }
 }

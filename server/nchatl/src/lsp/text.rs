@@ -41,17 +41,24 @@ impl Text {
 
     /// Replaces a range, or without one the whole text.
     pub(super) fn apply(&mut self, range: Option<Range>, replacement: &str) {
-        let Some(span) = range.map(|range| self.span(range)) else { return self.rope = Rope::from_str(replacement) };
+        let Some(range) = range else {
+            self.rope = Rope::from_str(replacement);
+            return;
+        };
+        let span = self.span(range);
         let start = self.rope.byte_to_char(span.start());
         self.rope.remove(start..self.rope.byte_to_char(span.end()));
         self.rope.insert(start, replacement);
     }
 
-    /// A position past the end of its line or of the text means that end; one inside a character, its start.
+    /// A position past the end of its line or of the text means that end; one inside a character,
+    /// its start.
     pub(super) fn offset(&self, position: Position) -> usize {
         let Some(line) = self.rope.get_line(position.line as usize) else { return self.rope.len_bytes() };
-        let line_end = line.chars_at(line.len_chars()).reversed().take_while(|c| matches!(c, '\n' | '\r')).count();
-        let (line, column) = (line.slice(..line.len_chars() - line_end), position.character as usize);
+        let backwards = line.chars_at(line.len_chars()).reversed();
+        let line_end = backwards.take_while(|c| matches!(c, '\n' | '\r')).count();
+        let line = line.slice(..line.len_chars() - line_end);
+        let column = position.character as usize;
         let character = match self.unit {
             Unit::Utf8 => line.byte_to_char(column.min(line.len_bytes())),
             Unit::Utf16 => line.utf16_cu_to_char(column.min(line.len_utf16_cu())),

@@ -175,7 +175,8 @@ mod tests {
             .custom_method("a", Fragile::at_once)
             .custom_method("b", Fragile::on_another_thread);
         let (service, socket) = service.finish();
-        let ((client_input, server_output), (server_input, mut client_output)) = (pipe().unwrap(), pipe().unwrap());
+        let (client_input, server_output) = pipe().unwrap();
+        let (server_input, mut client_output) = pipe().unwrap();
         let client = std::thread::spawn(move || {
             let mut client_input = BufReader::new(client_input);
             let mut call = |before: Vec<u8>, method: &str, params: Value| {

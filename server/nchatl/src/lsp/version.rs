@@ -24,7 +24,7 @@ pub(super) struct Version {
     pub uri: Url,
     pub number: i32,
     pub text: Text,
-    /// Stops its checking.
+    /// Stops the checking of this text.
     pub cancel: Cancel,
     /// The client has been given lenses that were still pending.
     pub owes_lenses: AtomicBool,
@@ -35,7 +35,8 @@ pub(super) struct Version {
 
 impl Version {
     pub(super) fn new(uri: Url, number: i32, text: Text, settings: Settings) -> Arc<Version> {
-        let (cancel, stage) = (Cancel::default(), watch::Sender::new(Stage::Started));
+        let cancel = Cancel::default();
+        let stage = watch::Sender::new(Stage::Started);
         Arc::new(Version {
             uri,
             number,
@@ -48,11 +49,13 @@ impl Version {
         })
     }
 
-    /// Parses on first use, so a text that is edited again at once costs nothing. Not for the protocol thread.
+    /// Parses on first use, so a text that is edited again at once costs nothing. Not for the
+    /// protocol thread.
     pub(super) fn analysis(&self) -> &Analysis {
         self.analysis.get_or_init(|| Analysis::new(Spec::new(self.text.to_string(), &[]), self.settings))
     }
 
+    /// The analysis, if the text has been parsed already.
     pub(super) fn parsed(&self) -> Option<&Analysis> {
         self.analysis.get()
     }
@@ -65,6 +68,7 @@ impl Version {
         *self.stage.borrow()
     }
 
+    /// Moves on to a stage, unless that or a later one has been reached.
     pub(super) fn advance(&self, to: Stage) {
         self.stage.send_if_modified(|stage| std::mem::replace(stage, to.max(*stage)) < to);
     }
@@ -87,7 +91,7 @@ impl Version {
         in_background(move |cancel| feature(&version, cancel)).await
     }
 
-    /// The same for a feature that may take long: an edit stops it.
+    /// Like [`Self::with`], but waits for the game to be built, and fails if an edit comes first.
     pub(super) async fn with_game<T: Send + 'static>(
         self: &Arc<Self>,
         feature: impl FnOnce(&Version, &Cancel) -> T + Send + 'static,

@@ -12,7 +12,8 @@ use super::link::Link;
 use super::version::{Stage, Version};
 use super::{convert, process, progress};
 
-/// How often slow work shows what it has so far. Work that is quicker publishes once, without flicker.
+/// How often slow work shows what it has so far. Work that is quicker publishes once, without
+/// flicker.
 const TICK: Duration = Duration::from_millis(150);
 
 pub(super) async fn run(link: Link, mut versions: watch::Receiver<Arc<Version>>) {
@@ -42,12 +43,14 @@ impl Worker {
             return;
         }
         let task = progress::start(&self.link, "Checking", "building the game", None, &version.cancel);
-        let (mut memory, answered) = (std::mem::take(&mut self.memory), Arc::new(AtomicUsize::new(0)));
-        let (running, counted) = (version.clone(), answered.clone());
+        let mut memory = std::mem::take(&mut self.memory);
+        let answered = Arc::new(AtomicUsize::new(0));
+        let checked_version = version.clone();
+        let answered_by_job = answered.clone();
         let mut job = tokio::task::spawn_blocking(move || {
-            running.analysis().run(&mut memory, &running.cancel, &|Progress { done, total }| {
-                running.advance(Stage::Built);
-                counted.fetch_max(done, Ordering::Relaxed);
+            checked_version.analysis().run(&mut memory, &checked_version.cancel, &|Progress { done, total }| {
+                checked_version.advance(Stage::Built);
+                answered_by_job.fetch_max(done, Ordering::Relaxed);
                 task.report(|| format!("{done} of {total} checks"), done as f64 / total.max(1) as f64);
             });
             memory
@@ -90,6 +93,7 @@ impl Worker {
         }
     }
 
+    /// Asks the client to fetch lenses again if it holds pending ones, and says whether it does.
     fn refresh_lenses(&self, version: &Version) -> bool {
         let is_owed = version.owes_lenses.swap(false, Ordering::Relaxed);
         if is_owed {

@@ -23,7 +23,7 @@ pub(super) fn paths(folders: impl IntoIterator<Item = Url>) -> Vec<PathBuf> {
     folders.into_iter().filter_map(|folder| uris::file_path(&folder)).collect()
 }
 
-/// Those whose names have the letters of `query` in order.
+/// The symbols whose names have the letters of `query` in order.
 pub(super) fn symbols(
     mut open: Vec<Arc<Version>>,
     folders: &[PathBuf],

@@ -10,7 +10,14 @@ pub(in crate::lsp) fn picture(version: &Version, picture: Picture) -> Value {
     let point = |it: &Point| json!({ "counts": it.counts, "outcome": it.outcome, "legal": it.is_legal });
     let profiles = |it: &ProfileSpace| {
         let points: Value = it.points.iter().map(point).collect();
-        json!({ "actions": it.actions, "agents": it.agents, "steps": it.steps, "outcomes": it.outcomes, "points": points, "region": it.region })
+        json!({
+            "actions": it.actions,
+            "agents": it.agents,
+            "steps": it.steps,
+            "outcomes": it.outcomes,
+            "points": points,
+            "region": it.region,
+        })
     };
     json!({
         "dot": picture.dot,

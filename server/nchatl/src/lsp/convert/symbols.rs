@@ -52,7 +52,8 @@ pub(in crate::lsp) fn flat_symbols(
 ) -> Vec<SymbolInformation> {
     let flat = |symbol: Symbol| {
         let children = flat_symbols(version, symbol.children, Some(&symbol.name), takes_any_kind);
-        let (location, container_name) = (version.location(symbol.span), container.map(str::to_owned));
+        let location = version.location(symbol.span);
+        let container_name = container.map(str::to_owned);
         let own = SymbolInformation {
             name: symbol.name,
             kind: kind(symbol.kind, takes_any_kind),

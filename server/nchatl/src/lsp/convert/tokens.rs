@@ -60,9 +60,11 @@ fn classify(highlight: Highlight) -> (u32, u32) {
 
 pub(in crate::lsp) fn tokens(version: &Version, highlights: Vec<(Span, Highlight)>, within: Span) -> SemanticTokens {
     let text = version.analysis().spec().text();
-    let (mut data, mut previous) = (Vec::new(), Position::default());
+    let mut data = Vec::new();
+    let mut previous = Position::default();
     for (span, highlight) in highlights.into_iter().filter(|(span, _)| span.overlaps(within)) {
-        let ((token_type, token_modifiers_bitset), mut start) = (classify(highlight), span.start());
+        let (token_type, token_modifiers_bitset) = classify(highlight);
+        let mut start = span.start();
         // Few clients take a token of several lines.
         for line in text[span.range()].split(['\n', '\r']) {
             if !line.is_empty() {
