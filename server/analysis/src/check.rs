@@ -9,7 +9,7 @@ mod world;
 
 use std::sync::{Arc, OnceLock};
 
-use nchatl_checker::{Context, StateSet};
+use nchatl_checker::StateSet;
 use nchatl_syntax::Span;
 
 pub(crate) use answers::QUICK_STEPS;
@@ -18,7 +18,7 @@ pub use memory::Memory;
 pub(crate) use world::World;
 
 use crate::diagnostic::capped;
-use crate::model::Question;
+use crate::numbered::Numbered;
 use crate::wording::mark;
 use crate::{Budget, Cancel, Diagnostic, Route, Spec, with_stack};
 use answers::Outcome;
@@ -103,7 +103,7 @@ impl Analysis {
     pub fn abandon(&self, reason: &str) {
         self.abandoned.get_or_init(|| reason.to_owned());
         for (check, outcome) in self.outcomes.iter().enumerate() {
-            let reason = self.spec.model.checks[check].question.as_ref().err().map_or(reason, String::as_str);
+            let reason = self.spec.model.checks[check].query.as_ref().err().map_or(reason, String::as_str);
             outcome.get_or_init(|| Outcome::unanswered(reason.to_owned()));
         }
     }
@@ -117,11 +117,10 @@ impl Analysis {
         self.world.get().ok_or_else(|| self.abandoned.get().map_or("the game is still being built", String::as_str))
     }
 
-    /// A check's question and what it is asked under, or why it has none.
-    pub(crate) fn question(&self, check: usize) -> Result<(&Question, &nchatl_checker::Checker, Context), String> {
-        let question = self.spec.model.checks[check].question.as_ref()?;
-        let (checker, norm) = self.built()?.under(&question.norms)?;
-        Ok((question, checker, Context { norm, ..Context::default() }))
+    /// The spec with its states. Until the game is built, those are the declared ones, and none is initial.
+    pub(crate) fn numbered(&self) -> Numbered<'_> {
+        let declared = Numbered { text: &self.spec, space: &self.spec.model.declared, initial: &[] };
+        self.world.get().map_or(declared, |world| world.numbered(&self.spec))
     }
 
     /// What is known so far, in the order of the text.
@@ -132,7 +131,7 @@ impl Analysis {
     }
 
     pub(crate) fn verdict(&self, check: usize) -> Verdict {
-        match (self.outcomes[check].get(), &self.spec.model.checks[check].question) {
+        match (self.outcomes[check].get(), &self.spec.model.checks[check].query) {
             (Some(outcome), _) => outcome.verdict.clone(),
             (None, Err(reason)) => Verdict::Unanswered(reason.clone()),
             (None, Ok(_)) => Verdict::Pending,
@@ -146,7 +145,9 @@ impl Analysis {
             let title = match &verdict {
                 Verdict::Pending => "not checked: still working…".to_owned(),
                 Verdict::Unanswered(reason) => format!("not checked: {reason}"),
-                Verdict::Answered { states, passed } => format!("{}{}", mark(*passed), self.spec.holds_at(states)),
+                Verdict::Answered { states, passed } => {
+                    format!("{}{}", mark(*passed), self.numbered().holds_at(states))
+                }
             };
             let (name, span) =
                 (syntax.name.map(|name| tree.spelling(name).into_owned()), tree.statements[info.statement].span);
@@ -157,6 +158,7 @@ impl Analysis {
 
     /// The names of the states of a verdict, in order.
     pub fn state_names(&self, states: &StateSet) -> impl Iterator<Item = String> {
-        states.iter().map(|state| self.spec.state_name(state))
+        let spec = self.numbered();
+        states.iter().map(move |state| spec.state_name(state))
     }
 }

@@ -8,6 +8,7 @@ mod diagnostic;
 pub mod features;
 mod index;
 mod model;
+mod numbered;
 mod spec;
 #[cfg(test)]
 mod testing;

@@ -3,22 +3,22 @@
 //! Whatever has an error, or depends on one, is `None` here, and that is never reported again.
 
 mod checks;
-mod expr;
+mod expand;
 mod faults;
 mod formulas;
 mod lowering;
 mod norms;
-mod operators;
 mod order;
 mod references;
 mod states;
+mod terms;
+mod typing;
 mod unused;
 mod values;
 
-use std::ops::Range;
 use std::sync::Arc;
 
-use nchatl_checker::{Ban, Coalition, Family, FamilyId, FormulaId, Formulas, StateSet, StateSpace, Value};
+use nchatl_checker::{Coalition, Family, FamilyId, FormulaId, Formulas, Selection, StateSpace, Value};
 use nchatl_syntax::ast::{self, Statement, StatementKind};
 use nchatl_syntax::{Span, Tree};
 use rustc_hash::FxHashMap;
@@ -27,6 +27,7 @@ pub(crate) use faults::{describe_fault, describe_missing_state};
 
 use crate::index::{DefinitionId, Index};
 use crate::{Diagnostic, NameKind, Override};
+use expand::{Counters, Scopes};
 use lowering::{Lowering, every};
 
 #[derive(Default)]
@@ -38,11 +39,13 @@ pub(crate) struct Model {
     /// What each compound expression without parameters or counts comes to.
     pub values: FxHashMap<Span, Value>,
 
-    pub space: Arc<StateSpace>,
+    /// Every state that the declarations make.
+    pub declared: Arc<StateSpace>,
     pub families: Vec<FamilyInfo>,
     /// Parts with errors are left out, so that the rest can still be validated.
     pub definitions: Arc<Vec<Family>>,
-    pub initial: Vec<Range<usize>>,
+    /// With none, the game starts in its first state.
+    pub initial: Vec<Reference>,
     /// Whether the text shows no error in the game.
     pub is_game_sound: bool,
 
@@ -57,6 +60,7 @@ pub(crate) struct Model {
     pub checks: Vec<CheckInfo>,
 }
 
+#[derive(Default)]
 pub(crate) struct FamilyInfo {
     pub name: String,
     pub statement: usize,
@@ -71,9 +75,18 @@ pub(crate) struct FamilyInfo {
 pub(crate) struct NormInfo {
     pub name: String,
     pub statement: usize,
-    /// The bans without errors, each with its place in the norm and the spans of its sites.
-    pub bans: Vec<(Ban, usize, Vec<Span>)>,
+    /// The bans without errors.
+    pub bans: Vec<BanInfo>,
     pub is_sound: bool,
+}
+
+pub(crate) struct BanInfo {
+    /// With nothing after its `at` yet.
+    pub ban: nchatl_checker::Ban,
+    pub at: Vec<Reference>,
+    pub span: Span,
+    /// The span of each `Site` in its expressions.
+    pub sites: Vec<Span>,
 }
 
 pub(crate) struct Origin {
@@ -88,15 +101,21 @@ pub(crate) struct Origin {
 pub(crate) struct CheckInfo {
     pub statement: usize,
     /// The error says why the check cannot be answered.
-    pub question: Result<Question, String>,
+    pub query: Result<Query, String>,
 }
 
-pub(crate) struct Question {
+pub(crate) struct Query {
     pub formula: FormulaId,
     /// Indices of the norms whose union is in force.
     pub norms: Vec<usize>,
-    /// The check's `at` states, or the initial ones.
-    pub at: Vec<Range<usize>>,
+    /// With none, it is asked at the initial states.
+    pub at: Vec<Reference>,
+}
+
+/// Some states, as the text names them. Which ones they are is settled when the game is built.
+#[derive(Clone)]
+pub(crate) struct Reference {
+    pub selection: Selection,
 }
 
 impl Model {
@@ -110,7 +129,9 @@ impl Model {
             model,
             diagnostics,
             sites: Vec::new(),
-            counters: None,
+            scopes: Scopes::default(),
+            counting_in: None,
+            counters: Counters::default(),
             agents_in_question: None,
             formulas: Formulas::default(),
             named: FxHashMap::default(),
@@ -134,12 +155,6 @@ impl Model {
 
     pub(crate) fn check_at(&self, statement: usize) -> Option<usize> {
         self.checks.binary_search_by_key(&statement, |check| check.statement).ok()
-    }
-
-    pub(crate) fn state_set<'a>(&self, runs: impl IntoIterator<Item = &'a Range<usize>>) -> StateSet {
-        let mut states = StateSet::empty(self.space.len());
-        runs.into_iter().for_each(|run| states.insert_all(run.clone()));
-        states
     }
 }
 

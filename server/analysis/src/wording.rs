@@ -2,13 +2,11 @@
 
 use std::borrow::Cow;
 
-use nchatl_checker::{ActionId, Coalition, Move, Ranges, StateId, StateSet, Value};
+use nchatl_checker::{ActionId, Coalition, Move, Ranges, StateId, Value};
 use nchatl_syntax::Span;
 
 use crate::Spec;
 
-/// A list of states is cut after so many.
-const STATES_SHOWN: usize = 8;
 const RANGES_SHOWN: usize = 8;
 /// Source text that is quoted in a sentence is cut after so many characters.
 const QUOTE_LENGTH: usize = 80;
@@ -76,26 +74,6 @@ impl Spec {
             None if start == span => line,
             cut => format!("{}…", &line[..cut.map_or(line.len(), |(at, _)| at)]),
         }
-    }
-
-    pub(crate) fn state_name(&self, state: StateId) -> String {
-        let space = &self.model.space;
-        indexed(&self.model.families[space.family_of(state).0].name, &space.parameters(state))
-    }
-
-    /// `holds at <q0,q3>`
-    pub(crate) fn holds_at(&self, states: &StateSet) -> String {
-        let names: Vec<_> = states.iter().take(STATES_SHOWN).map(|state| self.state_name(state)).collect();
-        match states.count() {
-            0 => "holds nowhere".to_owned(),
-            1..=STATES_SHOWN => format!("holds at <{}>", names.join(",")),
-            count => format!("holds at <{},…> ({count} of {} states)", names.join(","), states.universe()),
-        }
-    }
-
-    /// "`q0`, `q1` or `q2`"
-    pub(crate) fn state_list(&self, states: impl Iterator<Item = StateId>, total: usize, conjunction: &str) -> String {
-        abridged(states.map(|state| format!("`{}`", self.state_name(state))), total, STATES_SHOWN / 2 + 1, conjunction)
     }
 
     pub(crate) fn action_name(&self, action: ActionId) -> &str {

@@ -86,7 +86,9 @@ impl<A: Arena> Evaluation<'_, A> {
         let states = match &self.formulas[id] {
             Formula::Constant(true) => self.arena.nowhere().complement(),
             Formula::Constant(false) => self.arena.nowhere(),
-            Formula::Proposition(_) | Formula::States(_) => self.add(self.arena.nowhere(), id, complying)?,
+            Formula::Proposition(_) | Formula::States(_) | Formula::Selected(_) => {
+                self.add(self.arena.nowhere(), id, complying)?
+            }
             Formula::Not(part) => negated(*part)?,
             Formula::Or(parts) => {
                 parts.iter().try_fold(self.arena.nowhere(), |sum, &part| self.add(sum, part, complying))?

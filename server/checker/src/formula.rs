@@ -2,7 +2,7 @@
 
 use std::ops::{Index, Range};
 
-use crate::{Coalition, PropositionId};
+use crate::{Coalition, PropositionId, Selection};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct FormulaId(usize);
@@ -13,6 +13,7 @@ pub enum Formula {
     Proposition(PropositionId),
     /// Holds at the states with these indices.
     States(Range<usize>),
+    Selected(Selection),
     Not(FormulaId),
     And(Vec<FormulaId>),
     Or(Vec<FormulaId>),
@@ -45,13 +46,13 @@ pub struct Formulas {
 impl Formula {
     /// Whether the game alone says where it holds.
     pub(crate) fn is_atom(&self) -> bool {
-        matches!(self, Formula::Proposition(_) | Formula::States(_))
+        matches!(self, Formula::Proposition(_) | Formula::States(_) | Formula::Selected(_))
     }
 
     /// The direct parts, left to right.
     pub fn parts(&self) -> Vec<FormulaId> {
         match *self {
-            Formula::Constant(_) | Formula::Proposition(_) | Formula::States(_) => Vec::new(),
+            Formula::Constant(_) | Formula::Proposition(_) | Formula::States(_) | Formula::Selected(_) => Vec::new(),
             Formula::And(ref parts) | Formula::Or(ref parts) => parts.clone(),
             Formula::Not(part) | Formula::Named(part) | Formula::Comply(_, part) => vec![part],
             Formula::Implies(left, right) | Formula::Iff(left, right) => vec![left, right],

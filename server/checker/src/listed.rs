@@ -36,6 +36,7 @@ impl Arena for Game {
         match atom {
             Formula::Proposition(proposition) => meter.spend(2 * self.add_labelled(*proposition, states))?,
             Formula::States(run) => states.insert_all(run.clone()),
+            Formula::Selected(selection) => states.insert_all(self.select(selection)),
             _ => unreachable!("it has parts"),
         }
         Ok(())

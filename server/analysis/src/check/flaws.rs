@@ -4,14 +4,15 @@ use nchatl_checker::{Flaw, FlawKind, Game, Stop, Unanswered};
 use nchatl_syntax::{Kind, Span};
 
 use crate::model::{FamilyInfo, describe_fault, describe_missing_state};
+use crate::numbered::Numbered;
 use crate::wording::line_end;
 use crate::{Code, Diagnostic, Edit, Spec};
 
 const COUNTS_SHOWN: usize = 16;
 
-pub(super) fn describe(spec: &Spec, game: &Game, flaw: &Flaw) -> Diagnostic {
+pub(super) fn describe(spec: Numbered<'_>, game: &Game, flaw: &Flaw) -> Diagnostic {
     let (tree, model) = (&spec.tree, &spec.model);
-    let family = model.space.family_of(flaw.state);
+    let family = spec.space.family_of(flaw.state);
     let (info, state) = (&model.families[family.0], spec.state_name(flaw.state));
     let counts = info
         .counters
@@ -28,7 +29,7 @@ pub(super) fn describe(spec: &Spec, game: &Game, flaw: &Flaw) -> Diagnostic {
         FlawKind::NoRule => {
             let message = format!("no rule says where `{state}` goes{profile}; add one, or an `else`");
             Diagnostic::new(Code::MissingTransition, info.span(tree), message)
-                .fix("Add an `else` that stays here", add_loop(spec, info))
+                .fix("Add an `else` that stays here", add_loop(&spec, info))
         }
         FlawKind::NoSuchState { rule, indices } => {
             let span = info
@@ -71,12 +72,12 @@ pub(super) fn add_loop(spec: &Spec, info: &FamilyInfo) -> Option<Edit> {
 }
 
 /// Work that was given up on at `span`: the state and the rule that are the cause, and the remedy.
-pub(crate) fn describe_stop(spec: &Spec, game: &Game, why: Unanswered, span: Span) -> Diagnostic {
+pub(crate) fn describe_stop(spec: Numbered<'_>, game: &Game, why: Unanswered, span: Span) -> Diagnostic {
     let raise = "raise the budget with `--budget` or the setting `nchatl.budget`";
     let Some(state) = why.state else {
         return Diagnostic::new(Code::Limit, span, format!("this takes more steps than the budget allows; {raise}"));
     };
-    let (info, name) = (&spec.model.families[spec.model.space.family_of(state).0], spec.state_name(state));
+    let (info, name) = (spec.family_of(state), spec.state_name(state));
     let nonlinear = game.nonlinear_rule(state).and_then(|rule| info.rules(&spec.tree).nth(rule)).map(|(rule, ..)| rule);
     let first_guard = info
         .rules(&spec.tree)

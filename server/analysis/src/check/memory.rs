@@ -7,6 +7,7 @@ use std::sync::Arc;
 use nchatl_checker::{Ban, Budget, Cache, Family, FamilyId, Game, Norm, Route, StateSpace, Stop, Unanswered};
 
 use crate::model::Model;
+use crate::numbered::Numbered;
 
 #[derive(Default)]
 pub struct Memory {
@@ -43,7 +44,7 @@ impl Memory {
     ) -> Result<&mut Built, Stop> {
         let key = Key {
             agents,
-            space: model.space.clone(),
+            space: model.declared.clone(),
             definitions: model.definitions.clone(),
             route,
             budget: budget.steps,
@@ -90,12 +91,12 @@ impl Built {
     /// Empty if finding out takes more than the budget.
     pub(super) fn unreached(
         &mut self,
-        model: &Model,
+        spec: Numbered<'_>,
         starts: Vec<Range<usize>>,
         budget: &Budget,
     ) -> Result<&[FamilyId], Stop> {
         if self.unreached.as_ref().is_none_or(|(known, _)| *known != starts) {
-            let families = match self.game.unreached_families(&model.state_set(&starts), budget) {
+            let families = match self.game.unreached_families(&spec.state_set(&starts), budget) {
                 Err(Stop::Cancelled) => return Err(Stop::Cancelled),
                 families => families.unwrap_or_default(),
             };

@@ -4,24 +4,26 @@ use nchatl_checker::{Budget, FamilyId, Stop};
 
 use super::flaws::add_loop;
 use super::memory::Built;
-use crate::{Code, Diagnostic, Edit, NameKind, Spec};
+use crate::numbered::{Numbered, Runs};
+use crate::{Code, Diagnostic, Edit, NameKind};
 
 pub(super) fn of_game(
-    spec: &Spec,
+    spec: Numbered<'_>,
+    at: &[Runs],
     built: &mut Built,
     budget: &Budget,
     diagnostics: &mut Vec<Diagnostic>,
 ) -> Result<(), Stop> {
     let (tree, model) = (&spec.tree, &spec.model);
     for (family, info) in
-        model.families.iter().enumerate().filter(|&(family, _)| !model.space.members(FamilyId(family)).is_empty())
+        model.families.iter().enumerate().filter(|&(family, _)| !spec.space.members(FamilyId(family)).is_empty())
     {
         let definition = &model.definitions[family];
         // The only state of a game has nowhere else to go.
-        if definition.rules.is_empty() && !definition.offers.is_empty() && model.space.len() > 1 {
+        if definition.rules.is_empty() && !definition.offers.is_empty() && spec.space.len() > 1 {
             let message = format!("`{}` has actions but no rules, so it loops whatever is played", info.name);
             let warning = Diagnostic::new(Code::NoRules, info.span(tree), message);
-            diagnostics.push(warning.fix("Write the loop as a rule", add_loop(spec, info)));
+            diagnostics.push(warning.fix("Write the loop as a rule", add_loop(&spec, info)));
         }
         for (_, (span, ..)) in
             info.rules(tree).enumerate().filter(|&(rule, _)| !built.game.can_fire(FamilyId(family), rule))
@@ -34,14 +36,13 @@ pub(super) fn of_game(
     }
 
     // A state that an assertion starts from is meant to be a start.
-    let asserted =
-        model.checks.iter().filter(|check| check.syntax(tree).at.is_some()).flat_map(|check| &check.question);
-    let mut starts: Vec<_> = asserted.flat_map(|question| &question.at).chain(&model.initial).cloned().collect();
+    let asserted = model.checks.iter().zip(at).filter(|(check, _)| check.syntax(tree).at.is_some());
+    let mut starts: Vec<_> = asserted.flat_map(|(_, at)| &at[..]).chain(spec.initial).cloned().collect();
     starts.sort_unstable_by_key(|run| (run.start, run.end));
     starts.dedup();
-    for &family in built.unreached(model, starts, budget)? {
+    for &family in built.unreached(spec, starts, budget)? {
         let info = &model.families[family.0];
-        let message = match model.space.members(family).is_empty() {
+        let message = match spec.space.members(family).is_empty() {
             true => format!("`{}` has no states, as one of its ranges is empty", info.name),
             false => format!("no play from an initial state reaches `{}`", info.name),
         };

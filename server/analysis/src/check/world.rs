@@ -2,39 +2,63 @@
 
 use std::sync::Arc;
 
-use nchatl_checker::{Budget, Checker, Norm, Route, Stop};
-use rustc_hash::FxHashMap;
+use nchatl_checker::{Budget, Checker, Game, Norm, Route, StateSpace, Stop};
 
 use super::{Memory, flaws, norms, warnings};
+use crate::model::{CheckInfo, Reference};
+use crate::numbered::{Numbered, Runs};
 use crate::{Diagnostic, Spec};
 
 #[derive(Default)]
 pub(crate) struct World {
+    space: Arc<StateSpace>,
+    initial: Runs,
+    /// For each check, the states that it is asked about.
+    pub at: Vec<Runs>,
     /// Present if the game has no error.
     pub checker: Option<Checker>,
-    /// Each norm, and each union that a check uses, by the indices of its parts. The error says
-    /// why it cannot be used.
-    pub(super) norms: FxHashMap<Vec<usize>, Result<Arc<Norm>, String>>,
+    norms: norms::Norms,
     pub(super) diagnostics: Vec<Diagnostic>,
     /// Why the game answers nothing, if that is no error of the author's.
     obstacle: Option<String>,
 }
 
+fn runs(game: &Game, references: &[Reference]) -> Runs {
+    references.iter().map(|reference| game.select(&reference.selection)).collect()
+}
+
 impl World {
     /// Fails only if cancelled.
     pub(super) fn new(spec: &Spec, memory: &mut Memory, route: Route, budget: &Budget) -> Result<World, Stop> {
-        let (model, mut world) = (&spec.model, World::default());
+        let model = &spec.model;
+        let mut world = World { space: model.declared.clone(), ..World::default() };
         let Some(agents) = model.agents else { return Ok(world) };
         let built = memory.game(model, agents, route, budget)?;
-        world.diagnostics.extend(built.game.flaws().iter().map(|flaw| flaws::describe(spec, &built.game, flaw)));
-        world.obstacle = world.diagnostics.iter().find(|it| it.code == crate::Code::Limit).map(|it| it.message.clone());
+        world.initial = match &model.initial[..] {
+            [] => Runs::from_iter(Some(0..world.space.len().min(1))),
+            references => runs(&built.game, references),
+        };
+        let at = |check: &CheckInfo| match &check.query {
+            Ok(query) if !query.at.is_empty() => runs(&built.game, &query.at),
+            _ => world.initial.clone(),
+        };
+        world.at = model.checks.iter().map(at).collect();
+
+        let numbered = Numbered { text: spec, space: &world.space, initial: &world.initial };
+        let mut diagnostics: Vec<_> =
+            built.game.flaws().iter().map(|flaw| flaws::describe(numbered, &built.game, flaw)).collect();
+        world.obstacle = diagnostics.iter().find(|it| it.code == crate::Code::Limit).map(|it| it.message.clone());
         let is_sound = model.is_game_sound && built.game.flaws().is_empty();
-        norms::build(spec, built, is_sound, budget, &mut world)?;
+        world.norms = norms::build(numbered, built, is_sound, budget, &mut diagnostics)?;
         if is_sound {
-            warnings::of_game(spec, built, budget, &mut world.diagnostics)?;
+            warnings::of_game(numbered, &world.at, built, budget, &mut diagnostics)?;
             world.checker = Some(Checker::new(built.game.clone(), model.formulas.clone(), built.cache.clone()));
         }
-        Ok(world)
+        Ok(World { diagnostics, ..world })
+    }
+
+    pub(crate) fn numbered<'a>(&'a self, text: &'a Spec) -> Numbered<'a> {
+        Numbered { text, space: &self.space, initial: &self.initial }
     }
 
     /// The checker and the union of `norms`, or why they cannot be used.

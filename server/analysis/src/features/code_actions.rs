@@ -4,7 +4,8 @@ use nchatl_checker::{FamilyId, StateId, StateSet};
 use nchatl_syntax::ast::{FormulaKind, StatementKind};
 
 use super::formatting;
-use crate::{Analysis, Diagnostic, Edit, Notation, Span, Spec, Verdict};
+use crate::numbered::Numbered;
+use crate::{Analysis, Diagnostic, Edit, Notation, Span, Verdict};
 
 /// An assertion names no more states than this; past it, it speaks of the initial ones.
 const MAX_REFERENCES: usize = 24;
@@ -75,14 +76,14 @@ pub fn code_actions(analysis: &Analysis, range: Span) -> Vec<Action> {
 
 /// Asserts the formula where it holds today or, if that is nowhere, its negation everywhere.
 fn assertion(analysis: &Analysis, check: usize) -> Option<Action> {
-    let (spec, info) = (&analysis.spec, &analysis.spec.model.checks[check]);
+    let (spec, info) = (analysis.numbered(), &analysis.spec.model.checks[check]);
     let Verdict::Answered { states, passed: None } = analysis.verdict(check) else { return None };
     let (syntax, end) = (info.syntax(&spec.tree), spec.tree.statements[info.statement].span.end());
     let nowhere = states.count() == 0;
     let (is_negated, at) = match references(spec, &states, !nowhere) {
         Some(references) => (nowhere, format!(" at {}", references.join(", "))),
         None => {
-            let initial = spec.model.state_set(&spec.model.initial);
+            let initial = spec.state_set(spec.initial);
             let is_uniform = |holds| initial.iter().all(|state| states.contains(state) == holds);
             ([false, true].into_iter().find(|&is_negated| is_uniform(!is_negated))?, String::new())
         }
@@ -104,10 +105,10 @@ fn assertion(analysis: &Analysis, check: usize) -> Option<Action> {
 }
 
 /// References to the states whose membership is `member`, if they are few.
-fn references(spec: &Spec, states: &StateSet, member: bool) -> Option<Vec<String>> {
+fn references(spec: Numbered<'_>, states: &StateSet, member: bool) -> Option<Vec<String>> {
     let mut references = Vec::new();
     for (family, info) in spec.model.families.iter().enumerate() {
-        let members = spec.model.space.members(FamilyId(family));
+        let members = spec.space.members(FamilyId(family));
         if !members.is_empty() && states.first_in(members.clone(), !member).is_none() {
             references.push(info.name.clone());
         } else {

@@ -16,6 +16,7 @@ pub(super) use glossary::{FUNCTIONS, meaning};
 
 use crate::check::QUICK_STEPS;
 use crate::index::Occurrence;
+use crate::numbered::Numbered;
 use crate::{Analysis, Cancel, NameKind, Span, Spec, with_stack};
 
 /// A game of up to this many states is built before anyone notices.
@@ -73,14 +74,20 @@ fn path_to(spec: &Spec, token: Token) -> Vec<Node<'_>> {
 }
 
 fn is_small(spec: &Spec) -> bool {
-    spec.model.space.len() <= SMALL_GAME
+    spec.model.declared.len() <= SMALL_GAME
 }
 
 /// Says what it can with as much of the analysis as is there.
 pub fn hover(analysis: &Analysis, offset: usize, cancel: &Cancel) -> Option<Hover> {
     let spec = &analysis.spec;
     let token = spec.tree.token_at(offset)?;
-    let mut hovered = Hovered { analysis, spec, token, path: path_to(spec, token), budget: analysis.budget(cancel) };
+    let mut hovered = Hovered {
+        analysis,
+        spec: analysis.numbered(),
+        token,
+        path: path_to(spec, token),
+        budget: analysis.budget(cancel),
+    };
     let (span, paragraphs) = with_stack(|| match name_of(spec, token) {
         Some(name) => {
             if !is_small(spec) {
@@ -95,7 +102,7 @@ pub fn hover(analysis: &Analysis, offset: usize, cancel: &Cancel) -> Option<Hove
 
 struct Hovered<'a> {
     analysis: &'a Analysis,
-    spec: &'a Spec,
+    spec: Numbered<'a>,
     token: Token,
     /// From the statement in to the token.
     path: Vec<Node<'a>>,

@@ -4,7 +4,7 @@ use nchatl_checker::FormulaId;
 use nchatl_syntax::Span;
 use nchatl_syntax::ast::{Check, StatementKind};
 
-use super::{CheckInfo, Lowering, Question};
+use super::{CheckInfo, Lowering, Query};
 use crate::wording::abridged;
 use crate::{Code, Diagnostic, Edit, NameKind};
 
@@ -19,32 +19,30 @@ impl Lowering<'_> {
             .retain(|&norm| self.model.norms[norm].syntax(self.tree).name.is_none_or(|name| seen.insert(name.symbol)));
         let may_hide_norm = self.may_hide_norm();
 
-        let mut questions = Vec::new();
+        let mut querys = Vec::new();
         for (position, statement) in self.statements() {
             let StatementKind::Check(check) = &statement.kind else { continue };
             let formula = self.statement_formula(&check.formula, statement.broken);
             let at = match &check.at {
                 Some(at) if !statement.broken => self.all_states(&at.list),
-                _ => Some(self.model.initial.clone()),
+                _ => Some(Vec::new()),
             };
             let norms = formula.and_then(|formula| self.norms_in_force(check, formula, &distinct, may_hide_norm));
-            questions.push((position, (|| Some(Question { formula: formula?, norms: norms?, at: at? }))()));
+            querys.push((position, (|| Some(Query { formula: formula?, norms: norms?, at: at? }))()));
         }
 
         let is_faulty = self.faulty_statements();
-        for (statement, question) in questions {
+        for (statement, query) in querys {
             let faulty_norm =
-                question.iter().flat_map(|it| &it.norms).map(|&norm| &self.model.norms[norm]).find(|it| !it.is_sound);
-            let question = match (faulty_norm, question) {
+                query.iter().flat_map(|it| &it.norms).map(|&norm| &self.model.norms[norm]).find(|it| !it.is_sound);
+            let query = match (faulty_norm, query) {
                 _ if is_faulty[statement] => Err("this check has an error".to_owned()),
                 _ if !self.model.is_game_sound => Err("the game has an error".to_owned()),
                 (Some(norm), _) if norm.name.is_empty() => Err("the norm has an error".to_owned()),
                 (Some(norm), _) => Err(format!("the norm `{}` has an error", norm.name)),
-                (None, question) => {
-                    question.ok_or_else(|| self.dependency_at_fault(self.tree.statements[statement].span))
-                }
+                (None, query) => query.ok_or_else(|| self.dependency_at_fault(self.tree.statements[statement].span)),
             };
-            self.model.checks.push(CheckInfo { statement, question });
+            self.model.checks.push(CheckInfo { statement, query });
         }
     }
 

@@ -59,7 +59,7 @@ pub(crate) fn describe_missing_state(
     let info = &model.families[family.0];
     let mut message = format!("there is no state `{}`{circumstances}", indexed(&info.name, indices));
     let mut declaration = info.span(tree);
-    if let Some((position, low, high)) = model.space.first_out_of_range(family, indices) {
+    if let Some((position, low, high)) = model.declared.first_out_of_range(family, indices) {
         let parameter = &info.syntax(tree).parameters[position];
         message = format!("{message}: the range of `{}` is {low}..{high}", tree.spelling(parameter.name));
         declaration = parameter.span;

@@ -42,7 +42,7 @@ impl Lowering<'_> {
             FormulaKind::Group(inner) => return self.formula(inner),
             FormulaKind::Chain(first, rest) => return self.chain(first, rest),
             FormulaKind::Truth(truth) => Formula::Constant(*truth),
-            FormulaKind::At(reference) => Formula::States(self.states(reference)?.1),
+            FormulaKind::At(reference) => Formula::Selected(self.states(reference)?.selection),
             FormulaKind::Not(_, body) => Formula::Not(self.formula(body)?),
             FormulaKind::Name(name) => {
                 let id = self.index.meaning(*name)?;

@@ -1,13 +1,14 @@
 //! What is at hand while a model is being made.
 
-use super::Model;
-use crate::index::{DefinitionId, Index};
-use crate::{Diagnostic, Severity};
-use indexmap::IndexMap;
-use nchatl_checker::{Counter, FormulaId, Formulas};
+use nchatl_checker::{FormulaId, Formulas};
 use nchatl_syntax::ast::{Statement, StatementKind};
 use nchatl_syntax::{Kind, Span, Tree};
 use rustc_hash::FxHashMap;
+
+use super::Model;
+use super::expand::{Counters, Scopes};
+use crate::index::{DefinitionId, Index};
+use crate::{Diagnostic, Severity};
 
 pub(super) struct Lowering<'a> {
     pub tree: &'a Tree,
@@ -16,8 +17,11 @@ pub(super) struct Lowering<'a> {
     pub diagnostics: &'a mut Vec<Diagnostic>,
     /// The span of each `Site` of the declaration at hand.
     pub sites: Vec<Span>,
-    /// Present where counts are allowed: the statement of the state, and its counters by their text.
-    pub counters: Option<(usize, IndexMap<String, Counter>)>,
+    pub scopes: Scopes,
+    /// The statement of the state, where counts are allowed.
+    pub counting_in: Option<usize>,
+    /// Those of the state at hand.
+    pub counters: Counters,
     /// The `agents` statement, while its number is being computed.
     pub agents_in_question: Option<Span>,
     pub formulas: Formulas,

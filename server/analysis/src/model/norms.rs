@@ -1,10 +1,10 @@
 //! Norms and their bans.
 
-use nchatl_checker::{ActionId, Ban, Place, StateId};
+use nchatl_checker::{ActionId, Ban};
 use nchatl_syntax::Kind;
 use nchatl_syntax::ast::{self, StatementKind};
 
-use super::{Lowering, NormInfo, every};
+use super::{BanInfo, Lowering, NormInfo, every};
 
 impl Lowering<'_> {
     pub(super) fn norms(&mut self) {
@@ -13,10 +13,8 @@ impl Lowering<'_> {
         let is_in_doubt = self.may_hide_norm();
         for (position, statement) in self.statements() {
             let StatementKind::Norm(norm) = &statement.kind else { continue };
-            let bans = norm.bans().iter().enumerate().filter(|_| !statement.broken);
-            let bans: Vec<_> = bans
-                .filter_map(|(place, ban)| Some((self.ban(ban)?, place, std::mem::take(&mut self.sites))))
-                .collect();
+            let bans: Vec<_> =
+                norm.bans().iter().filter(|_| !statement.broken).filter_map(|ban| self.ban(ban)).collect();
             let is_distinct = norm.name.and_then(|name| self.index.meaning(name)).is_some();
             self.model.norms.push(NormInfo {
                 name: norm.name.map(|name| self.tree.spelling(name).into_owned()).unwrap_or_default(),
@@ -34,23 +32,18 @@ impl Lowering<'_> {
         )
     }
 
-    fn ban(&mut self, ban: &ast::Ban) -> Option<Ban> {
-        let at = every(ban.at.iter().map(|reference| {
-            let (family, states) = self.states(reference)?;
-            Some(if reference.indices.is_empty() {
-                Place::Family(family)
-            } else {
-                Place::State(StateId::new(states.start))
-            })
-        }));
+    fn ban(&mut self, ban: &ast::Ban) -> Option<BanInfo> {
+        let at = every(ban.at.iter().map(|reference| self.states(reference)));
         self.sites.clear();
-        let (members, condition) = (self.optional_members(&ban.members), self.condition(&ban.condition));
+        let family = ban.at.first().and_then(|reference| self.family_named(reference.name));
+        let (members, condition) =
+            self.in_family(family, |it| (it.optional_members(&ban.members), it.condition(&ban.condition)));
         let actions: Vec<_> = self.ordinals(&ban.actions).map(ActionId).collect();
-        (actions.len() == ban.actions.len()).then_some(Ban {
-            actions,
-            members: members?,
+        (actions.len() == ban.actions.len()).then_some(BanInfo {
+            ban: Ban { actions, members: members?, at: Vec::new(), condition: condition? },
             at: at?,
-            condition: condition?,
+            span: ban.span,
+            sites: std::mem::take(&mut self.sites),
         })
     }
 }

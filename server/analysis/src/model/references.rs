@@ -1,20 +1,19 @@
 //! References to states: the targets of rules, and the states after `initial`, `at` and `@`.
 
-use super::{Lowering, describe_missing_state, every};
+use nchatl_checker::{Expr, FamilyId, Selection, Target, Value};
+use nchatl_syntax::Kind;
+use nchatl_syntax::ast::{Name, StateRef, StatementKind};
+
+use super::{Lowering, Reference, describe_missing_state, every};
 use crate::index::Space;
 use crate::wording::counted;
 use crate::{Code, Diagnostic};
-use nchatl_checker::{Expr, FamilyId, Target, Value};
-use nchatl_syntax::Kind;
-use nchatl_syntax::ast::{StateRef, StatementKind};
-use std::ops::Range;
 
 impl Lowering<'_> {
     /// The family and the indices of a reference, which may be bare only if it `may_be_bare`.
     fn reference(&mut self, reference: &StateRef, may_be_bare: bool) -> Option<(FamilyId, Vec<Expr>)> {
         let indices = every(reference.indices.iter().map(|index| self.whole(index)));
-        let statement = self.index[self.index.meaning(reference.name)?].statement;
-        let family = self.model.family_at(statement).filter(|_| !self.tree.statements[statement].broken)?;
+        let family = self.family_named(reference.name)?;
         let info = &self.model.families[family.0];
         let parameters = &info.syntax(self.tree).parameters;
         if reference.indices.len() == parameters.len() || (may_be_bare && reference.indices.is_empty()) {
@@ -43,30 +42,43 @@ impl Lowering<'_> {
         self.reference(target, false).map(|(family, indices)| Target { family, indices })
     }
 
-    /// The family and the states that a reference outside any state names.
-    pub(super) fn states(&mut self, reference: &StateRef) -> Option<(FamilyId, Range<usize>)> {
+    pub(super) fn family_named(&self, name: Name) -> Option<FamilyId> {
+        let statement = self.index[self.index.meaning(name)?].statement;
+        self.model.family_at(statement).filter(|_| !self.tree.statements[statement].broken)
+    }
+
+    /// The states that a reference outside any state names.
+    pub(super) fn states(&mut self, reference: &StateRef) -> Option<Reference> {
         let (family, indices) = self.reference(reference, true)?;
-        if indices.is_empty() {
-            return Some((family, self.model.space.members(family)));
-        }
         let indices = every(indices.iter().map(|index| match self.evaluate(index)? {
             Value::Number(number) => Some(number),
             _ => None,
         }))?;
-        match self.model.space.find(family, &indices) {
-            Some(state) => Some((family, state.index()..state.index() + 1)),
-            None => self.report(describe_missing_state(self.tree, &self.model, (family, &indices), reference.span, "")),
+        let mut selection = Selection::of(family);
+        if !indices.is_empty() {
+            let Some(state) = self.model.declared.find(family, &indices) else {
+                return self.report(describe_missing_state(
+                    self.tree,
+                    &self.model,
+                    (family, &indices),
+                    reference.span,
+                    "",
+                ));
+            };
+            selection.values = self.model.declared.parameters(state).into_iter().map(Some).collect();
         }
+        Some(Reference { selection })
     }
 
-    pub(super) fn all_states(&mut self, references: &[StateRef]) -> Option<Vec<Range<usize>>> {
-        let runs = every(references.iter().map(|reference| Some(self.states(reference)?.1)))?;
-        if let Some(first) = references.first().filter(|_| runs.iter().all(Range::is_empty)) {
+    pub(super) fn all_states(&mut self, references: &[StateRef]) -> Option<Vec<Reference>> {
+        let all = every(references.iter().map(|reference| self.states(reference)))?;
+        let is_empty = |reference: &Reference| self.model.declared.members(reference.selection.family).is_empty();
+        if let Some(first) = references.first().filter(|_| all.iter().all(is_empty)) {
             let name = self.tree.spelling(first.name);
             let message = format!("`{name}` has no states, so an assertion here passes whatever it says");
             self.diagnostics.push(Diagnostic::new(Code::NoStart, first.span, message));
         }
-        Some(runs)
+        Some(all)
     }
 
     /// Whether skipped text reads as some other word for `initial`, and then a state.
@@ -84,8 +96,7 @@ impl Lowering<'_> {
             StatementKind::Initial(references) if !statement.broken => Some(self.all_states(references)),
             _ => None,
         }))?;
-        let first = 0..self.model.space.len().min(1);
-        self.model.initial = if lists.is_empty() { vec![first] } else { lists.concat() };
+        self.model.initial = lists.concat();
         Some(())
     }
 }

@@ -2,9 +2,8 @@
 
 use std::sync::Arc;
 
-use indexmap::IndexMap;
 use nchatl_checker::{
-    ActionId, Expr, Family, Label, MAX_STATES, Offer, Parameter, PropositionId, Rule, SpaceError, StateSpace, Type,
+    ActionId, Family, FamilyId, Label, MAX_STATES, Offer, Parameter, PropositionId, Rule, SpaceError, StateSpace,
 };
 use nchatl_syntax::Kind;
 use nchatl_syntax::ast::{self, ItemKind, Name, StatementKind};
@@ -18,26 +17,26 @@ impl Lowering<'_> {
         let mut space = StateSpace::default();
         for (statement, syntax) in self.statements() {
             if let StatementKind::State(state) = &syntax.kind {
-                let is_numbered = !syntax.broken && self.number_states(state, &mut space).is_some();
+                let name = state.name.map(|name| self.tree.spelling(name).into_owned()).unwrap_or_default();
+                let family = FamilyId(self.model.families.len());
+                self.model.families.push(FamilyInfo { name, statement, ..FamilyInfo::default() });
+                let is_numbered =
+                    !syntax.broken && self.in_family(Some(family), |it| it.number_states(state, &mut space)).is_some();
                 if !is_numbered {
                     space.add_placeholder();
                 }
-                let name = state.name.map(|name| self.tree.spelling(name).into_owned()).unwrap_or_default();
-                self.model.families.push(FamilyInfo {
-                    name,
-                    statement,
-                    is_numbered,
-                    sites: Vec::new(),
-                    counters: Vec::new(),
-                });
+                self.model.families[family.0].is_numbered = is_numbered;
             }
         }
-        self.model.space = Arc::new(space);
+        self.model.declared = Arc::new(space);
 
         let mut is_complete =
             self.model.agents.is_some() && self.model.families.iter().all(|family| family.is_numbered);
-        self.model.definitions =
-            Arc::new((0..self.model.families.len()).map(|family| self.family(family, &mut is_complete)).collect());
+        self.model.definitions = Arc::new(
+            (0..self.model.families.len())
+                .map(|family| self.in_family(Some(FamilyId(family)), |it| it.family(family, &mut is_complete)))
+                .collect(),
+        );
         is_complete &= self.initial().is_some();
 
         let is_faulty = self.faulty_statements();
@@ -55,7 +54,7 @@ impl Lowering<'_> {
         if !(has_error || is_in_doubt) {
             self.report_absent_parts();
         }
-        self.model.is_game_sound = is_complete && !has_error && !is_in_doubt && !self.model.space.is_empty();
+        self.model.is_game_sound = is_complete && !has_error && !is_in_doubt && !self.model.declared.is_empty();
     }
 
     /// A file that has neither states nor checks yet is not wrong, only unfinished.
@@ -73,7 +72,7 @@ impl Lowering<'_> {
             let declaration =
                 Edit::insert(self.tree.statements[0].span.start(), format!("agents 10{}", line_end(&self.tree.text)));
             self.diagnostics.push(diagnostic.fix("Declare the agents", [declaration]));
-        } else if let Some(span) = state.or(check).filter(|_| self.model.space.is_empty())
+        } else if let Some(span) = state.or(check).filter(|_| self.model.declared.is_empty())
             && self.model.families.iter().all(|family| family.is_numbered)
         {
             let advice =
@@ -121,7 +120,6 @@ impl Lowering<'_> {
             return lowered;
         }
         self.sites.clear();
-        let mut counters = Some((statement, IndexMap::new()));
         let (mut offers_are_known, mut guards_are_known) = (true, true);
         for item in state.items() {
             match &item.kind {
@@ -138,10 +136,10 @@ impl Lowering<'_> {
                     lowered.offers.extend(parts.map(|(members, condition)| Offer { actions, members, condition }));
                 }
                 ItemKind::Rule { guard, target } => {
-                    self.counters = counters.take();
+                    self.counting_in = Some(statement);
                     let (guard, target) =
                         (self.condition(guard), target.as_ref().and_then(|target| self.target(target)));
-                    counters = self.counters.take();
+                    self.counting_in = None;
                     *is_complete &= target.is_some();
                     // A guard with an error takes every profile that gets to it, so that no gap is made up.
                     if guards_are_known {
@@ -156,22 +154,13 @@ impl Lowering<'_> {
             (lowered.offers, lowered.rules) = (Vec::new(), Vec::new());
         }
         let info = &mut self.model.families[family];
-        (info.counters, lowered.counters) = counters.into_iter().flat_map(|(_, counters)| counters).unzip();
+        (info.counters, lowered.counters) = std::mem::take(&mut self.counters).finish();
         info.sites = std::mem::take(&mut self.sites);
         lowered
     }
 
     pub(super) fn ordinals(&self, names: &[Name]) -> impl Iterator<Item = usize> {
         names.iter().filter_map(|&name| self.index.meaning(name)).map(|id| self.index[id].ordinal)
-    }
-
-    /// The outer `None` is an error, the inner one no condition.
-    pub(super) fn condition(&mut self, condition: &Option<ast::Expr>) -> Option<Option<Expr>> {
-        condition.as_ref().map_or(Some(None), |condition| self.typed(condition, Type::Truth).map(Some))
-    }
-
-    pub(super) fn optional_members(&mut self, members: &Option<Vec<ast::Expr>>) -> Option<Option<Expr>> {
-        members.as_ref().map_or(Some(None), |members| self.members(members).map(Some))
     }
 }
 

@@ -1,11 +1,11 @@
 //! The number of agents, and the value of each constant and coalition.
 
-use nchatl_checker::{Expr, MAX_AGENTS, Type, Value};
+use nchatl_checker::{MAX_AGENTS, Value};
 use nchatl_syntax::ast::{self, Statement, StatementKind};
 use rustc_hash::FxHashMap;
 
 use super::order::{Order, used_by};
-use super::{Lowering, describe_fault, keyword};
+use super::{Lowering, keyword};
 use crate::index::{DefinitionId, Space};
 use crate::{Code, Diagnostic, NameKind, Override};
 
@@ -102,7 +102,7 @@ impl<'a> Lowering<'a> {
     }
 
     fn constant(&mut self, value: &ast::Expr) -> Option<Value> {
-        let (lowered, _): (Expr, Type) = self.expr(value)?;
+        let lowered = self.term(value).and_then(|term| self.expand(&term))?;
         self.evaluate(&lowered)
     }
 
@@ -117,12 +117,5 @@ impl<'a> Lowering<'a> {
             *diagnostic = Diagnostic::new(diagnostic.code, self.index[id].name.span, message);
         }
         value
-    }
-
-    /// The value of an expression without parameters or counts.
-    pub(super) fn evaluate(&mut self, expr: &Expr) -> Option<Value> {
-        let agents = self.model.agents.unwrap_or(0);
-        expr.evaluate(agents)
-            .map_or_else(|fault| self.report(describe_fault(self.tree, &self.sites, &fault, agents, "")), Some)
     }
 }

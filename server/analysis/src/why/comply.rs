@@ -4,8 +4,9 @@ use nchatl_checker::{Bounds, Coalition, Compliance, Context, Formula, FormulaId,
 
 use super::explain::Line;
 use super::subject::Subject;
+use crate::numbered::Numbered;
 use crate::wording::{capitalised, counted};
-use crate::{Analysis, Cancel, Span, Spec, with_stack};
+use crate::{Analysis, Cancel, Span, with_stack};
 
 pub struct ComplianceReport {
     /// The formula, on one line.
@@ -38,7 +39,8 @@ pub fn comply_reporting(
     cancel: &Cancel,
     progress: &dyn Fn(f64, &dyn Fn() -> String),
 ) -> Result<ComplianceReport, String> {
-    let (spec, subject) = (&analysis.spec, Subject::at(analysis, offset)?);
+    let subject = Subject::at(analysis, offset)?;
+    let spec = subject.spec;
     if subject.norms.is_empty() && spec.model.norms.len() > 1 {
         return Err("there are several norms; say with `under` which one is to be complied with".to_owned());
     }
@@ -54,7 +56,7 @@ pub fn comply_reporting(
         Formula::Comply(agents, body) => (*body, agents.clone(), spec.side(leading, agents)),
         _ => (subject.formula, everyone.clone(), format!("`all` ({})", spec.share(&everyone))),
     };
-    let (context, at) = (Context { complying: coalition, ..subject.context.clone() }, spec.model.state_set(subject.at));
+    let (context, at) = (Context { complying: coalition, ..subject.context.clone() }, spec.state_set(subject.at));
     let report = |so_far: SearchProgress| progress(so_far.spent, &|| bounds_so_far(so_far));
     let found = with_stack(|| subject.checker.comply_reporting(body, &context, &at, &analysis.budget(cancel), &report));
     let found = found.map_err(|why| subject.gave_up(why))?;
@@ -90,7 +92,7 @@ pub fn comply_reporting(
 }
 
 /// Says so if a `<…>` inside `body` replaces the set that is being varied.
-fn overridden(spec: &Spec, body: FormulaId) -> Option<String> {
+fn overridden(spec: Numbered<'_>, body: FormulaId) -> Option<String> {
     let model = &spec.model;
     let mut inner = body;
     let covered = loop {
@@ -124,7 +126,7 @@ fn bounds_so_far(so_far: SearchProgress) -> String {
     format!("fewest who are enough: {}{}", figure(so_far.smallest), tolerates.unwrap_or_default())
 }
 
-fn smallest(spec: &Spec, found: &Compliance) -> String {
+fn smallest(spec: Numbered<'_>, found: &Compliance) -> String {
     match (found.smallest, &found.example) {
         (None, _) => "Fewest who are enough: none. No set of them is enough.".to_owned(),
         (Some(bounds), None) => format!("Fewest who are enough: at least {}, if any set is.", bounds.low),
@@ -137,7 +139,7 @@ fn smallest(spec: &Spec, found: &Compliance) -> String {
     }
 }
 
-fn tolerates(spec: &Spec, found: &Compliance) -> String {
+fn tolerates(spec: Numbered<'_>, found: &Compliance) -> String {
     let Some(bounds) = found.tolerates else {
         return "Defectors it tolerates: none to speak of. It fails even when they all comply.".to_owned();
     };

@@ -48,7 +48,7 @@ pub fn explain(
     with_evidence: bool,
     cancel: &Cancel,
 ) -> Result<Explanation, String> {
-    let (spec, budget) = (&analysis.spec, analysis.budget(cancel));
+    let (spec, budget) = (analysis.numbered(), analysis.budget(cancel));
     let subject = Subject::at(analysis, offset)?;
     let state = state.map(|state| spec.find_state(state)).transpose()?;
     let explained = with_stack(|| {

@@ -12,7 +12,8 @@ pub use profiles::{Point, ProfileSpace};
 
 use super::subject::Subject;
 use crate::check::describe_stop;
-use crate::{Analysis, Cancel, Spec, with_stack};
+use crate::numbered::Numbered;
+use crate::{Analysis, Cancel, with_stack};
 
 /// A strategy is marked at no more states than this.
 const MAX_STEPS: usize = 5000;
@@ -52,7 +53,7 @@ pub struct Element {
 
 /// What is drawn, and what it is marked with.
 struct Scene<'a> {
-    spec: &'a Spec,
+    spec: Numbered<'a>,
     checker: &'a Checker,
     budget: Budget,
     state: StateId,
@@ -70,11 +71,11 @@ pub fn picture(
     view: View,
     cancel: &Cancel,
 ) -> Result<Picture, String> {
-    let spec = &analysis.spec;
     let (checker, _) = analysis.built()?.under(&[])?;
+    let spec = analysis.numbered();
     let subject =
         offset.map(|offset| Subject::at(analysis, offset)).filter(|subject| insists || subject.is_ok()).transpose()?;
-    let first = || StateId::new(spec.model.initial.iter().flat_map(Clone::clone).next().unwrap_or(0));
+    let first = || StateId::new(spec.initial.iter().flat_map(Clone::clone).next().unwrap_or(0));
     let state = state.map(|state| spec.find_state(state)).transpose()?;
     let state = state.unwrap_or_else(|| subject.as_ref().map_or_else(first, Subject::first_start));
     let budget = analysis.budget(cancel);

@@ -2,7 +2,7 @@
 
 use nchatl_checker::{Coalition, FormulaId, Path, Ranges, Round, Step};
 
-use crate::Spec;
+use crate::numbered::Numbered;
 use crate::wording::{abridged, listed, states_of};
 
 /// Where a step is told in passing, its targets are not counted beyond this.
@@ -12,7 +12,7 @@ fn targets_of(step: &Step) -> Ranges {
     step.transitions.iter().flat_map(|it| it.targets.ranges()).copied().collect()
 }
 
-impl Spec {
+impl Numbered<'_> {
     pub(crate) fn quoted(&self, formula: FormulaId) -> String {
         format!("`{}`", self.excerpt(self.model.origins[formula.index()].span))
     }

@@ -2,18 +2,19 @@
 
 use std::ops::Range;
 
-use nchatl_checker::{Checker, Context, FamilyId, Formula, FormulaId, Number, StateId, Unanswered};
+use nchatl_checker::{Checker, Context, Formula, FormulaId, StateId, Unanswered};
 use nchatl_syntax::ast::StatementKind;
 use nchatl_syntax::{Span, Symbol};
 
 use crate::check::describe_stop;
 use crate::index::{DefinitionId, Space};
+use crate::numbered::Numbered;
 use crate::wording::{closest, listed};
 use crate::{Analysis, NameKind, Spec};
 
 #[derive(Clone)]
 pub(crate) struct Subject<'a> {
-    pub spec: &'a Spec,
+    pub spec: Numbered<'a>,
     pub checker: &'a Checker,
     pub formula: FormulaId,
     pub context: Context,
@@ -43,15 +44,16 @@ impl<'a> Subject<'a> {
     }
 
     pub(crate) fn of_check(analysis: &'a Analysis, check: usize) -> Result<Subject<'a>, String> {
-        let (question, checker, context) = analysis.question(check)?;
-        Ok(Subject {
-            spec: &analysis.spec,
-            checker,
-            formula: question.formula,
-            context,
-            norms: question.norms.clone(),
-            at: &question.at,
-        })
+        let query = analysis.spec.model.checks[check].query.as_ref()?;
+        let subject = Subject::under(analysis, query.formula, query.norms.clone())?;
+        Ok(Subject { at: &analysis.built()?.at[check], ..subject })
+    }
+
+    fn under(analysis: &'a Analysis, formula: FormulaId, norms: Vec<usize>) -> Result<Subject<'a>, String> {
+        let world = analysis.built()?;
+        let (checker, norm) = world.under(&norms)?;
+        let spec = world.numbered(&analysis.spec);
+        Ok(Subject { spec, checker, formula, context: Context { norm, ..Context::default() }, norms, at: spec.initial })
     }
 
     /// A formula outside any check, so under the file's only norm.
@@ -62,21 +64,13 @@ impl<'a> Subject<'a> {
             (2.., true) => return Err("its answer depends on the norm, which a check chooses with `under`".to_owned()),
             _ => Vec::new(),
         };
-        let (checker, norm) = analysis.built()?.under(&norms)?;
-        Ok(Subject {
-            spec: &analysis.spec,
-            checker,
-            formula,
-            context: Context { norm, ..Context::default() },
-            norms,
-            at: &model.initial,
-        })
+        Subject::under(analysis, formula, norms)
     }
 
     /// What is left inside any leading names and `<B>`, under the compliance of the last of those.
     pub(crate) fn core(mut self) -> Subject<'a> {
         loop {
-            match &self.spec.model.formulas[self.formula] {
+            match &self.spec.text.model.formulas[self.formula] {
                 Formula::Named(body) => self.formula = *body,
                 Formula::Comply(agents, body) => (self.formula, self.context.complying) = (*body, agents.clone()),
                 _ => return self,
@@ -112,7 +106,7 @@ impl Spec {
         }
     }
 
-    fn named(&self, name: &str, kinds: &[NameKind]) -> Result<DefinitionId, String> {
+    pub(crate) fn named(&self, name: &str, kinds: &[NameKind]) -> Result<DefinitionId, String> {
         let in_space = |space: Space, symbol: Symbol| {
             self.index.global(space, symbol).filter(|&id| kinds.contains(&self.index[id].kind))
         };
@@ -129,24 +123,5 @@ impl Spec {
     /// The offset of the check, or else the formula, with this name.
     pub fn find_check(&self, name: &str) -> Result<usize, String> {
         self.named(name, &[NameKind::Check, NameKind::Formula]).map(|id| self.index[id].name.span.start())
-    }
-
-    /// The state that prints as `written`, such as `s[1,2]`.
-    pub(crate) fn find_state(&self, written: &str) -> Result<StateId, String> {
-        let (name, indices) =
-            written.trim().strip_suffix(']').and_then(|it| it.split_once('[')).unwrap_or((written, ""));
-        let id = self.named(name.trim().trim_start_matches('@'), &[NameKind::State])?;
-        let indices = indices.split(',').map(str::trim).filter(|index| !index.is_empty());
-        let indices: Option<Vec<Number>> = indices.map(|index| index.parse::<i64>().ok().map(Number::from)).collect();
-        let family = self.model.family_at(self.index[id].statement);
-        let locate = |(family, indices): (FamilyId, Vec<Number>)| {
-            let arity = self.model.families[family.0].syntax(&self.tree).parameters.len();
-            self.model.space.find(family, &indices).filter(|_| indices.len() == arity)
-        };
-        family.zip(indices).and_then(locate).ok_or_else(|| {
-            let first = family.and_then(|family| self.model.space.members(family).next());
-            let example = first.map(|first| format!("; there is `{}`", self.state_name(StateId::new(first))));
-            format!("there is no state `{written}`{}", example.unwrap_or_default())
-        })
     }
 }

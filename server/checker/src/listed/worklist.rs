@@ -151,7 +151,9 @@ impl<'a, 's> Worklist<'a, 's> {
             queue,
             watchers: Watchers::new(set.universe(), changeable),
             from_top: StateSet::empty(if has_counted { set.universe() } else { 0 }),
-changing: FxHashSet::default(), unchanging: FxHashSet::default(), is_slow,
+            changing: FxHashSet::default(),
+            unchanging: FxHashSet::default(),
+            is_slow,
         })
     }
 

@@ -6,7 +6,7 @@ use nchatl_syntax::Kind;
 use nchatl_syntax::ast::Brackets;
 
 use super::{Hovered, meaning, place};
-use crate::Spec;
+use crate::numbered::Numbered;
 use crate::why::sentences::TARGETS_SOUGHT;
 use crate::why::subject::Subject;
 use crate::wording::capitalised;
@@ -81,10 +81,10 @@ pub(super) fn compliance(hovered: &Hovered<'_>, brackets: &Brackets) -> Vec<Stri
 }
 
 /// What a norm forbids some agents, and where.
-pub(super) fn forbidden(spec: &Spec, norm: &Norm, agents: &Coalition) -> String {
+pub(super) fn forbidden(spec: Numbered<'_>, norm: &Norm, agents: &Coalition) -> String {
     // For each action and those it is forbidden: the first few states, and how many there are.
     let mut places = IndexMap::<_, (Vec<StateId>, usize)>::new();
-    let (mut has_more, states) = (false, spec.model.space.len());
+    let (mut has_more, states) = (false, spec.space.len());
     let mut start = 0;
     while start < states {
         let bans = norm.forbidden(StateId::new(start));

@@ -60,7 +60,7 @@ pub(super) fn describe(hovered: &Hovered<'_>, occurrence: Occurrence) -> Vec<Str
             .extend(model.family_at(definition.statement).into_iter().flat_map(|it| states::describe(hovered, it))),
         (NameKind::Norm, _) => {
             let built = |norm| world?.under(&[norm]);
-            match model.norm_at(definition.statement).filter(|_| super::is_small(spec)).map(built) {
+            match model.norm_at(definition.statement).filter(|_| super::is_small(&spec)).map(built) {
                 Some(Ok((_, Some(norm)))) => {
                     paragraphs.push(coalitions::forbidden(spec, &norm, &spec.others(&Coalition::default())))
                 }

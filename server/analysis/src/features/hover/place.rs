@@ -87,18 +87,18 @@ impl<'a> Hovered<'a> {
         };
         let mut told: FxHashSet<_> = own.iter().map(|own| key(&own.norms, &own.context.complying)).collect();
         let (mut uses, mut seen, nobody) = (Vec::new(), FxHashSet::default(), Coalition::default());
-        for (check, question) in
-            model.checks.iter().enumerate().filter_map(|(check, it)| Some((check, it.question.as_ref().ok()?)))
+        for (check, query) in
+            model.checks.iter().enumerate().filter_map(|(check, it)| Some((check, it.query.as_ref().ok()?)))
         {
-            let mut pending = vec![(question.formula, &nobody)];
+            let mut pending = vec![(query.formula, &nobody)];
             while let Some((id, complying)) =
                 pending.pop().filter(|_| uses.len() < USES_SHOWN && seen.len() < MAX_SEARCHED)
             {
                 // Parts come before wholes, so nothing older than the formula contains it.
-                if id.index() < formula.index() || !seen.insert((id, complying, &question.norms)) {
+                if id.index() < formula.index() || !seen.insert((id, complying, &query.norms)) {
                     continue;
                 }
-                if id == formula && told.insert(key(&question.norms, complying)) {
+                if id == formula && told.insert(key(&query.norms, complying)) {
                     let mut subject = Subject::of_check(self.analysis, check).ok();
                     subject.iter_mut().for_each(|it| (it.formula, it.context.complying) = (formula, complying.clone()));
                     uses.extend(subject.map(|subject| (check, subject)));

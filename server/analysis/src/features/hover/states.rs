@@ -12,7 +12,7 @@ const ROLES_SHOWN: usize = 6;
 
 pub(super) fn describe(hovered: &Hovered<'_>, family: FamilyId) -> Vec<String> {
     let (spec, model) = (hovered.spec, &hovered.spec.model);
-    let (info, members) = (&model.families[family.0], model.space.members(family));
+    let (info, members) = (&model.families[family.0], spec.space.members(family));
     let is_family = !info.syntax(&spec.tree).parameters.is_empty();
     let mut paragraphs: Vec<_> = (is_family && info.is_numbered)
         .then(|| format!("A family of {}.", counted(members.len(), "state")))
@@ -28,16 +28,18 @@ pub(super) fn describe(hovered: &Hovered<'_>, family: FamilyId) -> Vec<String> {
 
     let named = hovered.path.iter().rev().find_map(|node| match node {
         Node::Formula(formula) => match &model.formulas[*model.formula_at.get(&formula.span.start())?] {
-            Formula::States(states) if states.len() == 1 => Some(states.start),
+            Formula::Selected(selection) => {
+                Some(checker.game().select(selection)).filter(|run| run.len() == 1).map(|run| run.start)
+            }
             _ => None,
         },
         _ => None,
     });
-    let initial = || model.initial.iter().map(|run| run.start).find(|state| members.contains(state));
+    let initial = || spec.initial.iter().map(|run| run.start).find(|state| members.contains(state));
     let (game, state) = (checker.game(), StateId::new(named.or_else(initial).unwrap_or(members.start)));
     paragraphs.iter_mut().for_each(|about| *about = format!("{about} At `{}`:", spec.state_name(state)));
 
-    let mut facts = vec![actions(spec, game, state)];
+    let mut facts = vec![actions(&spec, game, state)];
     if let Ok(transitions) = game.transitions(state, &Context::default(), &hovered.budget) {
         let targets: Ranges = transitions.iter().flat_map(|it| it.targets.ranges()).copied().collect();
         facts.push(format!("Successors: {}", spec.state_list(states_of(&targets), targets.size() as usize, "and")));

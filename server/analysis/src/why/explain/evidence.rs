@@ -36,15 +36,15 @@ pub(super) fn of(subject: &Subject<'_>, state: StateId, budget: &Budget) -> Resu
     if contest.wins(state) {
         let steps = contest.strategy(state, usize::MAX)?;
         return Ok((
-            Some(steps.into_iter().map(|step| (spec.state_name(step.state), parts(spec, &step.play))).collect()),
+            Some(steps.into_iter().map(|step| (spec.state_name(step.state), parts(&spec, &step.play))).collect()),
             None,
         ));
     }
     let play = contest.counterplay(state, usize::MAX)?;
     let rounds = play.rounds.iter().map(|round| Exchange {
         state: spec.state_name(round.state),
-        attempt: parts(spec, &round.attempt),
-        reply: parts(spec, &round.reply),
+        attempt: parts(&spec, &round.attempt),
+        reply: parts(&spec, &round.reply),
         beats_all: round.beats_all,
         next: spec.state_name(round.next),
     });

@@ -1,7 +1,7 @@
 //! Tells an explanation sentence by sentence, down through the connectives to the part that decides.
 
 use super::Line;
-use crate::Spec;
+use crate::numbered::Numbered;
 use crate::why::sentences::TARGETS_SOUGHT;
 use crate::why::subject::Subject;
 use crate::wording::{capitalised, counted};
@@ -30,7 +30,7 @@ pub(super) enum Detail {
 type Reason = (String, Vec<FormulaId>);
 
 pub(super) struct Explainer<'a> {
-    spec: &'a Spec,
+    spec: Numbered<'a>,
     inquiry: Inquiry<'a>,
     detail: Detail,
     norm: String,
@@ -63,8 +63,7 @@ impl<'a> Explainer<'a> {
     }
 
     fn say_at(&mut self, depth: usize, text: &str, state: StateId) {
-        let model = &self.spec.model;
-        self.say(depth, text, Some(model.families[model.space.family_of(state).0].span(&self.spec.tree)));
+        self.say(depth, text, Some(self.spec.family_of(state).span(&self.spec.tree)));
     }
 
     fn conclude(&mut self, summary: String) {
@@ -94,7 +93,7 @@ impl<'a> Explainer<'a> {
         let formula = &spec.model.formulas[id];
         let mut inner = context.clone();
         let (reason, parts) = match formula {
-            Formula::Constant(_) | Formula::Proposition(_) | Formula::States(_) => {
+            Formula::Constant(_) | Formula::Proposition(_) | Formula::States(_) | Formula::Selected(_) => {
                 self.conclude(claim.clone());
                 (String::new(), Vec::new())
             }

@@ -49,14 +49,14 @@ pub(super) struct Edge {
 
 pub(super) fn of(scene: &Scene<'_>, view: View) -> Result<Graph, Unanswered> {
     let model = &scene.spec.model;
-    if view == View::Fitting && model.space.len() <= MAX_NODES {
-        let graph = of_states(scene, &(0..model.space.len()).map(StateId::new).collect())?;
+    if view == View::Fitting && scene.spec.space.len() <= MAX_NODES {
+        let graph = of_states(scene, &(0..scene.spec.space.len()).map(StateId::new).collect())?;
         if graph.edges.len() <= MAX_EDGES {
             return Ok(graph);
         }
     }
     let families = model.families.len();
-    let folding_helps = (3..model.space.len()).contains(&families);
+    let folding_helps = (3..scene.spec.space.len()).contains(&families);
     if families <= MAX_NODES && (view == View::Folded || (view == View::Fitting && folding_helps)) {
         return Ok(folded(scene));
     }
@@ -65,7 +65,7 @@ pub(super) fn of(scene: &Scene<'_>, view: View) -> Result<Graph, Unanswered> {
     graph.edges.truncate(MAX_EDGES);
     let centre = scene.spec.state_name(scene.state);
     graph.note =
-        Some(format!("Showing the neighbourhood of {centre}: {} of {} states.", states.len(), model.space.len()));
+        Some(format!("Showing the neighbourhood of {centre}: {} of {} states.", states.len(), scene.spec.space.len()));
     Ok(graph)
 }
 
@@ -96,7 +96,7 @@ fn of_states(scene: &Scene<'_>, states: &IndexSet<StateId>) -> Result<Graph, Una
     let (spec, mut graph) = (scene.spec, Graph::default());
     let propositions: Vec<_> = spec.index.of_kind(NameKind::Proposition).map(|(_, it)| it.name).collect();
     for (from, &state) in states.iter().enumerate() {
-        let family = spec.model.space.family_of(state);
+        let family = spec.space.family_of(state);
         let labels =
             scene.checker.game().labels(state).take(LABELS_SHOWN).map(|it| spec.tree.spelling(propositions[it.0]));
         let details =
@@ -125,9 +125,9 @@ fn of_states(scene: &Scene<'_>, states: &IndexSet<StateId>) -> Result<Graph, Una
 fn folded(scene: &Scene<'_>) -> Graph {
     let (model, mut graph) = (&scene.spec.model, Graph::default());
     let families: IndexSet<_> =
-        (0..model.families.len()).map(FamilyId).filter(|&it| !model.space.members(it).is_empty()).collect();
+        (0..model.families.len()).map(FamilyId).filter(|&it| !scene.spec.space.members(it).is_empty()).collect();
     for (from, &family) in families.iter().enumerate() {
-        let (info, members) = (&model.families[family.0], model.space.members(family));
+        let (info, members) = (&model.families[family.0], scene.spec.space.members(family));
         let mut node = node(scene, family, members.clone());
         let parameters: Vec<_> =
             info.syntax(&scene.spec.tree).parameters.iter().map(|it| scene.spec.tree.spelling(it.name)).collect();
@@ -152,7 +152,7 @@ fn folded(scene: &Scene<'_>) -> Graph {
     graph.edges.truncate(MAX_EDGES);
     graph.note = Some(format!(
         "Families are folded: {} in all. What the norm removes is not marked.",
-        counted(model.space.len(), "state")
+        counted(scene.spec.space.len(), "state")
     ));
     graph
 }
@@ -164,7 +164,7 @@ fn node(scene: &Scene<'_>, family: FamilyId, states: std::ops::Range<usize>) -> 
         count if count < states.len() => Holds::Partly,
         _ => Holds::Wholly,
     };
-    let is_initial = spec.model.initial.iter().any(|run| run.start < states.end && states.start < run.end);
+    let is_initial = spec.initial.iter().any(|run| run.start < states.end && states.start < run.end);
     Node {
         title: state.clone(),
         details: Vec::new(),

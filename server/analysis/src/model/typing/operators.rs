@@ -1,12 +1,13 @@
 //! Type-checks functions and the operators that join several operands.
 
-use super::expr::Typed;
-use super::{Lowering, every};
-use crate::wording::closest;
-use crate::{Code, Diagnostic, Edit};
-use nchatl_checker::{Arithmetic, Expr, Operator, Relation, SetOperation, Type};
+use nchatl_checker::{Arithmetic, Operator, Relation, SetOperation, Type};
 use nchatl_syntax::ast::{self, ExprKind, Name};
 use nchatl_syntax::{Kind, Span, Token};
+
+use crate::model::terms::Term;
+use crate::model::{Lowering, every};
+use crate::wording::closest;
+use crate::{Code, Diagnostic, Edit};
 
 /// Each function with its operator, and whether it takes any number of arguments.
 const FUNCTIONS: [(&str, Operator, bool); 6] = [
@@ -23,7 +24,7 @@ fn operands<'e>(first: &'e ast::Expr, rest: &'e [(Token, ast::Expr)]) -> impl It
 }
 
 impl Lowering<'_> {
-    pub(super) fn call(&mut self, function: Name, arguments: &[ast::Expr], span: Span) -> Option<Expr> {
+    pub(super) fn call(&mut self, function: Name, arguments: &[ast::Expr], span: Span) -> Option<Term> {
         let name = self.tree.spelling(function);
         let Some((_, operator, is_variadic)) = FUNCTIONS.into_iter().find(|(known, ..)| *known == name) else {
             let message = format!(
@@ -45,10 +46,10 @@ impl Lowering<'_> {
         }
         let ty = if operator == Operator::Size { Type::Agents } else { Type::Number };
         let arguments = every(arguments.iter().map(|argument| self.typed(argument, ty)))?;
-        Some(self.apply(operator, arguments, span))
+        Some(Term::apply(operator, arguments, Type::Number, span))
     }
 
-    pub(super) fn arithmetic(&mut self, first: &ast::Expr, rest: &[(Token, ast::Expr)], span: Span) -> Option<Expr> {
+    pub(super) fn arithmetic(&mut self, first: &ast::Expr, rest: &[(Token, ast::Expr)], span: Span) -> Option<Term> {
         let steps = rest.iter().map(|(operator, _)| match operator.kind {
             Kind::Plus => Arithmetic::Add,
             Kind::Minus => Arithmetic::Subtract,
@@ -57,23 +58,23 @@ impl Lowering<'_> {
             _ => Arithmetic::Modulo,
         });
         let operands = every(operands(first, rest).map(|operand| self.typed(operand, Type::Number)))?;
-        Some(self.apply(Operator::Arithmetic(steps.collect()), operands, span))
+        Some(Term::apply(Operator::Arithmetic(steps.collect()), operands, Type::Number, span))
     }
 
     /// Expressions that must be of one type, which `pick` chooses from the types they have.
     fn alike<'e>(
         &mut self,
-        exprs: impl Iterator<Item = &'e ast::Expr> + Clone,
+        exprs: impl Iterator<Item = &'e ast::Expr>,
         pick: impl FnOnce(&[Type]) -> Type,
-    ) -> Option<(Vec<Expr>, Type)> {
-        let typed = every(exprs.clone().map(|expr| self.expr(expr)))?;
-        let ty = pick(&typed.iter().map(|&(_, ty)| ty).collect::<Vec<_>>());
+    ) -> Option<(Vec<Term>, Type)> {
+        let typed = every(exprs.map(|expr| self.term(expr)))?;
+        let ty = pick(&typed.iter().map(|term| term.ty).collect::<Vec<_>>());
         // One mismatch is one fault, however many operands are on the wrong side of it.
-        let converted = typed.into_iter().zip(exprs).map(|(typed, expr)| self.convert(typed, expr.span, ty));
+        let converted = typed.into_iter().map(|term| self.convert(term, ty));
         Some((converted.collect::<Option<_>>()?, ty))
     }
 
-    pub(super) fn logic(&mut self, first: &ast::Expr, rest: &[(Token, ast::Expr)], span: Span) -> Option<Typed> {
+    pub(super) fn logic(&mut self, first: &ast::Expr, rest: &[(Token, ast::Expr)], span: Span) -> Option<Term> {
         let steps = rest.iter().map(|(operator, _)| match operator.kind {
             Kind::And => SetOperation::Intersection,
             Kind::Or => SetOperation::Union,
@@ -88,10 +89,10 @@ impl Lowering<'_> {
             (Type::Truth, _) => Operator::Or,
             _ => Operator::Sets(steps),
         };
-        Some((self.apply(operator, operands, span), ty))
+        Some(Term::apply(operator, operands, ty, span))
     }
 
-    pub(super) fn comparison(&mut self, first: &ast::Expr, rest: &[(Token, ast::Expr)], span: Span) -> Option<Expr> {
+    pub(super) fn comparison(&mut self, first: &ast::Expr, rest: &[(Token, ast::Expr)], span: Span) -> Option<Term> {
         let (mut relations, mut compared) = (Vec::new(), vec![first]);
         for (position, (operator, operand)) in rest.iter().enumerate() {
             relations.push(match (operator.kind, &operand.without_parentheses().kind) {
@@ -102,7 +103,7 @@ impl Lowering<'_> {
                 }
                 (Kind::In, _) if rest.len() == 1 => {
                     let operands = [self.typed(first, Type::Number), self.typed(operand, Type::Agents)];
-                    return Some(self.apply(Operator::Member, every(operands.into_iter())?, span));
+                    return Some(Term::apply(Operator::Member, every(operands.into_iter())?, Type::Truth, span));
                 }
                 (Kind::In, _) => {
                     let message = "`in` cannot be chained like this; join the comparisons with `&`";
@@ -121,7 +122,7 @@ impl Lowering<'_> {
         // `#a = Crew` is far likelier a forgotten `size` than a test for the set of one agent.
         let (operands, ty) =
             self.alike(compared.iter().copied(), |types| if is_ordering { Type::Number } else { types[0] })?;
-        Some(self.apply(Operator::Compare(ty, relations), operands, span))
+        Some(Term::apply(Operator::Compare(ty, relations), operands, Type::Truth, span))
     }
 
     pub(super) fn choice(
@@ -129,7 +130,7 @@ impl Lowering<'_> {
         arms: &[(ast::Expr, ast::Expr)],
         otherwise: &ast::Expr,
         span: Span,
-    ) -> Option<Typed> {
+    ) -> Option<Term> {
         let conditions = every(arms.iter().map(|(condition, _)| self.typed(condition, Type::Truth)));
         let pick = |types: &[Type]| {
             if types[0] == Type::Number && types.contains(&Type::Agents) { Type::Agents } else { types[0] }
@@ -137,6 +138,6 @@ impl Lowering<'_> {
         let (values, ty) = self.alike(arms.iter().map(|(_, value)| value).chain([otherwise]), pick)?;
         let mut conditions = conditions?.into_iter();
         let operands = values.into_iter().flat_map(|value| conditions.next().into_iter().chain([value])).collect();
-        Some((self.apply(Operator::Choice, operands, span), ty))
+        Some(Term::apply(Operator::Choice, operands, ty, span))
     }
 }

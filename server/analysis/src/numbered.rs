@@ -1,0 +1,80 @@
+//! A spec together with the states of its game, which are known only once that is built.
+
+use std::ops::{Deref, Range};
+
+use nchatl_checker::{FamilyId, Number, StateId, StateSet, StateSpace};
+
+use crate::model::FamilyInfo;
+use crate::wording::{abridged, indexed};
+use crate::{NameKind, Spec};
+
+/// A list of states is cut after so many.
+const STATES_SHOWN: usize = 8;
+
+/// Runs of states, in the order in which the text names them.
+pub(crate) type Runs = std::sync::Arc<[Range<usize>]>;
+
+#[derive(Clone, Copy)]
+pub(crate) struct Numbered<'a> {
+    pub text: &'a Spec,
+    pub space: &'a StateSpace,
+    pub initial: &'a [Range<usize>],
+}
+
+impl Deref for Numbered<'_> {
+    type Target = Spec;
+
+    fn deref(&self) -> &Spec {
+        self.text
+    }
+}
+
+impl<'a> Numbered<'a> {
+    pub(crate) fn family_of(&self, state: StateId) -> &'a FamilyInfo {
+        &self.text.model.families[self.space.family_of(state).0]
+    }
+
+    pub(crate) fn state_set(&self, runs: &[Range<usize>]) -> StateSet {
+        let mut states = StateSet::empty(self.space.len());
+        runs.iter().for_each(|run| states.insert_all(run.clone()));
+        states
+    }
+
+    pub(crate) fn state_name(&self, state: StateId) -> String {
+        indexed(&self.family_of(state).name, &self.space.parameters(state))
+    }
+
+    /// `holds at <q0,q3>`
+    pub(crate) fn holds_at(&self, states: &StateSet) -> String {
+        let names: Vec<_> = states.iter().take(STATES_SHOWN).map(|state| self.state_name(state)).collect();
+        match states.count() {
+            0 => "holds nowhere".to_owned(),
+            1..=STATES_SHOWN => format!("holds at <{}>", names.join(",")),
+            count => format!("holds at <{},…> ({count} of {} states)", names.join(","), states.universe()),
+        }
+    }
+
+    /// "`q0`, `q1` or `q2`"
+    pub(crate) fn state_list(&self, states: impl Iterator<Item = StateId>, total: usize, conjunction: &str) -> String {
+        abridged(states.map(|state| format!("`{}`", self.state_name(state))), total, STATES_SHOWN / 2 + 1, conjunction)
+    }
+
+    /// The state that prints as `written`, such as `s[1,2]`.
+    pub(crate) fn find_state(&self, written: &str) -> Result<StateId, String> {
+        let (name, indices) =
+            written.trim().strip_suffix(']').and_then(|it| it.split_once('[')).unwrap_or((written, ""));
+        let id = self.named(name.trim().trim_start_matches('@'), &[NameKind::State])?;
+        let indices = indices.split(',').map(str::trim).filter(|index| !index.is_empty());
+        let indices: Option<Vec<Number>> = indices.map(|index| index.parse::<i64>().ok().map(Number::from)).collect();
+        let family = self.model.family_at(self.index[id].statement);
+        let locate = |(family, indices): (FamilyId, Vec<Number>)| {
+            let arity = self.model.families[family.0].syntax(&self.tree).parameters.len();
+            self.space.find(family, &indices).filter(|_| indices.len() == arity)
+        };
+        family.zip(indices).and_then(locate).ok_or_else(|| {
+            let first = family.and_then(|family| self.space.members(family).next());
+            let example = first.map(|first| format!("; there is `{}`", self.state_name(StateId::new(first))));
+            format!("there is no state `{written}`{}", example.unwrap_or_default())
+        })
+    }
+}
