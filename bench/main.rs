@@ -1,17 +1,19 @@
 //! The benchmark. It prints the tables of `docs/performance.md`; arguments choose among its parts.
 
 mod agents;
+mod cliffs;
 mod editing;
 mod measure;
 mod peers;
 mod plot;
 mod sizes;
 
-const PARTS: [(&str, fn()); 6] = [
+const PARTS: [(&str, fn()); 7] = [
     ("agents", agents::run),
     ("random", agents::random_games),
     ("peers", peers::run),
     ("sizes", sizes::run),
+    ("cliffs", cliffs::run),
     ("editing", editing::run),
     ("plot", plot::run),
 ];

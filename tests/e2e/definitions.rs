@@ -52,6 +52,11 @@ fn verdicts_with_four_actions_and_linear_guards() {
 }
 
 #[test]
+fn verdicts_in_families_large_enough_to_compile_and_to_sweep() {
+    agree_with_tuples(60, Flavour { agents: (1, 3), stretch: 7, ..Flavour::TINY });
+}
+
+#[test]
 fn verdicts_with_numbers_near_the_limits() {
     agree_with_tuples(100, Flavour { extreme: true, ..Flavour::TINY });
 }

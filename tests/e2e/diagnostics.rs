@@ -59,12 +59,15 @@ fn names() {
                 useless-under [under e] nobody complies in this formula, so the norm makes no difference; `<C>` makes C comply
                 > not checked: the norm `e` has an error
             state r norm e { forbid a at q, r } check <1> p
+                no-rules [q] `q` has actions but no rules, so it loops whatever is played
                 unreachable-state [r] no play from an initial state reaches `r`
                 unknown-name [a] the state `r` declares no action `a`
                 > not checked: the norm `e` has an error
             state s[i: 0..j, j: 0..1]
                 unknown-name [j] there is no constant, agent or coalition called `j`; a parameter is known after it in its own state, and in a ban whose `at` names only that family
             state s[i: 0..1] { actions a, b } norm e { forbid a at s, q if i = 0 } check <1> p
+                no-rules [q] `q` has actions but no rules, so it loops whatever is played
+                no-rules [s] `s` has actions but no rules, so it loops whatever is played
                 unreachable-state [s] no play from an initial state reaches `s`
                 unknown-name [i] there is no constant, agent or coalition called `i`; a parameter is known after it in its own state, and in a ban whose `at` names only that family
                 > not checked: the norm `e` has an error
@@ -315,6 +318,7 @@ fn what_a_syntax_error_may_hide_stays_silent_and_unanswered() {
                 syntax [init] `init` is not a keyword here; write `initial q0`
                 > not checked: the game has an error
             state r -- the end⏎assert p; at r
+                no-rules [q] `q` has actions but no rules, so it loops whatever is played
                 unreachable-state [r] no play from an initial state reaches `r`
                 syntax [--] `--` does not start a comment; write `//`
                 syntax [at] the `;` before `at` ends the statement too early; remove it
@@ -344,14 +348,18 @@ fn warnings() {
                 unused [f] the formula `f` is never used
                 unused [e] the norm `e` is never used; `<C>` in a check makes C comply with it
             state r { -> r } state s[i: 1..0]
+                no-rules [q] `q` has actions but no rules, so it loops whatever is played
                 unreachable-state [r] no play from an initial state reaches `r`
                 unreachable-state [s] `s` has no states, as one of its ranges is empty
             state r assert true at r
+                no-rules [q] `q` has actions but no rules, so it loops whatever is played
                 > ✓ holds at <q,r>
             state r { actions a, b when #a > 4 -> q else -> q -> r } initial r
+                no-rules [q] `q` has actions but no rules, so it loops whatever is played
                 dead-rule [when #a > 4 -> q] this rule can never fire: no profile gets past the rules before it and meets its guard
                 dead-rule [-> r] this rule can never fire: no profile gets past the rules before it and meets its guard
             state s[i: 0..3] { when i = 3 -> q else -> s[i + 1] } initial s
+                no-rules [q] `q` has actions but no rules, so it loops whatever is played
             norm e { forbid a forbid a for 1 forbid b if false } check <1> p
                 useless-ban [forbid a for 1] this ban has no effect: wherever it applies, those it binds lack the action or are already forbidden it
                 useless-ban [forbid b if false] this ban has no effect: wherever it applies, those it binds lack the action or are already forbidden it

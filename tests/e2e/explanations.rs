@@ -142,7 +142,8 @@ impl Drop for Blame {
 fn strategies_win_and_refutations_refute() {
     let (mut strategies, mut dependent_replies) = (0, 0);
     for seed in seeds(250) {
-        let model = random::model(seed, Flavour::TINY);
+        let flavour = if seed % 31 == 0 { Flavour { agents: (1, 3), stretch: 6, ..Flavour::TINY } } else { Flavour::TINY };
+        let model = random::model(seed, flavour);
         let (game, text) = (Game::new(&model).unwrap(), model.to_string());
         let analysis = by_route(&text, ROUTES[seed as usize % ROUTES.len()]);
         for ((formula, norms), check) in

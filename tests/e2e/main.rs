@@ -3,10 +3,12 @@
 mod any_text;
 mod binary;
 mod cases;
+mod cliffs;
 mod command_line;
 mod definitions;
 mod diagnostics;
 mod explanations;
+mod faults;
 mod files;
 mod large;
 mod limits;

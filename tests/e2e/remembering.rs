@@ -1,16 +1,21 @@
 //! What is kept from edit to edit changes no answer, and spares the work that it should.
 
-use nchatl_analysis::{Analysis, Cancel, Memory, Settings, Spec};
+use nchatl_analysis::{Analysis, Cancel, Code, Memory, Settings, Spec};
 use nchatl_test_support::random::{self, Flavour};
 use nchatl_test_support::{analyse, analyse_with, answers};
 
 use crate::binary::{read, seeds};
+use crate::definitions::ROUTES;
 
 #[test]
 fn after_random_edits_the_answers_are_those_of_a_fresh_start() {
     let flavour = Flavour { agents: (4, 4), ..Flavour::TINY };
     let mut answered = 0;
-    for seed in seeds(40) {
+    let mut over_budget = 0;
+    for seed in seeds(80) {
+        // Half of the budgets are so small that some work fits and some does not.
+        let budget = if seed % 2 == 0 { Settings::default().budget } else { 4000 + 1500 * (seed % 40) };
+        let settings = Settings { budget, route: ROUTES[seed as usize % ROUTES.len()] };
         let (mut random, mut memory) = (fastrand::Rng::with_seed(seed), Memory::default());
         let mut sound = random::model(seed, flavour).to_string().replace("check c1", "assert c1");
         for _ in 0..25 {
@@ -21,13 +26,15 @@ fn after_random_edits_the_answers_are_those_of_a_fresh_start() {
             if random.u32(..5) == 0 {
                 // A run that an edit cuts short, after the game or after its first answer.
                 let (cancel, after) = (Cancel::default(), random.usize(..2));
-                Analysis::new(Spec::new(&*text, &[]), Settings::default()).run(&mut memory, &cancel, &|it| {
+                Analysis::new(Spec::new(&*text, &[]), settings).run(&mut memory, &cancel, &|it| {
                     if it.done == after {
                         cancel.cancel()
                     }
                 });
             }
-            let (kept, fresh) = (analyse_with(&text, Settings::default(), &mut memory), analyse(&text));
+            let kept = analyse_with(&text, settings, &mut memory);
+            let fresh = analyse_with(&text, settings, &mut Memory::default());
+            over_budget += usize::from(fresh.diagnostics().iter().any(|it| it.code == Code::Limit));
             assert_eq!(
                 (answers(&kept), kept.diagnostics()),
                 (answers(&fresh), fresh.diagnostics()),
@@ -38,7 +45,7 @@ fn after_random_edits_the_answers_are_those_of_a_fresh_start() {
             }
         }
     }
-    assert!(answered > 300, "{answered}");
+    assert!(answered > 300 && over_budget > 50, "{answered}, {over_budget}");
 }
 
 #[test]

@@ -137,3 +137,6 @@ impl Machine {
         })
     }
 }
+
+#[cfg(test)]
+mod tests;

@@ -38,7 +38,7 @@ enum Command {
     /// Say why a check holds or fails: a strategy, or a play that defeats the coalition
     Explain {
         #[command(flatten)]
-        question: Question,
+        arguments: CheckArguments,
         /// The state to explain it at [default: the first start where it fails, or else the first]
         #[arg(long, value_name = "STATE")]
         at: Option<String>,
@@ -46,7 +46,7 @@ enum Command {
     /// Find the fewest agents who must comply, and how many may defect
     Comply {
         #[command(flatten)]
-        question: Question,
+        arguments: CheckArguments,
     },
     /// Print the game as Graphviz DOT
     Graph {
@@ -85,7 +85,7 @@ enum Command {
 }
 
 #[derive(Args)]
-struct Question {
+struct CheckArguments {
     file: PathBuf,
     /// The check, by its name or a line that it is on
     #[arg(long, value_name = "NAME|LINE")]
@@ -154,8 +154,8 @@ pub(crate) fn run() -> ExitCode {
     let written = match Arguments::parse().command {
         Command::Lsp { stdio: _ } => return crate::lsp::serve(),
         Command::Check { files, json, tuning } => check::run(&files, json, &tuning, &mut console),
-        Command::Explain { question, at } => why::explain(&question, at.as_deref(), &mut console),
-        Command::Comply { question } => why::comply(&question, &mut console),
+        Command::Explain { arguments, at } => why::explain(&arguments, at.as_deref(), &mut console),
+        Command::Comply { arguments } => why::comply(&arguments, &mut console),
         Command::Graph { file, check, at, fold, tuning } => {
             why::graph(&file, check.as_deref(), at.as_deref(), fold, &tuning, &mut console)
         }

@@ -143,7 +143,7 @@ fn memory_comes_back_when_a_file_closes() {
     let mut client = opened("agents 1");
     client.diagnostics();
     let before = client.memory("VmRSS");
-    client.change(json!([{ "text": read("bench/fishery.nchatl").replace("capacity = 12", "capacity = 100000") }]));
+    client.change(json!([{ "text": read("bench/fishery.nchatl").replace("capacity = 12", "capacity = 100000").replace("n = 6", "n = 1000") }]));
     client.lenses();
     assert!(client.memory("VmRSS") > before + 30.0);
     client.close();

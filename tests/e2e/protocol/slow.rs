@@ -5,12 +5,13 @@ use serde_json::{Value, json};
 
 use crate::binary::BINARY;
 
-/// The first check enumerates profiles at each of 100,000 states. The game and the second check are
-/// quick.
+/// The first check enumerates profiles at each of 100,000 states, as each has its own bans. The game
+/// and the second check are quick.
 pub(super) const ENDLESS: &str = "agents 400\n\
     state q { actions a, b, c when #a * #b = 7 -> r else -> q }\nstate r { label p }\n\
     state s[i: 1..100000] { actions a, b, c when #a * #b = 399 -> r else -> s[min(#c + 1, 100000)] }\n\
-    check <<1..200>> X !p\ncheck p\nconst unused = 1\n";
+    norm e { forbid a for 1 .. i mod 397, 398 + i mod 3 at s forbid b for 1 + floor(i / 1000) at s }\n\
+    check <all> <<1..200>> X !p\ncheck p\nconst unused = 1\n";
 
 fn busy(capabilities: Value) -> Client {
     let mut client =

@@ -21,12 +21,14 @@ pub struct Flavour {
     pub flawed: bool,
     /// Whether guards pass through numbers near the limits of 64 and 128 bits, and beyond.
     pub extreme: bool,
+    /// How many times as many values a parameter has as in the smallest families.
+    pub stretch: i64,
 }
 
 impl Flavour {
     /// Small enough for every tuple to be tried.
     pub const TINY: Flavour =
-        Flavour { agents: (1, 5), actions: 3, factor: 3, roles: true, rich: true, flawed: false, extreme: false };
+        Flavour { agents: (1, 5), actions: 3, factor: 3, roles: true, rich: true, flawed: false, extreme: false, stretch: 1 };
     pub const HUGE: Flavour = Flavour {
         agents: (1_000_000, 1_000_000_000),
         actions: 4,
@@ -34,7 +36,7 @@ impl Flavour {
         roles: false,
         rich: false,
         flawed: false,
-        extreme: false,
+        extreme: false, stretch: 1,
     };
 }
 
@@ -130,12 +132,13 @@ impl Maker {
 
     fn game(&mut self) {
         for _ in 0..self.random.usize(2..=5) {
+            let up_to = |high: i64| Term::Number(high * self.flavour.stretch);
             let ranges = match if self.flavour.rich { self.random.u32(..8) } else { 7 } {
-                0 | 1 => vec![(Term::Number(-1), Term::Number(self.random.i64(0..4)))],
-                2 => vec![(Term::Number(0), Term::Number(1)), (Term::Number(0), Term::Number(2))],
+                0 | 1 => vec![(Term::Number(-1), up_to(self.random.i64(0..4)))],
+                2 => vec![(Term::Number(0), up_to(1)), (Term::Number(0), up_to(2))],
                 3 => vec![
-                    (Term::Number(0), Term::Number(2)),
-                    (Term::Number(0), binary(Term::Number(2), "-", Term::Parameter(0))),
+                    (Term::Number(0), up_to(2)),
+                    (Term::Number(0), binary(up_to(2), "-", Term::Parameter(0))),
                 ],
                 _ => Vec::new(),
             };

@@ -10,31 +10,34 @@ use serde_json::{Value, json};
 
 use super::input::{self, Input};
 use super::progress::with_bar;
-use super::{Console, Question, Status, Tuning, report};
+use super::{CheckArguments, Console, Status, Tuning, report};
 use crate::json;
 
-pub(super) fn explain(question: &Question, at: Option<&str>, console: &mut Console) -> io::Result<()> {
-    let answer = ask(&question.file, &question.tuning, console, |input, analysis, _| {
-        why::explain(analysis, find(input, analysis, &question.check)?, at, question.json, &Cancel::default())
+pub(super) fn explain(arguments: &CheckArguments, at: Option<&str>, console: &mut Console) -> io::Result<()> {
+    let answer = ask(&arguments.file, &arguments.tuning, console, |input, analysis, _| {
+        why::explain(analysis, find(input, analysis, &arguments.check)?, at, arguments.json, &Cancel::default())
     });
     let Some((input, explanation)) = answer else { return Ok(()) };
     print(
-        question.json.then(|| json::explanation(&explanation, |span| line_of(&input, span))),
+        arguments.json.then(|| json::explanation(&explanation, |span| line_of(&input, span))),
         &explanation.lines,
         console,
     )
 }
 
-pub(super) fn comply(question: &Question, console: &mut Console) -> io::Result<()> {
-    let answer = ask(&question.file, &question.tuning, console, |input, analysis, bar| {
+pub(super) fn comply(arguments: &CheckArguments, console: &mut Console) -> io::Result<()> {
+    let answer = ask(&arguments.file, &arguments.tuning, console, |input, analysis, bar| {
         bar.set_length(1000);
         bar.set_message("searching; the bar is the budget");
-        let progress = |spent: f64| bar.set_position((1000.0 * spent) as u64);
-        why::comply(analysis, find(input, analysis, &question.check)?, &Cancel::default(), &progress)
+        let progress = |spent: f64, bounds: &dyn Fn() -> String| {
+            bar.set_position((1000.0 * spent) as u64);
+            bar.set_message(bounds());
+        };
+        why::comply_reporting(analysis, find(input, analysis, &arguments.check)?, &Cancel::default(), &progress)
     });
     let Some((input, report)) = answer else { return Ok(()) };
     console.note(if report.is_exact { Status::Fine } else { Status::Error });
-    print(question.json.then(|| json::compliance(&report, |span| line_of(&input, span))), &report.lines, console)
+    print(arguments.json.then(|| json::compliance(&report, |span| line_of(&input, span))), &report.lines, console)
 }
 
 pub(super) fn graph(

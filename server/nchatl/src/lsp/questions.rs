@@ -59,8 +59,8 @@ impl Server {
         let searched = version.with_game(move |version, cancel| {
             let _runtime = runtime.enter();
             let task = progress::start(&link, "Who must comply?", "searching", question.work_done_token, cancel);
-            let progress = |spent: f64| task.report(|| format!("{:.0}% of the budget", 100.0 * spent), spent);
-            match why::comply(version.analysis(), offset, cancel, &progress) {
+            let progress = |spent: f64, bounds: &dyn Fn() -> String| task.report(bounds, spent);
+            match why::comply_reporting(version.analysis(), offset, cancel, &progress) {
                 Ok(report) => Ok(json::compliance(&report, |span| range_of(version, span))),
                 Err(_) if cancel.is_cancelled() => Err(Error::request_cancelled()),
                 Err(reason) => Err(refusal(reason)),
