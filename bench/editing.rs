@@ -40,8 +40,14 @@ fn keystroke(mut text: String, edit: Edit) -> f64 {
 fn generated(lines: usize) -> String {
     let states = lines * 10 / 72;
     let state = |at: usize| {
-        let (next, skip, quorum) = ((at + 1) % states, (at + 7) % states, 30 + at % 41);
-        let check = format!("check c{at}: <B> <<A>> {} (p{} | @s{skip})\n", ["X", "F", "G"][at % 3], at % 10);
+        let next = (at + 1) % states;
+        let skip = (at + 7) % states;
+        let quorum = 30 + at % 41;
+        let check = format!(
+            "check c{at}: <B> <<A>> {} (p{} | @s{skip})\n",
+            ["X", "F", "G"][at % 3],
+            at % 10
+        );
         format!(
             "state s{at} {{\n  label p{}\n  actions go, skip, stay\n  when #go > {quorum}% -> s{next}\n  when #skip > #go + {at} -> s{skip}\n  else -> s{at}\n}}\n{}",
             at % 10,
@@ -55,7 +61,9 @@ fn generated(lines: usize) -> String {
 }
 
 pub(crate) fn run() {
-    let tasks = keystroke(std::fs::read_to_string(TASKS).unwrap(), |step| format!("const n = {}", 100 + 10 * step));
+    let tasks = keystroke(std::fs::read_to_string(TASKS).unwrap(), |step| {
+        format!("const n = {}", 100 + 10 * step)
+    });
     row("Keystroke in the paper's example, 95th percentile", &time(tasks), "", "20 ms");
     let kinds: [(&str, Edit); 2] = [
         ("a formula", |step| format!("c0: <B> <<A>> X (p{}", step % 10)),
@@ -82,19 +90,30 @@ pub(crate) fn run() {
 fn remembered(grid: &str) {
     let mut memory = Memory::default();
     let first = seconds(|| analyse_with(grid, Settings::default(), &mut memory));
-    for (what, old, new) in [("a comment", "A crowd", "A big crowd"), ("one formula", "G !ditch", "X !ditch")] {
+    for (what, old, new) in
+        [("a comment", "A crowd", "A big crowd"), ("one formula", "G !ditch", "X !ditch")]
+    {
         let before = memory.computed();
-        let again = seconds(|| analyse_with(&grid.replace(old, new), Settings::default(), &mut memory));
+        let again =
+            seconds(|| analyse_with(&grid.replace(old, new), Settings::default(), &mut memory));
         let work = format!("The million-state grid, from scratch against after editing {what}");
-        compare(&work, [first, again], "", &format!("operators computed again: {}", memory.computed() - before));
+        compare(
+            &work,
+            [first, again],
+            "",
+            &format!("operators computed again: {}", memory.computed() - before),
+        );
     }
 }
 
 fn while_checking(grid: &str) {
     for (method, place) in [("hover", "Crew>> F"), ("completion", "home\n")] {
-        let (mut client, params) = (opened(grid), json!({ "position": position_of(grid, place) }));
-        let lenses = client
-            .send("textDocument/codeLens", json!({ "textDocument": { "uri": nchatl_test_support::client::URI } }));
+        let mut client = opened(grid);
+        let params = json!({ "position": position_of(grid, place) });
+        let lenses = client.send(
+            "textDocument/codeLens",
+            json!({ "textDocument": { "uri": nchatl_test_support::client::URI } }),
+        );
         let probe = |client: &mut Client| {
             std::thread::sleep(Duration::from_millis(3));
             seconds(|| client.ask(&format!("textDocument/{method}"), params.clone()))
@@ -103,7 +122,8 @@ fn while_checking(grid: &str) {
         while !client.inbox.iter().any(|message| message["id"] == lenses) {
             busy.push(probe(&mut client));
         }
-        let times = [busy, (0..200).map(|_| probe(&mut client)).collect()].map(|times| percentile(times, 0.95));
+        let times = [busy, (0..200).map(|_| probe(&mut client)).collect()]
+            .map(|times| percentile(times, 0.95));
         compare(
             &format!("A {method} while the grid is checked against idle, 95th percentile"),
             times,
@@ -115,8 +135,8 @@ fn while_checking(grid: &str) {
 
 fn cancelled(grid: &str) {
     let lag = |tenths: u64| {
-        let (analysis, cancel) =
-            (nchatl_analysis::Analysis::new(Spec::new(grid, &[]), Settings::default()), Cancel::default());
+        let analysis = nchatl_analysis::Analysis::new(Spec::new(grid, &[]), Settings::default());
+        let cancel = Cancel::default();
         std::thread::scope(|scope| {
             let run = scope.spawn(|| analysis.run(&mut Memory::default(), &cancel, &|_| ()));
             std::thread::sleep(Duration::from_millis(50 * tenths));

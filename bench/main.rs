@@ -19,7 +19,8 @@ const PARTS: [(&str, fn()); 7] = [
 ];
 
 fn main() {
-    let chosen: Vec<_> = std::env::args().skip(1).filter(|argument| !argument.starts_with('-')).collect();
+    let chosen: Vec<_> =
+        std::env::args().skip(1).filter(|argument| !argument.starts_with('-')).collect();
     assert!(
         chosen.iter().all(|name| PARTS.iter().any(|(part, _)| part == name)),
         "the parts are {:?}",

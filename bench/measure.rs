@@ -28,10 +28,17 @@ pub(crate) fn medians<T>(runs: usize, mut job: impl FnMut(usize) -> T) -> [f64; 
 
 /// Runs `nchatl` as a whole process, which must succeed, and gives its peak memory in MB.
 pub(crate) fn run_nchatl(arguments: &[&str]) -> i64 {
-    let pid = Command::new(BINARY).args(arguments).stdout(Stdio::null()).stderr(Stdio::null()).spawn().unwrap().id();
+    let pid = Command::new(BINARY)
+        .args(arguments)
+        .stdout(Stdio::null())
+        .stderr(Stdio::null())
+        .spawn()
+        .unwrap()
+        .id();
     // SAFETY: `rusage` is plain data, and both pointers are to locals.
     let (status, usage) = unsafe {
-        let (mut status, mut usage) = (0, std::mem::zeroed());
+        let mut status = 0;
+        let mut usage = std::mem::zeroed();
         libc::wait4(pid as libc::pid_t, &mut status, 0, &mut usage);
         (status, usage)
     };

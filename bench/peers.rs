@@ -39,7 +39,8 @@ impl Peer {
 
     /// Its time and ours, if its binary is named.
     fn times(&self, agents: i64) -> Option<[f64; 2]> {
-        let (binary, folder) = (std::env::var_os(self.variable)?, tempfile::tempdir().unwrap());
+        let binary = std::env::var_os(self.variable)?;
+        let folder = tempfile::tempdir().unwrap();
         assert!(
             Command::new("python3")
                 .arg("bench/peer_models.py")
@@ -50,7 +51,8 @@ impl Peer {
                 .success()
         );
         let theirs = seconds(|| {
-            let output = Command::new(binary).args(self.arguments).current_dir(&folder).output().unwrap();
+            let output =
+                Command::new(binary).args(self.arguments).current_dir(&folder).output().unwrap();
             assert!(String::from_utf8_lossy(&output.stdout).contains(self.holds), "{output:?}");
         });
         let spec = folder.path().join("tasks.nchatl");
@@ -64,7 +66,9 @@ pub(crate) fn run() {
         let work = format!("{} against nchatl, {agents} agents", peer.name);
         match peer.times(agents) {
             Some(times) => compare(&work, times, "", "at least 1000×"),
-            None => row(&work, &format!("not timed: set `{}` to its binary", peer.variable), "", ""),
+            None => {
+                row(&work, &format!("not timed: set `{}` to its binary", peer.variable), "", "")
+            }
         }
     }
 }

@@ -6,8 +6,13 @@ use crate::agents::{ELECTION, TASKS, baseline_curve, check_at};
 use crate::measure::{median, time};
 use crate::peers::PEERS;
 
-const COLOURS: [RGBColor; 5] =
-    [RGBColor(0, 114, 178), RGBColor(0, 158, 115), RGBColor(90, 90, 90), RGBColor(213, 94, 0), RGBColor(204, 121, 167)];
+const COLOURS: [RGBColor; 5] = [
+    RGBColor(0, 114, 178),
+    RGBColor(0, 158, 115),
+    RGBColor(90, 90, 90),
+    RGBColor(213, 94, 0),
+    RGBColor(204, 121, 167),
+];
 
 pub(crate) fn run() {
     let ours = |spec| {
@@ -28,9 +33,14 @@ pub(crate) fn run() {
     area.fill(&WHITE).unwrap();
     let mut chart = ChartBuilder::on(&area);
     let chart = chart.margin(20).x_label_area_size(44).y_label_area_size(72);
-    let mut chart = chart.build_cartesian_2d((9.0..1.1e12).log_scale(), (1e-5..100.0).log_scale()).unwrap();
+    let mut chart =
+        chart.build_cartesian_2d((9.0..1.1e12).log_scale(), (1e-5..100.0).log_scale()).unwrap();
     let mut mesh = chart.configure_mesh();
-    let mesh = mesh.x_desc("agents").label_style(("sans-serif", 15)).light_line_style(TRANSPARENT).x_labels(13);
+    let mesh = mesh
+        .x_desc("agents")
+        .label_style(("sans-serif", 15))
+        .light_line_style(TRANSPARENT)
+        .x_labels(13);
     mesh.x_label_formatter(&|agents: &f64| format!("10^{:.0}", agents.log10()))
         .y_label_formatter(&|seconds: &f64| time(*seconds * 1.0001))
         .draw()

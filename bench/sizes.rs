@@ -5,22 +5,31 @@ use crate::measure::{compare, medians, run_nchatl};
 fn scale(work: &str, arguments: [Vec<String>; 2], target: &str) {
     let mut peak = 0;
     let times = medians(5, |which| {
-        peak = peak.max(run_nchatl(&arguments[which].iter().map(String::as_str).collect::<Vec<_>>()))
+        peak =
+            peak.max(run_nchatl(&arguments[which].iter().map(String::as_str).collect::<Vec<_>>()))
     });
     compare(work, times, &format!(" ({peak} MB)"), target);
 }
 
 fn with_settings(spec: &str, name: &str, values: [i64; 2], fixed: &str) {
-    let arguments = values
-        .map(|value| ["check", spec, "--set", fixed, "--set", &format!("{name}={value}")].map(String::from).into());
-    scale(&format!("`{spec}`, {name} {} against {}", values[0], values[1]), arguments, "at most 12×");
+    let arguments = values.map(|value| {
+        ["check", spec, "--set", fixed, "--set", &format!("{name}={value}")]
+            .map(String::from)
+            .into()
+    });
+    scale(
+        &format!("`{spec}`, {name} {} against {}", values[0], values[1]),
+        arguments,
+        "at most 12×",
+    );
 }
 
 fn with_text(what: &str, size: usize, lines: fn(usize) -> String) {
     let folder = tempfile::tempdir().unwrap();
     let arguments = [size, size / 10].map(|size| {
         let path = folder.path().join(format!("{size}.nchatl"));
-        std::fs::write(&path, format!("agents 1000000\nstate q {{ label p }}\n{}", lines(size))).unwrap();
+        std::fs::write(&path, format!("agents 1000000\nstate q {{ label p }}\n{}", lines(size)))
+            .unwrap();
         vec!["check".to_owned(), path.display().to_string()]
     });
     scale(&format!("{size} {what} against {}", size / 10), arguments, "about 10×");

@@ -12,8 +12,12 @@ pub(crate) struct Lexed {
 }
 
 pub(crate) fn lex(text: &str) -> Lexed {
-    let mut lexed =
-        Lexed { tokens: Vec::new(), comments: Vec::new(), foreign_comments: Vec::new(), names: Interner::new() };
+    let mut lexed = Lexed {
+        tokens: Vec::new(),
+        comments: Vec::new(),
+        foreign_comments: Vec::new(),
+        names: Interner::new(),
+    };
     let mut at = 0;
     let mut starts_line = true;
     let mut comments_close = true;
@@ -44,7 +48,8 @@ pub(crate) fn lex(text: &str) -> Lexed {
 
 /// Includes the invisible characters that come along with text from PDFs and web pages.
 fn is_space(c: char) -> bool {
-    c.is_whitespace() || matches!(c, '\u{feff}' | '\u{200b}' | '\u{2060}' | '\u{ad}' | '\u{fe0e}' | '\u{fe0f}')
+    c.is_whitespace()
+        || matches!(c, '\u{feff}' | '\u{200b}' | '\u{2060}' | '\u{ad}' | '\u{fe0e}' | '\u{fe0f}')
 }
 
 fn line_length(text: &str) -> usize {
@@ -109,7 +114,9 @@ fn number_length(text: &str) -> usize {
     let digits = |text: &str| text.bytes().take_while(|b| b.is_ascii_digit() || *b == b'_').count();
     let whole = digits(text);
     match text[whole..].strip_prefix('.') {
-        Some(fraction) if fraction.starts_with(|c: char| c.is_ascii_digit()) => whole + 1 + digits(fraction),
+        Some(fraction) if fraction.starts_with(|c: char| c.is_ascii_digit()) => {
+            whole + 1 + digits(fraction)
+        }
         _ => whole,
     }
 }
@@ -211,7 +218,9 @@ mod tests {
     #[test]
     fn pasted_look_alikes_agree() {
         assert_eq!(
-            kinds("\u{feff}\u{2329}\u{3008}B’\u{232a}\u{3009}\u{a0}1\u{2009}\u{2212}\u{200b}2 \u{2212}> =\u{338} B′"),
+            kinds(
+                "\u{feff}\u{2329}\u{3008}B’\u{232a}\u{3009}\u{a0}1\u{2009}\u{2212}\u{200b}2 \u{2212}> =\u{338} B′"
+            ),
             kinds("<<B'>> 1 - 2 -> != B'"),
         );
     }
@@ -230,13 +239,25 @@ mod tests {
 
     #[test]
     fn operators_are_not_taken_for_foreign_comments() {
-        for text in
-            ["const a = 5 -- 3", "const a = b --c", "when # a > 1", "when\n#a > 1", "{#a}", "80\n%", "a -- b mod 2"]
-        {
+        for text in [
+            "const a = 5 -- 3",
+            "const a = b --c",
+            "when # a > 1",
+            "when\n#a > 1",
+            "{#a}",
+            "80\n%",
+            "a -- b mod 2",
+        ] {
             assert_eq!(lex(text).foreign_comments, [], "{text}");
         }
-        for text in ["# note", "agents 3 # the crew", "-- note", "check p -- check the state", "% note", "q {\n# note"]
-        {
+        for text in [
+            "# note",
+            "agents 3 # the crew",
+            "-- note",
+            "check p -- check the state",
+            "% note",
+            "q {\n# note",
+        ] {
             assert_eq!(lex(text).foreign_comments.len(), 1, "{text}");
         }
     }

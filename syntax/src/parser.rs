@@ -36,15 +36,20 @@ pub fn parse(text: impl Into<Arc<str>>) -> Tree {
     let source = Source { text: &text, tokens: &lexed.tokens };
 
     let mut progress = SimpleState(Progress::default());
-    let (statements, problems) =
-        statement::statements(source).parse_with_state(source.tokens, &mut progress).into_output_errors();
+    let (statements, problems) = statement::statements(source)
+        .parse_with_state(source.tokens, &mut progress)
+        .into_output_errors();
     let mut statements = statements.expect("the statement parser accepts every text");
 
-    let mut errors: Vec<_> = problems.into_iter().map(|problem| messages::describe(source, problem)).collect();
+    let mut errors: Vec<_> =
+        problems.into_iter().map(|problem| messages::describe(source, problem)).collect();
     for &comment in &lexed.foreign_comments {
         errors.push(habits::foreign_comment(source, comment));
-        let around = statements.partition_point(|statement| statement.span.end() <= comment.start());
-        if let Some(statement) = statements.get_mut(around).filter(|it| it.span.contains(comment.start())) {
+        let around =
+            statements.partition_point(|statement| statement.span.end() <= comment.start());
+        if let Some(statement) =
+            statements.get_mut(around).filter(|it| it.span.contains(comment.start()))
+        {
             statement.broken = true;
         }
     }
@@ -53,10 +58,19 @@ pub fn parse(text: impl Into<Arc<str>>) -> Tree {
         errors.push(SyntaxError { span: Span::at(0), message, is_limit: true, replacement: None });
     }
     for error in &mut errors {
-        error.replacement = error.replacement.take().map(|it| messages::spaced(&text, error.span, &it));
+        error.replacement =
+            error.replacement.take().map(|it| messages::spaced(&text, error.span, &it));
     }
     errors.sort_by_key(|error| error.span);
 
     let skipped = progress.0.skipped;
-    Tree { text, tokens: lexed.tokens, comments: lexed.comments, statements, errors, skipped, names: lexed.names }
+    Tree {
+        text,
+        tokens: lexed.tokens,
+        comments: lexed.comments,
+        statements,
+        errors,
+        skipped,
+        names: lexed.names,
+    }
 }

@@ -140,7 +140,10 @@ impl Kind {
 
     pub fn starts_statement(self) -> bool {
         use Kind::*;
-        matches!(self, Const | Agents | Coalition | State | Initial | Norm | Formula | Check | Assert)
+        matches!(
+            self,
+            Const | Agents | Coalition | State | Initial | Norm | Formula | Check | Assert
+        )
     }
 
     /// A keyword that starts a line inside a state or a norm.
@@ -151,7 +154,20 @@ impl Kind {
 
     pub(crate) fn starts_value(self) -> bool {
         use Kind::*;
-        matches!(self, Name(_) | Number | True | False | All | EmptySet | OpenBrace | OpenParen | Hash | Minus | Not)
+        matches!(
+            self,
+            Name(_)
+                | Number
+                | True
+                | False
+                | All
+                | EmptySet
+                | OpenBrace
+                | OpenParen
+                | Hash
+                | Minus
+                | Not
+        )
     }
 
     /// The last token of an operand, so that only an operator or a keyword can follow.
@@ -159,7 +175,16 @@ impl Kind {
         use Kind::*;
         matches!(
             self,
-            Name(_) | Number | Percent | True | False | All | EmptySet | CloseBrace | CloseParen | CloseBracket
+            Name(_)
+                | Number
+                | Percent
+                | True
+                | False
+                | All
+                | EmptySet
+                | CloseBrace
+                | CloseParen
+                | CloseBracket
         )
     }
 

@@ -67,7 +67,9 @@ impl Tree {
     /// The nodes at `offset`, from its statement inwards.
     pub fn path_to(&self, offset: usize) -> Vec<Node<'_>> {
         let statement = self.statement_before(offset).map(|index| &self.statements[index]);
-        statement.filter(|it| it.span.touches(offset)).map_or_else(Vec::new, |it| Node::Statement(it).path_to(offset))
+        statement
+            .filter(|it| it.span.touches(offset))
+            .map_or_else(Vec::new, |it| Node::Statement(it).path_to(offset))
     }
 
     /// The tokens of `span` on one line, without comments.
@@ -95,7 +97,9 @@ impl Tree {
         let last = self.comments.partition_point(|comment| comment.end() <= offset);
         let mut first = last;
         let mut below = offset;
-        while let Some(comment) = self.comments[..first].last().filter(|&&it| self.is_directly_above(it, below)) {
+        while let Some(comment) =
+            self.comments[..first].last().filter(|&&it| self.is_directly_above(it, below))
+        {
             first -= 1;
             below = comment.start();
         }
@@ -107,8 +111,11 @@ impl Tree {
         let lines = self.comments_above(offset).iter().flat_map(|&span| {
             let comment = self.source(span);
             let is_block = comment.starts_with("/*");
-            let (body, mark) = if is_block { (&comment[2..comment.len() - 2], '*') } else { (comment, '/') };
-            body.lines().flat_map(|line| line.split('\r')).map(move |line| line.trim().trim_start_matches(mark).trim())
+            let (body, mark) =
+                if is_block { (&comment[2..comment.len() - 2], '*') } else { (comment, '/') };
+            body.lines()
+                .flat_map(|line| line.split('\r'))
+                .map(move |line| line.trim().trim_start_matches(mark).trim())
         });
         lines.collect::<Vec<_>>().join("\n").trim().to_owned()
     }

@@ -32,14 +32,19 @@ fn every_feature_on_every_prefix_of_two_cases() {
 
 #[test]
 fn mangled_specs() {
-    let specs: Vec<_> =
-        files("tests/cases", "nchatl").into_iter().map(read).chain([WITH_EVERYTHING.to_owned()]).collect();
+    let specs: Vec<_> = files("tests/cases", "nchatl")
+        .into_iter()
+        .map(read)
+        .chain([WITH_EVERYTHING.to_owned()])
+        .collect();
     for seed in seeds(600) {
         let mut random = fastrand::Rng::with_seed(seed);
-        let mut pieces: Vec<_> =
-            specs[random.usize(..specs.len())].split_inclusive(|c: char| !c.is_alphanumeric()).collect();
+        let mut pieces: Vec<_> = specs[random.usize(..specs.len())]
+            .split_inclusive(|c: char| !c.is_alphanumeric())
+            .collect();
         for _ in 0..random.usize(1..4) {
-            let (from, to) = (random.usize(..pieces.len()), random.usize(..pieces.len()));
+            let from = random.usize(..pieces.len());
+            let to = random.usize(..pieces.len());
             pieces[to] = if random.bool() { pieces[from] } else { "" };
         }
         let text = pieces.concat();
@@ -76,10 +81,18 @@ fn formatting_keeps_every_comment_and_every_answer() {
         " /* two\n   lines */\n",
     ];
     for seed in seeds(150) {
-        let (mut random, plain) = (fastrand::Rng::with_seed(seed), random::model(seed, Flavour::TINY).to_string());
-        let text: String = plain.split_whitespace().flat_map(|word| [word, gaps[random.usize(..gaps.len())]]).collect();
+        let (mut random, plain) =
+            (fastrand::Rng::with_seed(seed), random::model(seed, Flavour::TINY).to_string());
+        let text: String = plain
+            .split_whitespace()
+            .flat_map(|word| [word, gaps[random.usize(..gaps.len())]])
+            .collect();
         exercise::formatter(&text);
         let notation = [None, Some(Notation::Ascii), Some(Notation::Unicode)][seed as usize % 3];
-        assert_eq!(answers(&analyse(&formatted(&text, notation).unwrap())), answers(&analyse(&plain)), "seed {seed}");
+        assert_eq!(
+            answers(&analyse(&formatted(&text, notation).unwrap())),
+            answers(&analyse(&plain)),
+            "seed {seed}"
+        );
     }
 }

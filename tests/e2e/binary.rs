@@ -22,7 +22,8 @@ pub(crate) fn files(folder: &str, extension: &str) -> Vec<PathBuf> {
         .sort_by_file_name()
         .into_iter()
         .map(|entry| entry.unwrap().into_path());
-    let files: Vec<_> = entries.filter(|path| path.extension().is_some_and(|it| it == extension)).collect();
+    let files: Vec<_> =
+        entries.filter(|path| path.extension().is_some_and(|it| it == extension)).collect();
     assert!(!files.is_empty(), "{folder} has no .{extension} files");
     files
 }
@@ -43,15 +44,24 @@ impl Outcome {
 /// Runs it in the project's root, with `input` on its standard input.
 pub(crate) fn nchatl(arguments: &[&str], input: impl AsRef<[u8]>) -> Outcome {
     let mut command = Command::new(BINARY);
-    let command =
-        command.args(arguments).current_dir(root()).stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
+    let command = command
+        .args(arguments)
+        .current_dir(root())
+        .stdin(Stdio::piped())
+        .stdout(Stdio::piped())
+        .stderr(Stdio::piped());
     let mut child = command.spawn().unwrap();
     // It may well end without reading all of it.
     drop(child.stdin.take().unwrap().write_all(input.as_ref()));
     let output = child.wait_with_output().unwrap();
-    let [out, err] = [output.stdout, output.stderr].map(|bytes| String::from_utf8_lossy(&bytes).into_owned());
+    let [out, err] =
+        [output.stdout, output.stderr].map(|bytes| String::from_utf8_lossy(&bytes).into_owned());
     assert!(!err.contains("panicked"), "{err}");
-    Outcome { status: output.status.code().unwrap_or_else(|| panic!("it was killed: {err}")), out, err }
+    Outcome {
+        status: output.status.code().unwrap_or_else(|| panic!("it was killed: {err}")),
+        out,
+        err,
+    }
 }
 
 /// How many seeds a property test tries. `NCHATL_SEEDS=100` makes that a hundred times as many.

@@ -9,7 +9,8 @@ use crate::binary::{files, nchatl, read};
 
 /// The checks that are answered, in the form of the answer files.
 pub(crate) fn answered(report: &Value) -> Value {
-    let checks = report["checks"].as_array().unwrap().iter().filter(|check| !check["states"].is_null());
+    let checks =
+        report["checks"].as_array().unwrap().iter().filter(|check| !check["states"].is_null());
     let fields = |check: &Value| {
         ["name", "states", "passed"]
             .into_iter()
@@ -23,8 +24,8 @@ pub(crate) fn answered(report: &Value) -> Value {
 fn every_case_gives_its_answers_and_its_errors() {
     for path in [files("tests/cases", "nchatl"), files("bench", "nchatl")].concat() {
         let outcome = nchatl(&["check", "--json", path.to_str().unwrap()], "");
-        let (report, expected) =
-            (outcome.json(), serde_json::from_str::<Value>(&read(path.with_extension("json"))).unwrap());
+        let report = outcome.json();
+        let expected = serde_json::from_str::<Value>(&read(path.with_extension("json"))).unwrap();
         assert_eq!(answered(&report), expected, "{path:?}");
 
         let text = read(&path);
@@ -32,17 +33,31 @@ fn every_case_gives_its_answers_and_its_errors() {
             .zip(text.lines())
             .filter_map(|(line, text)| Some(json!([line, text.split_once("//~ ")?.1])))
             .collect();
-        let errors = report["diagnostics"].as_array().unwrap().iter().filter(|it| it["code"] != "assertion-failed");
-        assert_eq!(errors.map(|it| json!([it["line"], it["code"]])).collect::<Vec<_>>(), marked, "{path:?}");
+        let errors = report["diagnostics"]
+            .as_array()
+            .unwrap()
+            .iter()
+            .filter(|it| it["code"] != "assertion-failed");
+        assert_eq!(
+            errors.map(|it| json!([it["line"], it["code"]])).collect::<Vec<_>>(),
+            marked,
+            "{path:?}"
+        );
         let has_failure = expected.as_array().unwrap().iter().any(|check| check["passed"] == false);
-        assert_eq!(outcome.status, if marked.is_empty() { has_failure.into() } else { 2 }, "{path:?}");
+        assert_eq!(
+            outcome.status,
+            if marked.is_empty() { has_failure.into() } else { 2 },
+            "{path:?}"
+        );
     }
 }
 
 #[test]
 fn the_examples_are_clean_and_say_what_their_comments_do() {
-    let paths: Vec<_> =
-        files("examples", "nchatl").iter().map(|path| Path::new("examples").join(path.file_name().unwrap())).collect();
+    let paths: Vec<_> = files("examples", "nchatl")
+        .iter()
+        .map(|path| Path::new("examples").join(path.file_name().unwrap()))
+        .collect();
     let paths: Vec<_> = paths.iter().map(|path| path.to_str().unwrap()).collect();
     let outcome = nchatl(&[&["check"], &paths[..]].concat(), "");
     assert_eq!((outcome.status, &*outcome.err), (0, ""));
@@ -77,9 +92,19 @@ fn the_examples_are_clean_and_say_what_their_comments_do() {
     assert_eq!(nchatl(&[&["fmt", "--check"], &paths[..]].concat(), "").out, "");
 
     let comply = |file: &str, check: &str, set: &str| {
-        let report =
-            nchatl(&["comply", &format!("examples/{file}.nchatl"), "--check", check, "--set", set, "--json"], "")
-                .json();
+        let report = nchatl(
+            &[
+                "comply",
+                &format!("examples/{file}.nchatl"),
+                "--check",
+                check,
+                "--set",
+                set,
+                "--json",
+            ],
+            "",
+        )
+        .json();
         json!([report["smallest"], report["tolerates"]])
     };
     assert_eq!(comply("quorum", "tolerance", "faults=3"), json!([7, 3]));

@@ -12,19 +12,31 @@ fn within(budget: u64, text: &str) -> Analysis {
 
 fn count(budget: u64, text: &str) -> usize {
     let analysis = within(budget, text);
-    answers(&analysis)[0].as_ref().unwrap_or_else(|| panic!("{}\n{text}", analysis.checks()[0].title)).len()
+    answers(&analysis)[0]
+        .as_ref()
+        .unwrap_or_else(|| panic!("{}\n{text}", analysis.checks()[0].title))
+        .len()
 }
 
 #[test]
 fn a_fixpoint_of_many_rounds_takes_a_few_steps_for_each_state() {
     let n = 10_000;
     let fund = read("bench/fund.nchatl").replace("n = 20", &format!("n = {n}"));
-    let mirrored = fund.replace("x = n", "x = 0").replace("x < 50%", "x > 50%").replace("+ #give - #raid", "- #give + #raid");
+    let mirrored = fund
+        .replace("x = n", "x = 0")
+        .replace("x < 50%", "x > 50%")
+        .replace("+ #give - #raid", "- #give + #raid");
     let in_turns = |parameters: &str, indices: &str| {
-        fund.replace("x: 0..n", parameters).replace("max(0, min(n, x + #give - #raid))", &indices.replace('X', "max(0, min(n, x + #give - #raid))"))
+        fund.replace("x: 0..n", parameters).replace(
+            "max(0, min(n, x + #give - #raid))",
+            &indices.replace('X', "max(0, min(n, x + #give - #raid))"),
+        )
     };
     assert_eq!([&fund, &mirrored].map(|text| count(1500 * n, text)), [5001; 2]);
-    for text in [in_turns("turn: 0..1, x: 0..n", "1 - turn, X"), in_turns("x: 0..n, turn: 0..1", "X, 1 - turn")] {
+    for text in [
+        in_turns("turn: 0..1, x: 0..n", "1 - turn, X"),
+        in_turns("x: 0..n, turn: 0..1", "X, 1 - turn"),
+    ] {
         assert_eq!(count(3000 * n, &text), 10_002);
     }
 }
@@ -32,8 +44,13 @@ fn a_fixpoint_of_many_rounds_takes_a_few_steps_for_each_state() {
 #[test]
 fn brackets_do_not_decide_whether_states_share_a_step() {
     let text = read("tests/faults/slow_parentheses.nchatl").replace("K = 1000", "K = 100");
-    let counts = ["#a + x - y > #b", "#a + (x - y) > #b", "x + #a > y + #b", "2 * (#a + x) - 2 * y > 2 * #b"]
-        .map(|guard| count(1_000_000, &text.replace("#a + x - y > #b", guard)));
+    let counts = [
+        "#a + x - y > #b",
+        "#a + (x - y) > #b",
+        "x + #a > y + #b",
+        "2 * (#a + x) - 2 * y > 2 * #b",
+    ]
+    .map(|guard| count(1_000_000, &text.replace("#a + x - y > #b", guard)));
     assert_eq!(counts, [counts[0]; 4]);
 }
 
@@ -57,7 +74,11 @@ impl Walk {
     fn can_force(&self, from: i64, ours: i64, set: &[bool]) -> bool {
         let mut run = 0;
         (0..=self.agents).any(|total| {
-            run = if set[(from + total + self.drift).clamp(0, self.top) as usize] { run + 1 } else { 0 };
+            run = if set[(from + total + self.drift).clamp(0, self.top) as usize] {
+                run + 1
+            } else {
+                0
+            };
             run > self.agents - ours
         })
     }
@@ -87,7 +108,9 @@ fn long_windows_along_any_stride_agree_with_trying_each_total() {
         let walk = Walk { top: 1500, agents, drift: -random.i64(0..=agents) };
         let ours = agents - random.i64(0..agents * 2 / 3);
         let cuts = [(); 4].map(|()| random.i64(0..=walk.top));
-        let marked: Vec<_> = (0..=walk.top).map(|x| cuts.iter().filter(|&&cut| x >= cut).count() % 2 == seed as usize % 2).collect();
+        let marked: Vec<_> = (0..=walk.top)
+            .map(|x| cuts.iter().filter(|&&cut| x >= cut).count() % 2 == seed as usize % 2)
+            .collect();
         let sum = cuts.map(|cut| format!("(x >= {cut} ? 1 : 0)")).join(" + ");
         let next = format!("max(0, min(1500, x + #up + {}))", walk.drift);
         let (parameters, indices) = match seed % 3 {
@@ -99,10 +122,15 @@ fn long_windows_along_any_stride_agree_with_trying_each_total() {
              check <<1..{ours}>> G p check <<1..{ours}>> F p",
             seed % 2
         );
-        for (answer, is_always) in answers(&within(u64::MAX, &text)).into_iter().zip([true, false]) {
+        for (answer, is_always) in answers(&within(u64::MAX, &text)).into_iter().zip([true, false])
+        {
             let set = walk.fixpoint(ours, &marked, is_always);
-            let name = |x, t| if seed % 3 == 0 { format!("s[{t},{x}]") } else { format!("s[{x},{t}]") };
-            let mut expected: Vec<_> = (0..set.len()).filter(|&x| set[x]).flat_map(|x| (0..3).map(move |t| name(x, t))).collect();
+            let name =
+                |x, t| if seed % 3 == 0 { format!("s[{t},{x}]") } else { format!("s[{x},{t}]") };
+            let mut expected: Vec<_> = (0..set.len())
+                .filter(|&x| set[x])
+                .flat_map(|x| (0..3).map(move |t| name(x, t)))
+                .collect();
             let mut answer = answer.unwrap();
             answer.sort();
             expected.sort();
@@ -124,17 +152,28 @@ fn heaviest(weights: &[i64], total: i64) -> i64 {
 fn in_a_weighted_vote_the_heaviest_of_fifty_are_the_answer() {
     for seed in seeds(6) {
         let mut random = fastrand::Rng::with_seed(seed);
-        let weights: Vec<_> = (0..50).map(|_| random.i64([1..4, 10..60, 1..100_000][seed as usize % 3].clone())).collect();
+        let weights: Vec<_> = (0..50)
+            .map(|_| random.i64([1..4, 10..60, 1..100_000][seed as usize % 3].clone()))
+            .collect();
         let total: i64 = weights.iter().sum();
         let quota = total * random.i64(30..80) / 100;
-        let votes: Vec<_> = (1..).zip(&weights).map(|(voter, weight)| format!("{weight} * #yes of {voter}")).collect();
+        let votes: Vec<_> = (1..)
+            .zip(&weights)
+            .map(|(voter, weight)| format!("{weight} * #yes of {voter}"))
+            .collect();
         let text = format!(
             "agents 50 state vote {{ actions yes, no when {} >= {quota} -> passed else -> failed }} \
              state passed state failed norm whip {{ forbid no }} check <all> <<>> X @passed",
             votes.join(" + ")
         );
-        let report = why::comply(&within(20_000_000, &text), text.len(), &Cancel::default(), &|_| ()).unwrap();
+        let report =
+            why::comply(&within(20_000_000, &text), text.len(), &Cancel::default(), &|_| ())
+                .unwrap();
         let figures = [report.smallest, report.tolerates].map(|bounds| bounds.unwrap().exact());
-        assert_eq!(figures, [Some(heaviest(&weights, quota)), Some(heaviest(&weights, total - quota + 1) - 1)], "{text}");
+        assert_eq!(
+            figures,
+            [Some(heaviest(&weights, quota)), Some(heaviest(&weights, total - quota + 1) - 1)],
+            "{text}"
+        );
     }
 }

@@ -32,7 +32,10 @@ fn errors_look_like_those_of_rustc_and_have_no_colour_in_a_pipe() {
 
 #[test]
 fn json_has_a_line_for_each_file_and_counts_characters() {
-    let outcome = nchatl(&["check", "--json", "-", "missing.nchatl"], "agents 2 state 𝒜 assert a: @𝒜\ncheck @𝒜 & nope");
+    let outcome = nchatl(
+        &["check", "--json", "-", "missing.nchatl"],
+        "agents 2 state 𝒜 assert a: @𝒜\ncheck @𝒜 & nope",
+    );
     assert_eq!(outcome.status, 2);
     expect![[r#"
         {"path":"-","diagnostics":[{"severity":"error","code":"unknown-name","message":"there is no proposition or formula called `nope`","line":2,"column":12}],"checks":[{"name":"a","kind":"assert","line":1,"count":1,"states":["𝒜"],"passed":true},{"name":null,"kind":"check","line":2,"count":null,"states":null,"reason":"this check has an error"}]}
@@ -102,22 +105,31 @@ fn a_closed_pipe_is_no_error() {
 fn help_version_and_completions() {
     assert!(nchatl(&["--help"], "").out.contains("Exit status"));
     assert_eq!(nchatl(&["--version"], "").out, format!("nchatl {}\n", env!("CARGO_PKG_VERSION")));
-    assert!(["bash", "zsh", "fish"].iter().all(|shell| nchatl(&["completions", shell], "").out.contains("comply")));
+    assert!(
+        ["bash", "zsh", "fish"]
+            .iter()
+            .all(|shell| nchatl(&["completions", shell], "").out.contains("comply"))
+    );
 }
 
 #[test]
 fn explain_gives_a_strategy_for_real_agents() {
-    let explain =
-        |check, more: &[&str]| nchatl(&[&["explain", TASKS, "--json", "--check", check], more].concat(), "").json();
+    let explain = |check, more: &[&str]| {
+        nchatl(&[&["explain", TASKS, "--json", "--check", check], more].concat(), "").json()
+    };
     let everyone = explain("everyone", &["--set", "n=1_000_000_000"]);
     let moves = json!([{ "agents": [[1, 800_000_000]], "action": "work1" }, { "agents": [[800_000_001, 1_000_000_000]], "action": "work2" }]);
     assert_eq!(
         [&everyone["state"], &everyone["holds"], &everyone["strategy"]],
         [&json!("q0"), &json!(true), &json!({ "q0": moves })]
     );
-    assert_eq!(explain("36", &["--at", "q3"])["strategy"], json!({ "q3": [{ "agents": [[1, 100]], "action": null }] }));
     assert_eq!(
-        nchatl(&["explain", "-", "--json", "--check", "1"], "agents 1 state q check <<>> G true").json()["strategy"],
+        explain("36", &["--at", "q3"])["strategy"],
+        json!({ "q3": [{ "agents": [[1, 100]], "action": null }] })
+    );
+    assert_eq!(
+        nchatl(&["explain", "-", "--json", "--check", "1"], "agents 1 state q check <<>> G true")
+            .json()["strategy"],
         json!({ "q": [] })
     );
 }
@@ -195,8 +207,12 @@ fn comply_gives_figures_or_else_bounds() {
     let text = "agents 1000000 state q { actions a, b, c when floor(#a / 2) >= 15% & #a of (1..50%) >= 1 -> r else -> q } \
                 state r norm e { forbid b, c } check c: <<>> X @r";
     let outcome = nchatl(&["comply", "-", "--check", "c", "--json", "--budget", "1e6"], text);
-    let (report, bounds) = (outcome.json(), outcome.json()["bounds"]["smallest"].clone());
-    assert_eq!((outcome.status, report.get("smallest"), &report["exact"]), (2, None, &json!(false)));
+    let report = outcome.json();
+    let bounds = outcome.json()["bounds"]["smallest"].clone();
+    assert_eq!(
+        (outcome.status, report.get("smallest"), &report["exact"]),
+        (2, None, &json!(false))
+    );
     assert!(bounds[0].as_i64() < Some(300_000) && bounds[1] == 300_000, "{bounds}");
     assert!(outcome.out.contains("These figures are bounds"));
 }
@@ -237,6 +253,9 @@ fn graph_is_dot_that_graphviz_reads() {
             .spawn()
             .expect("tests/install has run");
         graphviz.stdin.take().unwrap().write_all(dot.as_bytes()).unwrap();
-        assert!(String::from_utf8(graphviz.wait_with_output().unwrap().stdout).unwrap().contains(note), "{dot}");
+        assert!(
+            String::from_utf8(graphviz.wait_with_output().unwrap().stdout).unwrap().contains(note),
+            "{dot}"
+        );
     }
 }

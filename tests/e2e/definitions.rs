@@ -1,4 +1,5 @@
-//! The checker against the plain definitions, on random specs, with each way of deciding a step forced.
+//! The checker against the plain definitions, on random specs, with each way of deciding a step
+//! forced.
 
 use std::collections::BTreeSet;
 
@@ -16,16 +17,23 @@ pub(crate) fn by_route(text: &str, route: Route) -> Analysis {
 }
 
 fn agree_with_tuples(count: u64, flavour: Flavour) {
-    let (mut telling, mut checks) = (0, 0);
+    let mut telling = 0;
+    let mut checks = 0;
     for seed in seeds(count) {
         let model = random::model(seed, flavour);
-        let (game, text) = (plain::Game::new(&model).unwrap(), model.to_string());
+        let game = plain::Game::new(&model).unwrap();
+        let text = model.to_string();
         let expected = model.checks.iter().map(|(formula, norms)| {
-            game.is_legal(norms).then(|| plain::names(&game.states, &game.truth(formula, norms, &vec![])))
+            game.is_legal(norms)
+                .then(|| plain::names(&game.states, &game.truth(formula, norms, &vec![])))
         });
         let expected: Vec<_> = expected.collect();
         let dead = model.families.iter().map(|family| family.rules.len()).sum::<usize>()
-            - game.live.iter().filter(|(family, _)| !model.families[*family].rules.is_empty()).count();
+            - game
+                .live
+                .iter()
+                .filter(|(family, _)| !model.families[*family].rules.is_empty())
+                .count();
         for route in ROUTES {
             let analysis = by_route(&text, route);
             assert_eq!(answers(&analysis), expected, "seed {seed}, {route:?}:\n{text}");
@@ -35,10 +43,17 @@ fn agree_with_tuples(count: u64, flavour: Flavour) {
                 "seed {seed}, {route:?}:\n{text}"
             );
         }
-        telling += expected.iter().flatten().filter(|states| (1..game.states.len()).contains(&states.len())).count();
+        telling += expected
+            .iter()
+            .flatten()
+            .filter(|states| (1..game.states.len()).contains(&states.len()))
+            .count();
         checks += expected.len();
     }
-    assert!(3 * telling > checks, "only {telling} of {checks} checks hold at some states and not at others");
+    assert!(
+        3 * telling > checks,
+        "only {telling} of {checks} checks hold at some states and not at others"
+    );
 }
 
 #[test]
@@ -65,18 +80,22 @@ fn verdicts_with_numbers_near_the_limits() {
 fn verdicts_at_sizes_that_only_profiles_reach() {
     let linear = Flavour { agents: (8, 16), actions: 4, factor: 5, ..Flavour::HUGE };
     let rich = Flavour { agents: (15, 45), actions: 2, rich: true, ..linear };
-    for (seed, flavour) in seeds(40)
-        .flat_map(|seed| [(seed, linear), (seed, rich), (seed, Flavour { agents: (8, 20), actions: 3, ..rich })])
-    {
+    for (seed, flavour) in seeds(40).flat_map(|seed| {
+        [(seed, linear), (seed, rich), (seed, Flavour { agents: (8, 20), actions: 3, ..rich })]
+    }) {
         let model = random::model(seed, flavour);
-        let (states, text) = (model.states(), model.to_string());
-        let expected = model
-            .checks
-            .iter()
-            .map(|(formula, norms)| Some(plain::names(&states, &paper::truth(&model, &states, formula, norms))));
+        let states = model.states();
+        let text = model.to_string();
+        let expected = model.checks.iter().map(|(formula, norms)| {
+            Some(plain::names(&states, &paper::truth(&model, &states, formula, norms)))
+        });
         let expected: Vec<_> = expected.collect();
         for route in [Route::Fastest, Route::Solver, Route::Extremes, Route::Table] {
-            assert_eq!(answers(&by_route(&text, route)), expected, "seed {seed}, {route:?}:\n{text}");
+            assert_eq!(
+                answers(&by_route(&text, route)),
+                expected,
+                "seed {seed}, {route:?}:\n{text}"
+            );
         }
     }
 }
@@ -89,16 +108,22 @@ fn the_solver_agrees_with_enumeration_at_a_hundred_agents() {
         Flavour { agents: (12, 30), actions: 4, ..anonymous },
         Flavour { agents: (8, 16), roles: true, ..anonymous },
     ];
-    let (mut compared, mut checks) = (0, 0);
+    let mut compared = 0;
+    let mut checks = 0;
     for (seed, model) in seeds(40)
-        .flat_map(|seed| flavours.map(|it| [(seed, random::model(seed, it)), (seed, random::duel(seed, it))]))
+        .flat_map(|seed| {
+            flavours.map(|it| [(seed, random::model(seed, it)), (seed, random::duel(seed, it))])
+        })
         .flatten()
     {
         let text = model.to_string();
-        let [solved, enumerated] = [Route::Solver, Route::Enumeration].map(|route| answers(&by_route(&text, route)));
+        let [solved, enumerated] =
+            [Route::Solver, Route::Enumeration].map(|route| answers(&by_route(&text, route)));
         checks += solved.len();
         // With a dozen roles, enumeration can be over the budget.
-        for (solved, enumerated) in solved.iter().zip(&enumerated).filter(|(_, enumerated)| enumerated.is_some()) {
+        for (solved, enumerated) in
+            solved.iter().zip(&enumerated).filter(|(_, enumerated)| enumerated.is_some())
+        {
             assert_eq!(solved, enumerated, "seed {seed}:\n{text}");
             compared += 1;
         }
@@ -111,13 +136,13 @@ fn a_game_has_errors_exactly_when_some_tuple_goes_wrong() {
     let mut seen = BTreeSet::new();
     for seed in seeds(500) {
         let model = random::model(seed, Flavour { flawed: true, ..Flavour::TINY });
-        let (flaws, text) = (plain::Game::new(&model).err().unwrap_or_default(), model.to_string());
+        let flaws = plain::Game::new(&model).err().unwrap_or_default();
+        let text = model.to_string();
         for route in ROUTES {
             let analysis = by_route(&text, route);
-            let errors = analysis
-                .diagnostics()
-                .into_iter()
-                .filter(|it| it.code.severity() == Severity::Error && it.code != Code::NoLegalAction);
+            let errors = analysis.diagnostics().into_iter().filter(|it| {
+                it.code.severity() == Severity::Error && it.code != Code::NoLegalAction
+            });
             let reported: BTreeSet<_> = errors.map(|error| error.code.as_str()).collect();
             // The solver shows one profile for each rule, so one flaw of a rule can hide another.
             assert!(
@@ -129,9 +154,15 @@ fn a_game_has_errors_exactly_when_some_tuple_goes_wrong() {
                 flaws.contains("missing-transition"),
                 "seed {seed}, {route:?}:\n{text}"
             );
-            assert!(flaws.is_empty() || answers(&analysis).iter().all(Option::is_none), "seed {seed}");
+            assert!(
+                flaws.is_empty() || answers(&analysis).iter().all(Option::is_none),
+                "seed {seed}"
+            );
         }
         seen.extend(flaws);
     }
-    assert_eq!(Vec::from_iter(seen), ["arithmetic", "missing-transition", "no-such-state", "not-whole"]);
+    assert_eq!(
+        Vec::from_iter(seen),
+        ["arithmetic", "missing-transition", "no-such-state", "not-whole"]
+    );
 }

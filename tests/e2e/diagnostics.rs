@@ -10,10 +10,9 @@ fn check(start: &str, texts: &[&str], expected: Expect) {
     let shown = texts.iter().map(|added| {
         let text = format!("{start}{added}");
         let analysis = analyse(&text);
-        let diagnostics = analysis
-            .diagnostics()
-            .into_iter()
-            .map(|it| format!("    {} [{}] {}\n", it.code.as_str(), &text[it.span.range()], it.message));
+        let diagnostics = analysis.diagnostics().into_iter().map(|it| {
+            format!("    {} [{}] {}\n", it.code.as_str(), &text[it.span.range()], it.message)
+        });
         let lenses = analysis.checks().into_iter().map(|check| format!("    > {}\n", check.title));
         format!("{}\n{}", added.replace('\n', "⏎"), diagnostics.chain(lenses).collect::<String>())
     });

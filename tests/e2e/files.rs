@@ -38,8 +38,17 @@ fn every_way_of_saving_gives_the_same_report() {
         marked.into(),
         clean.trim_end().into(),
     ];
-    for bytes in replacements.map(|(old, new)| clean.replace(old, new).into_bytes()).into_iter().chain(encoded) {
-        assert_eq!(nchatl(&["check", "--json", "-"], &bytes).out, expected.out, "{}", String::from_utf8_lossy(&bytes));
+    for bytes in replacements
+        .map(|(old, new)| clean.replace(old, new).into_bytes())
+        .into_iter()
+        .chain(encoded)
+    {
+        assert_eq!(
+            nchatl(&["check", "--json", "-"], &bytes).out,
+            expected.out,
+            "{}",
+            String::from_utf8_lossy(&bytes)
+        );
     }
 }
 
@@ -69,9 +78,13 @@ fn fmt_keeps_encoding_line_ends_permissions_and_links() {
     fs::set_permissions(&file, fs::Permissions::from_mode(0o640)).unwrap();
     symlink(&file, &link).unwrap();
 
-    let fmt = |flags: &[&str]| nchatl(&[&["fmt", link.to_str().unwrap()], flags].concat(), "").status;
+    let fmt =
+        |flags: &[&str]| nchatl(&[&["fmt", link.to_str().unwrap()], flags].concat(), "").status;
     assert_eq!([fmt(&["--check"]), fmt(&["--check"]), fmt(&[]), fmt(&["--check"])], [1, 1, 0, 0]);
-    assert_eq!(fs::read(&file).unwrap(), utf16("\u{feff}agents 2\r\nstate é { label p }\r\n", u16::to_be_bytes));
+    assert_eq!(
+        fs::read(&file).unwrap(),
+        utf16("\u{feff}agents 2\r\nstate é { label p }\r\n", u16::to_be_bytes)
+    );
     assert_eq!(fs::metadata(&file).unwrap().permissions().mode() & 0o777, 0o640);
     assert!(link.is_symlink());
     assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 2);
@@ -100,7 +113,13 @@ fn fmt_leaves_broken_text_alone_and_goes_on() {
     fs::write(&whole, "check  p").unwrap();
     let outcome = nchatl(&["fmt", broken.to_str().unwrap(), whole.to_str().unwrap()], "");
     assert!(outcome.status == 2 && outcome.err.contains("never closed"), "{outcome:?}");
-    assert_eq!([broken, whole].map(|path| fs::read_to_string(path).unwrap()), ["check  (p", "check p\n"]);
+    assert_eq!(
+        [broken, whole].map(|path| fs::read_to_string(path).unwrap()),
+        ["check  (p", "check p\n"]
+    );
     assert_eq!(nchatl(&["fmt", "-"], "check  (p").out, "check  (p");
-    assert_eq!(nchatl(&["fmt", "-", "--notation", "unicode"], "check <<1>> G p").out, "check ⟨⟨1⟩⟩□p\n");
+    assert_eq!(
+        nchatl(&["fmt", "-", "--notation", "unicode"], "check <<1>> G p").out,
+        "check ⟨⟨1⟩⟩□p\n"
+    );
 }

@@ -1,4 +1,5 @@
-//! A billion agents, where no judge can follow: answers known by construction, and moves that can be verified.
+//! A billion agents, where no judge can follow: answers known by construction, and moves that can
+//! be verified.
 
 use nchatl_analysis::why::{self, Part};
 use nchatl_analysis::{Analysis, Cancel, Memory, Settings};
@@ -9,13 +10,15 @@ use nchatl_test_support::{analyse, analyse_with, answers};
 use crate::binary::{nchatl, read, seeds};
 use crate::explanations::{Blame, action_of};
 
-/// Whether `coalition` can make `guard` hold, among `agents` who have the actions `a`, `b`, `c` and `d`.
+/// Whether `coalition` can make `guard` hold, among `agents` who have the actions `a`, `b`, `c` and
+/// `d`.
 fn can_force(agents: i64, coalition: &str, guard: &str) -> bool {
     let text = format!(
         "agents {agents} state q {{ actions a, b, c, d when {guard} -> won else -> q }} state won check <<{coalition}>> X @won"
     );
     let analysis = analyse(&text);
-    answers(&analysis)[0].as_ref().unwrap_or_else(|| panic!("{}", analysis.checks()[0].title)).len() == 2
+    answers(&analysis)[0].as_ref().unwrap_or_else(|| panic!("{}", analysis.checks()[0].title)).len()
+        == 2
 }
 
 #[test]
@@ -67,7 +70,11 @@ fn a_plurality_needs_no_order_among_the_rivals() {
 }
 
 fn within_small_budget(text: &str) -> Analysis {
-    analyse_with(text, Settings { budget: 5_000_000, ..Settings::default() }, &mut Memory::default())
+    analyse_with(
+        text,
+        Settings { budget: 5_000_000, ..Settings::default() },
+        &mut Memory::default(),
+    )
 }
 
 #[test]
@@ -81,7 +88,9 @@ fn comply_is_exact_where_classes_stand_in_for_each_other() {
             "agents 1_000_000_000 state q {{ actions a, b, c, d when #c > 10% -> bad {rules} else -> q }} state bad \
              norm e {{ forbid c {bans} }} check <all> <<>> G !@bad"
         );
-        let report = why::comply(&within_small_budget(&text), text.len(), &Cancel::default(), &|_| ()).unwrap();
+        let report =
+            why::comply(&within_small_budget(&text), text.len(), &Cancel::default(), &|_| ())
+                .unwrap();
         let figures = [report.smallest, report.tolerates].map(|bounds| bounds.unwrap().exact());
         assert_eq!(figures, [Some(900_000_000), Some(100_000_000)], "{text}");
     }
@@ -91,7 +100,8 @@ fn comply_is_exact_where_classes_stand_in_for_each_other() {
 fn the_answers_of_shares_do_not_depend_on_the_size() {
     for spec in ["tests/cases/core/tasks.nchatl", "bench/election.nchatl"] {
         let at = |agents: &str| {
-            nchatl(&["check", "--json", spec, "--set", &format!("n={agents}")], "").json()["checks"].take()
+            nchatl(&["check", "--json", spec, "--set", &format!("n={agents}")], "").json()["checks"]
+                .take()
         };
         for agents in ["1_000_000", "999999980", "1_000_000_000_000"] {
             assert_eq!(at(agents), at("1000"), "{spec} at {agents}");
@@ -107,7 +117,9 @@ fn a_gap_of_one_profile_is_found() {
 
 #[test]
 fn fifty_roles_are_not_two_to_the_fifty_subsets() {
-    let each = |operator: &str, form: fn(i64) -> String| (1..=50).map(form).collect::<Vec<_>>().join(operator);
+    let each = |operator: &str, form: fn(i64) -> String| {
+        (1..=50).map(form).collect::<Vec<_>>().join(operator)
+    };
     assert!(can_force(50, "1..26", &(each(" + ", |it| format!("#a of {it}")) + " > 25")));
     assert!(!can_force(50, "1..25", &(each(" + ", |it| format!("#a of {it}")) + " > 25")));
     assert!(can_force(50, "all", &each(" & ", |it| format!("#a of {it} = {}", it % 2))));
@@ -134,13 +146,23 @@ struct Round<'a> {
 impl Round<'_> {
     /// The agents of one side, cut so that those of a range have the same legal actions.
     fn classes(&self, is_coalition: bool) -> Vec<Class> {
-        let sets = self.model.norms[0].iter().flat_map(|ban| &ban.members).chain([self.complying, self.coalition]);
-        let mut cuts: Vec<_> =
-            sets.flatten().flat_map(|&(low, high)| [low - 1, high]).chain([0, self.model.agents]).collect();
+        let sets = self.model.norms[0]
+            .iter()
+            .flat_map(|ban| &ban.members)
+            .chain([self.complying, self.coalition]);
+        let mut cuts: Vec<_> = sets
+            .flatten()
+            .flat_map(|&(low, high)| [low - 1, high])
+            .chain([0, self.model.agents])
+            .collect();
         cuts.sort_unstable();
         cuts.dedup();
         let legal = |agent| {
-            self.model.legal(&self.states[self.at], agent, if contains(self.complying, agent) { &[0] } else { &[] })
+            self.model.legal(
+                &self.states[self.at],
+                agent,
+                if contains(self.complying, agent) { &[0] } else { &[] },
+            )
         };
         cuts.windows(2)
             .filter(|it| contains(self.coalition, it[1]) == is_coalition)
@@ -149,8 +171,10 @@ impl Round<'_> {
     }
 
     fn verified(&self, parts: &[Part], is_coalition: bool) -> Joint {
-        let joint: Joint =
-            parts.iter().flat_map(|part| part.agents.iter().map(|&range| (range, action_of(part)))).collect();
+        let joint: Joint = parts
+            .iter()
+            .flat_map(|part| part.agents.iter().map(|&range| (range, action_of(part))))
+            .collect();
         for ((low, high), legal) in self.classes(is_coalition) {
             let overlaps = joint
                 .iter()
@@ -171,9 +195,14 @@ impl Round<'_> {
 
     fn reaches_goal(&self, ours: &Joint, theirs: &Joint) -> bool {
         let count = |action, _: Option<&Agents>| {
-            ours.iter().chain(theirs).filter(|it| it.1 == Some(action)).map(|((low, high), _)| high - low + 1).sum()
+            ours.iter()
+                .chain(theirs)
+                .filter(|it| it.1 == Some(action))
+                .map(|((low, high), _)| high - low + 1)
+                .sum()
         };
-        self.model.is_labelled(&self.states[self.model.step(self.states, self.at, &count).unwrap().1], 0)
+        self.model
+            .is_labelled(&self.states[self.model.step(self.states, self.at, &count).unwrap().1], 0)
     }
 }
 
@@ -182,7 +211,8 @@ fn moves_and_replies_hold_up_against_samples() {
     let mut verified = [0, 0];
     for seed in seeds(150) {
         let make = if seed % 2 == 0 { random::model } else { random::duel };
-        let (mut model, mut random) = (make(seed, Flavour::HUGE), fastrand::Rng::with_seed(seed));
+        let mut model = make(seed, Flavour::HUGE);
+        let mut random = fastrand::Rng::with_seed(seed);
         let sets = |formula: &Formula| {
             crate::explanations::leading_operator(&model.named, formula, vec![])
                 .map(|(it, by)| (it.coalition.clone(), by))
@@ -196,30 +226,42 @@ fn moves_and_replies_hold_up_against_samples() {
             goal: Formula::Proposition(0),
         };
         let check = |(coalition, complying)| {
-            (Formula::Comply(complying, Box::new(Formula::Enforce(Box::new(next(coalition))))), vec![0])
+            (
+                Formula::Comply(complying, Box::new(Formula::Enforce(Box::new(next(coalition))))),
+                vec![0],
+            )
         };
         model.checks = sides.iter().cloned().map(check).collect();
-        let (states, analysis) = (model.states(), analyse(&model.to_string()));
-        for (((coalition, complying), check), at) in sides
-            .iter()
-            .zip(analysis.checks())
-            .zip((0..states.len()).filter(|&at| !model.families[at].rules.is_empty()).chain([0]).cycle())
-        {
-            let _blame = Blame(format!("seed {seed}, {:?} at {}:\n{model}", check.name, states[at]));
+        let states = model.states();
+        let analysis = analyse(&model.to_string());
+        for (((coalition, complying), check), at) in sides.iter().zip(analysis.checks()).zip(
+            (0..states.len()).filter(|&at| !model.families[at].rules.is_empty()).chain([0]).cycle(),
+        ) {
+            let _blame =
+                Blame(format!("seed {seed}, {:?} at {}:\n{model}", check.name, states[at]));
             let round = Round { model: &model, states: &states, at, complying, coalition };
-            let explanation =
-                why::explain(&analysis, check.span.start(), Some(&states[at].to_string()), true, &Cancel::default())
-                    .unwrap();
+            let explanation = why::explain(
+                &analysis,
+                check.span.start(),
+                Some(&states[at].to_string()),
+                true,
+                &Cancel::default(),
+            )
+            .unwrap();
             if let Some(strategy) = explanation.strategy {
                 let ours = round.verified(&strategy[0].1, true);
-                assert!((0..60).all(|_| round.reaches_goal(&ours, &round.sampled(false, &mut random))));
+                assert!(
+                    (0..60).all(|_| round.reaches_goal(&ours, &round.sampled(false, &mut random)))
+                );
             } else {
                 let exchange = &explanation.refutation.unwrap().rounds[0];
                 let theirs = round.verified(&exchange.reply, false);
                 assert!(!round.reaches_goal(&round.verified(&exchange.attempt, true), &theirs));
                 assert!(
                     !exchange.beats_all
-                        || (0..60).all(|_| !round.reaches_goal(&round.sampled(true, &mut random), &theirs))
+                        || (0..60).all(
+                            |_| !round.reaches_goal(&round.sampled(true, &mut random), &theirs)
+                        )
                 );
             }
             verified[usize::from(explanation.holds)] += 1;

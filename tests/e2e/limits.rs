@@ -5,7 +5,8 @@ use nchatl_test_support::{analyse, analyse_with, answers, exercise};
 
 use crate::binary::nchatl;
 
-const GAME: &str = "agents 1000\nstate q { label p actions a, b when #a > 500 -> r else -> q }\nstate r\n";
+const GAME: &str =
+    "agents 1000\nstate q { label p actions a, b when #a > 500 -> r else -> q }\nstate r\n";
 
 fn repeated(count: usize, part: impl Fn(usize) -> String) -> String {
     (0..count).map(part).collect()
@@ -37,7 +38,10 @@ fn a_guard_of_many_disjuncts() {
     let text = format!(
         "agents 1000000 state q {{ actions a, b when false{guard} -> r else -> q }} state r check <<all>> X @r check <<2..1000000>> X @r"
     );
-    assert_eq!(answers(&analyse(&text)), [Some(vec!["q".to_owned(), "r".to_owned()]), Some(vec!["r".to_owned()])]);
+    assert_eq!(
+        answers(&analyse(&text)),
+        [Some(vec!["q".to_owned(), "r".to_owned()]), Some(vec!["r".to_owned()])]
+    );
 }
 
 #[test]
@@ -46,21 +50,29 @@ fn long_chains_of_declarations() {
         &(repeated(50_000, |it| format!("const c{it} = c{} + 1\n", it + 1))
             + "const c50000 = -49500 check <<c0>> G p | <<c0 .. 1000>> G p"),
     );
-    holds_at_q(&(repeated(50_000, |it| format!("formula f{it} = !f{}\n", it + 1)) + "formula f50000 = p check f0"));
-    assert_eq!(codes(&repeated(50_000, |it| format!("const c{it} = c{} + c0\n", (it + 1) % 50_000))), [Code::Cycle]);
+    holds_at_q(
+        &(repeated(50_000, |it| format!("formula f{it} = !f{}\n", it + 1))
+            + "formula f50000 = p check f0"),
+    );
+    assert_eq!(
+        codes(&repeated(50_000, |it| format!("const c{it} = c{} + c0\n", (it + 1) % 50_000))),
+        [Code::Cycle]
+    );
 }
 
 #[test]
 fn formulas_that_each_use_the_one_before_twice() {
-    let formulas =
-        repeated(60, |it| format!("formula f{} = <{}> f{it} & (<<all>> X f{it} <-> f{it})\n", it + 1, it + 1));
+    let formulas = repeated(60, |it| {
+        format!("formula f{} = <{}> f{it} & (<<all>> X f{it} <-> f{it})\n", it + 1, it + 1)
+    });
     holds_at_q(&format!("formula f0 = <<all>> G p\n{formulas}assert f60"));
 }
 
 #[test]
 fn the_deepest_nesting() {
     holds_at_q(&format!("check {}p{}", "<<all>> G (".repeat(255), ")".repeat(255)));
-    let guard = format!("{}#a{} > 0", "(true | 1 < 2 & !false ? 1 + 1 * ".repeat(120), " : 0)".repeat(120));
+    let guard =
+        format!("{}#a{} > 0", "(true | 1 < 2 & !false ? 1 + 1 * ".repeat(120), " : 0)".repeat(120));
     holds_at_q(&format!("state s {{ actions a, b when {guard} -> r else -> r }} check p"));
 }
 
@@ -69,7 +81,10 @@ fn past_a_limit() {
     assert_eq!(codes(&format!("{GAME}check {}p", "(".repeat(100_000))), [Code::Limit]);
     assert_eq!(codes("agents 1_000_000_000_001 state q"), [Code::Limit]);
     assert_eq!(codes("agents 1 state s[i: 0..10_000_000]"), [Code::Limit]);
-    assert_eq!(codes("agents 1 state s[i: 1..1_000_000_000_000, j: 1..1_000_000_000_000]"), [Code::Limit]);
+    assert_eq!(
+        codes("agents 1 state s[i: 1..1_000_000_000_000, j: 1..1_000_000_000_000]"),
+        [Code::Limit]
+    );
     assert_eq!(codes("agents 1 state s[i: 1..100_000, j: 1..i]"), [Code::Limit]);
     assert_eq!(codes(&format!("agents {} state q", "9".repeat(60))), [Code::Arithmetic]);
     let outcome = nchatl(&["check", "--json", "-"], vec![b' '; MAX_BYTES + 1]);
@@ -78,9 +93,11 @@ fn past_a_limit() {
 
 #[test]
 fn diagnostics_are_capped_and_say_so() {
-    let diagnostics =
-        analyse(&format!("{GAME}{}", repeated(5000, |it| format!("const unused{it} = 1 check missing{it}\n"))))
-            .diagnostics();
+    let diagnostics = analyse(&format!(
+        "{GAME}{}",
+        repeated(5000, |it| format!("const unused{it} = 1 check missing{it}\n"))
+    ))
+    .diagnostics();
     let (notice, shown) = diagnostics.split_last().unwrap();
     assert!(shown.len() == 200 && shown.iter().all(|it| it.code == Code::UnknownName));
     assert_eq!(notice.message, "diagnostics are capped at 200 for a file; 9800 more are not shown");
@@ -97,6 +114,11 @@ fn a_larger_budget_answers_what_a_smaller_one_cannot() {
             .map(|it| it.title)
             .collect::<Vec<_>>()
     };
-    assert!(titles(1000).iter().all(|it| it.contains("at `q`, the rule `when #a * #b = 77 -> r` is not linear") && it.contains("--budget")));
+    assert!(
+        titles(1000)
+            .iter()
+            .all(|it| it.contains("at `q`, the rule `when #a * #b = 77 -> r` is not linear")
+                && it.contains("--budget"))
+    );
     assert_eq!(titles(100_000_000), ["holds at <q,r>", "holds at <q>"]);
 }

@@ -18,15 +18,26 @@ fn pages() -> Vec<std::path::PathBuf> {
 
 fn check_spec(text: &str) {
     let analysis = analyse(text);
-    let comment =
-        |span: Span| text[span.start()..].lines().next().unwrap().split_once("// ").map_or("", |(_, comment)| comment);
-    let errors = analysis.diagnostics().into_iter().filter(|it| it.code.severity() == Severity::Error);
-    let errors: Vec<_> = errors.map(|it| (comment(it.span), format!("error: {}", it.code.as_str()))).collect();
+    let comment = |span: Span| {
+        text[span.start()..]
+            .lines()
+            .next()
+            .unwrap()
+            .split_once("// ")
+            .map_or("", |(_, comment)| comment)
+    };
+    let errors =
+        analysis.diagnostics().into_iter().filter(|it| it.code.severity() == Severity::Error);
+    let errors: Vec<_> =
+        errors.map(|it| (comment(it.span), format!("error: {}", it.code.as_str()))).collect();
     assert!(
-        errors.len() == text.matches("// error: ").count() && errors.iter().all(|(said, found)| said == found),
+        errors.len() == text.matches("// error: ").count()
+            && errors.iter().all(|(said, found)| said == found),
         "{errors:?} in\n{text}"
     );
-    for check in analysis.checks().into_iter().filter(|check| comment(check.span).starts_with("holds")) {
+    for check in
+        analysis.checks().into_iter().filter(|check| comment(check.span).starts_with("holds"))
+    {
         assert_eq!(check.title, comment(check.span));
     }
     assert_eq!(features::formatted(text, None).unwrap(), text);
@@ -37,7 +48,11 @@ fn run_commands(block: &str, folder: &Path) {
         let (command, expected) = entry.split_once('\n').unwrap();
         let arguments = command.strip_prefix("nchatl ").unwrap().split(' ');
         let output = Command::new(BINARY).args(arguments).current_dir(folder).output().unwrap();
-        assert_eq!(String::from_utf8([output.stderr, output.stdout].concat()).unwrap(), expected, "{command}");
+        assert_eq!(
+            String::from_utf8([output.stderr, output.stdout].concat()).unwrap(),
+            expected,
+            "{command}"
+        );
     }
 }
 
@@ -46,8 +61,13 @@ fn specs_and_commands_give_what_the_manual_says() {
     let mut snippets = 0;
     for page in pages() {
         let folder = tempfile::tempdir().unwrap();
-        std::os::unix::fs::symlink(root().join("examples"), folder.path().join("examples")).unwrap();
-        for (info, block) in read(&page).split("```").skip(1).step_by(2).map(|fenced| fenced.split_once('\n').unwrap())
+        std::os::unix::fs::symlink(root().join("examples"), folder.path().join("examples"))
+            .unwrap();
+        for (info, block) in read(&page)
+            .split("```")
+            .skip(1)
+            .step_by(2)
+            .map(|fenced| fenced.split_once('\n').unwrap())
         {
             match info.split(' ').collect::<Vec<_>>()[..] {
                 ["nchatl"] => check_spec(block),
@@ -77,9 +97,10 @@ fn links_lead_somewhere() {
             let (path, heading) = target.split_once('#').unwrap_or((target, ""));
             let path = if path.is_empty() { page.clone() } else { page.with_file_name(path) };
             let has_heading = || {
-                read(&path)
-                    .lines()
-                    .any(|line| line.trim_start_matches('#').to_lowercase().replace(' ', "-") == format!("-{heading}"))
+                read(&path).lines().any(|line| {
+                    line.trim_start_matches('#').to_lowercase().replace(' ', "-")
+                        == format!("-{heading}")
+                })
             };
             assert!(path.exists() && (heading.is_empty() || has_heading()), "{target} in {page:?}");
         }

@@ -14,18 +14,25 @@ fn after_random_edits_the_answers_are_those_of_a_fresh_start() {
     let mut over_budget = 0;
     for seed in seeds(80) {
         // Half of the budgets are so small that some work fits and some does not.
-        let budget = if seed % 2 == 0 { Settings::default().budget } else { 4000 + 1500 * (seed % 40) };
+        let budget =
+            if seed % 2 == 0 { Settings::default().budget } else { 4000 + 1500 * (seed % 40) };
         let settings = Settings { budget, route: ROUTES[seed as usize % ROUTES.len()] };
-        let (mut random, mut memory) = (fastrand::Rng::with_seed(seed), Memory::default());
+        let mut random = fastrand::Rng::with_seed(seed);
+        let mut memory = Memory::default();
         let mut sound = random::model(seed, flavour).to_string().replace("check c1", "assert c1");
         for _ in 0..25 {
             let mut text = sound.clone();
-            let digits: Vec<_> = text.match_indices(|c: char| c.is_ascii_digit()).map(|(at, _)| at).collect();
+            let digits: Vec<_> =
+                text.match_indices(|c: char| c.is_ascii_digit()).map(|(at, _)| at).collect();
             let at = digits[random.usize(..digits.len())];
-            text.replace_range(at..=at, ["0", "1", "2", "3", "1\n", "1 // note\n"][random.usize(..6)]);
+            text.replace_range(
+                at..=at,
+                ["0", "1", "2", "3", "1\n", "1 // note\n"][random.usize(..6)],
+            );
             if random.u32(..5) == 0 {
                 // A run that an edit cuts short, after the game or after its first answer.
-                let (cancel, after) = (Cancel::default(), random.usize(..2));
+                let cancel = Cancel::default();
+                let after = random.usize(..2);
                 Analysis::new(Spec::new(&*text, &[]), settings).run(&mut memory, &cancel, &|it| {
                     if it.done == after {
                         cancel.cancel()
@@ -70,10 +77,14 @@ fn an_edit_computes_only_what_it_changes() {
 
 #[test]
 fn mending_a_typo_in_the_game_brings_the_old_answers_back() {
-    let (text, mut memory) = (read("bench/grid.nchatl"), Memory::default());
+    let text = read("bench/grid.nchatl");
+    let mut memory = Memory::default();
     analyse_with(&text, Settings::default(), &mut memory);
     analyse_with(&text.replace("#east >", "#east > >"), Settings::default(), &mut memory);
     let before = memory.computed();
-    assert_eq!(answers(&analyse_with(&text, Settings::default(), &mut memory)), answers(&analyse(&text)));
+    assert_eq!(
+        answers(&analyse_with(&text, Settings::default(), &mut memory)),
+        answers(&analyse(&text))
+    );
     assert_eq!(memory.computed(), before);
 }

@@ -19,6 +19,7 @@ pub(crate) use world::World;
 
 use crate::diagnostic::capped;
 use crate::numbered::Numbered;
+use crate::obstacle::Obstacle;
 use crate::wording::mark;
 use crate::{Budget, Cancel, Diagnostic, Route, Spec, with_stack};
 use answers::Outcome;
@@ -56,7 +57,7 @@ pub struct Analysis {
 #[derive(Clone)]
 pub enum Verdict {
     Pending,
-    /// With the reason.
+    /// With the reason, as a phrase for the user.
     Unanswered(String),
     /// `passed` is present for an assertion.
     Answered {
@@ -87,15 +88,24 @@ impl Analysis {
     }
 
     /// Builds the game, then answers every check. False if it was cancelled first.
-    pub fn run(&self, memory: &mut Memory, cancel: &Cancel, progress: &(dyn Fn(Progress) + Sync)) -> bool {
-        let is_complete = self.prepare(memory, cancel) && with_stack(|| self.answer_all(cancel, progress));
+    pub fn run(
+        &self,
+        memory: &mut Memory,
+        cancel: &Cancel,
+        progress: &(dyn Fn(Progress) + Sync),
+    ) -> bool {
+        let is_complete =
+            self.prepare(memory, cancel) && with_stack(|| self.answer_all(cancel, progress));
         memory.sweep(is_complete && self.world.get().is_some_and(|world| world.checker.is_some()));
         is_complete
     }
 
-    /// Builds the game and its norms, which is all that explanations need. False if it was cancelled.
+    /// Builds the game and its norms, which is all that explanations need. False if it was
+    /// cancelled.
     pub fn prepare(&self, memory: &mut Memory, cancel: &Cancel) -> bool {
-        let world = with_stack(|| World::new(&self.spec, memory, self.settings.route, &self.budget(cancel)));
+        let world = with_stack(|| {
+            World::new(&self.spec, memory, self.settings.route, &self.budget(cancel))
+        });
         world.is_ok_and(|world| self.world.set(world).is_ok())
     }
 
@@ -103,8 +113,12 @@ impl Analysis {
     pub fn abandon(&self, reason: &str) {
         self.abandoned.get_or_init(|| reason.to_owned());
         for (check, outcome) in self.outcomes.iter().enumerate() {
-            let reason = self.spec.model.checks[check].query.as_ref().err().map_or(reason, String::as_str);
-            outcome.get_or_init(|| Outcome::unanswered(reason.to_owned()));
+            let reason = self.spec.model.checks[check]
+                .query
+                .as_ref()
+                .err()
+                .map_or(reason.to_owned(), Obstacle::to_string);
+            outcome.get_or_init(|| Outcome::unanswered(reason));
         }
     }
 
@@ -112,14 +126,17 @@ impl Analysis {
         Budget { steps: self.settings.budget, cancel: cancel.clone() }
     }
 
-    /// The error says why it is not there.
-    pub(crate) fn built(&self) -> Result<&World, &str> {
-        self.world.get().ok_or_else(|| self.abandoned.get().map_or("the game is still being built", String::as_str))
+    pub(crate) fn built(&self) -> Result<&World, Obstacle> {
+        self.world.get().ok_or_else(|| {
+            self.abandoned.get().cloned().map_or(Obstacle::StillBuilding, Obstacle::Abandoned)
+        })
     }
 
-    /// The spec with its states. Until the game is built, those are the declared ones, and none is initial.
+    /// The spec with its states. Until the game is built, those are the declared ones, and none is
+    /// initial.
     pub(crate) fn numbered(&self) -> Numbered<'_> {
-        let declared = Numbered { text: &self.spec, space: &self.spec.model.declared, initial: &[] };
+        let declared =
+            Numbered { text: &self.spec, space: &self.spec.model.declared, initial: &[] };
         self.world.get().map_or(declared, |world| world.numbered(&self.spec))
     }
 
@@ -133,7 +150,7 @@ impl Analysis {
     pub(crate) fn verdict(&self, check: usize) -> Verdict {
         match (self.outcomes[check].get(), &self.spec.model.checks[check].query) {
             (Some(outcome), _) => outcome.verdict.clone(),
-            (None, Err(reason)) => Verdict::Unanswered(reason.clone()),
+            (None, Err(reason)) => Verdict::Unanswered(reason.to_string()),
             (None, Ok(_)) => Verdict::Pending,
         }
     }
@@ -141,7 +158,8 @@ impl Analysis {
     pub fn checks(&self) -> Vec<CheckReport> {
         let tree = &self.spec.tree;
         let report = |(check, info): (usize, &crate::model::CheckInfo)| {
-            let (syntax, verdict) = (info.syntax(tree), self.verdict(check));
+            let syntax = info.syntax(tree);
+            let verdict = self.verdict(check);
             let title = match &verdict {
                 Verdict::Pending => "not checked: still working…".to_owned(),
                 Verdict::Unanswered(reason) => format!("not checked: {reason}"),
@@ -149,9 +167,16 @@ impl Analysis {
                     format!("{}{}", mark(*passed), self.numbered().holds_at(states))
                 }
             };
-            let (name, span) =
-                (syntax.name.map(|name| tree.spelling(name).into_owned()), tree.statements[info.statement].span);
-            CheckReport { name, is_assertion: syntax.is_assertion, keyword: syntax.keyword, span, verdict, title }
+            let name = syntax.name.map(|name| tree.spelling(name).into_owned());
+            let span = tree.statements[info.statement].span;
+            CheckReport {
+                name,
+                is_assertion: syntax.is_assertion,
+                keyword: syntax.keyword,
+                span,
+                verdict,
+                title,
+            }
         };
         self.spec.model.checks.iter().enumerate().map(report).collect()
     }

@@ -69,9 +69,8 @@ impl Code {
     pub fn severity(self) -> Severity {
         use Code::*;
         match self {
-            Unused | DeadRule | UnreachableState | UselessBan | UselessUnder | NoStart | NoRules | Capped => {
-                Severity::Warning
-            }
+            Unused | DeadRule | UnreachableState | UselessBan | UselessUnder | NoStart
+            | NoRules | Capped => Severity::Warning,
             _ => Severity::Error,
         }
     }
@@ -137,16 +136,24 @@ impl Diagnostic {
         self
     }
 
-    pub(crate) fn fix(mut self, title: impl Into<String>, edits: impl IntoIterator<Item = Edit>) -> Diagnostic {
+    pub(crate) fn fix(
+        mut self,
+        title: impl Into<String>,
+        edits: impl IntoIterator<Item = Edit>,
+    ) -> Diagnostic {
         self.fixes.push(Fix { title: title.into(), edits: edits.into_iter().collect() });
         self
     }
 
     pub(crate) fn of_syntax(error: &SyntaxError) -> Diagnostic {
-        let diagnostic =
-            Diagnostic::new(if error.is_limit { Code::Limit } else { Code::Syntax }, error.span, &error.message);
+        let diagnostic = Diagnostic::new(
+            if error.is_limit { Code::Limit } else { Code::Syntax },
+            error.span,
+            &error.message,
+        );
         match &error.replacement {
-            Some(text) => diagnostic.fix(format!("Write `{}`", text.trim()), [Edit::replace(error.span, text)]),
+            Some(text) => diagnostic
+                .fix(format!("Write `{}`", text.trim()), [Edit::replace(error.span, text)]),
             None => diagnostic,
         }
     }
@@ -159,8 +166,10 @@ pub(crate) fn capped<'a>(diagnostics: impl Iterator<Item = &'a Diagnostic>) -> V
     let hidden = all.split_off(all.len().min(MAX_DIAGNOSTICS));
     all.sort_by_key(|it| it.span);
     let notice = hidden.first().map(|first| {
-        let message =
-            format!("diagnostics are capped at {MAX_DIAGNOSTICS} for a file; {} more are not shown", hidden.len());
+        let message = format!(
+            "diagnostics are capped at {MAX_DIAGNOSTICS} for a file; {} more are not shown",
+            hidden.len()
+        );
         Diagnostic::new(Code::Capped, first.span, message)
     });
     all.into_iter().cloned().chain(notice).collect()

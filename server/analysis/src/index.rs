@@ -45,7 +45,9 @@ impl Space {
 impl NameKind {
     pub(crate) fn space(self) -> Space {
         match self {
-            NameKind::Constant | NameKind::Agent | NameKind::Coalition | NameKind::Parameter => Space::Value,
+            NameKind::Constant | NameKind::Agent | NameKind::Coalition | NameKind::Parameter => {
+                Space::Value
+            }
             NameKind::Proposition | NameKind::Formula => Space::Proposition,
             NameKind::State => Space::State,
             NameKind::Action => Space::Action,
@@ -131,7 +133,10 @@ impl Index {
         self.definitions.iter().enumerate().map(|(id, definition)| (DefinitionId(id), definition))
     }
 
-    pub(crate) fn of_kind(&self, kind: NameKind) -> impl Iterator<Item = (DefinitionId, &Definition)> {
+    pub(crate) fn of_kind(
+        &self,
+        kind: NameKind,
+    ) -> impl Iterator<Item = (DefinitionId, &Definition)> {
         self.definitions().filter(move |(_, definition)| definition.kind == kind)
     }
 

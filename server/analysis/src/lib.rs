@@ -9,6 +9,7 @@ pub mod features;
 mod index;
 mod model;
 mod numbered;
+mod obstacle;
 mod spec;
 #[cfg(test)]
 mod testing;

@@ -18,7 +18,9 @@ mod values;
 
 use std::sync::Arc;
 
-use nchatl_checker::{Coalition, Family, FamilyId, FormulaId, Formulas, Selection, StateSpace, Value};
+use nchatl_checker::{
+    Coalition, Family, FamilyId, FormulaId, Formulas, Selection, StateSpace, Value,
+};
 use nchatl_syntax::ast::{self, Statement, StatementKind};
 use nchatl_syntax::{Span, Tree};
 use rustc_hash::FxHashMap;
@@ -26,6 +28,7 @@ use rustc_hash::FxHashMap;
 pub(crate) use faults::{describe_fault, describe_missing_state};
 
 use crate::index::{DefinitionId, Index};
+use crate::obstacle::Obstacle;
 use crate::{Diagnostic, NameKind, Override};
 use expand::{Counters, Scopes};
 use lowering::{Lowering, every};
@@ -81,7 +84,7 @@ pub(crate) struct NormInfo {
 }
 
 pub(crate) struct BanInfo {
-    /// With nothing after its `at` yet.
+    /// Its own `at` is empty until the game is built; the references are in `at` here.
     pub ban: nchatl_checker::Ban,
     pub at: Vec<Reference>,
     pub span: Span,
@@ -100,8 +103,7 @@ pub(crate) struct Origin {
 
 pub(crate) struct CheckInfo {
     pub statement: usize,
-    /// The error says why the check cannot be answered.
-    pub query: Result<Query, String>,
+    pub query: Result<Query, Obstacle>,
 }
 
 pub(crate) struct Query {
@@ -119,10 +121,19 @@ pub(crate) struct Reference {
 }
 
 impl Model {
-    pub(crate) fn new(tree: &Tree, index: &Index, overrides: &[Override], diagnostics: &mut Vec<Diagnostic>) -> Model {
-        let spellings = |kind| index.of_kind(kind).map(|(_, it)| tree.spelling(it.name).into_owned()).collect();
-        let model =
-            Model { actions: spellings(NameKind::Action), agent_names: spellings(NameKind::Agent), ..Model::default() };
+    pub(crate) fn new(
+        tree: &Tree,
+        index: &Index,
+        overrides: &[Override],
+        diagnostics: &mut Vec<Diagnostic>,
+    ) -> Model {
+        let spellings =
+            |kind| index.of_kind(kind).map(|(_, it)| tree.spelling(it.name).into_owned()).collect();
+        let model = Model {
+            actions: spellings(NameKind::Action),
+            agent_names: spellings(NameKind::Agent),
+            ..Model::default()
+        };
         let mut lowering = Lowering {
             tree,
             index,
@@ -168,16 +179,21 @@ impl FamilyInfo {
 
     /// The span of its name, or else of its keyword.
     pub(crate) fn span(&self, tree: &Tree) -> Span {
-        self.syntax(tree).name.map_or_else(|| keyword(tree, &tree.statements[self.statement]), |name| name.span)
+        self.syntax(tree)
+            .name
+            .map_or_else(|| keyword(tree, &tree.statements[self.statement]), |name| name.span)
     }
 
     /// The item, the guard and the target of each rule.
     pub(crate) fn rules<'a>(
         &self,
         tree: &'a Tree,
-    ) -> impl Iterator<Item = (Span, Option<&'a ast::Expr>, Option<&'a ast::StateRef>)> + use<'a> {
+    ) -> impl Iterator<Item = (Span, Option<&'a ast::Expr>, Option<&'a ast::StateRef>)> + use<'a>
+    {
         self.syntax(tree).items().iter().filter_map(|item| match &item.kind {
-            ast::ItemKind::Rule { guard, target } => Some((item.span, guard.as_ref(), target.as_ref())),
+            ast::ItemKind::Rule { guard, target } => {
+                Some((item.span, guard.as_ref(), target.as_ref()))
+            }
             _ => None,
         })
     }

@@ -46,26 +46,45 @@ impl<'a> Numbered<'a> {
 
     /// `holds at <q0,q3>`
     pub(crate) fn holds_at(&self, states: &StateSet) -> String {
-        let names: Vec<_> = states.iter().take(STATES_SHOWN).map(|state| self.state_name(state)).collect();
+        let names: Vec<_> =
+            states.iter().take(STATES_SHOWN).map(|state| self.state_name(state)).collect();
         match states.count() {
             0 => "holds nowhere".to_owned(),
             1..=STATES_SHOWN => format!("holds at <{}>", names.join(",")),
-            count => format!("holds at <{},…> ({count} of {} states)", names.join(","), states.universe()),
+            count => format!(
+                "holds at <{},…> ({count} of {} states)",
+                names.join(","),
+                states.universe()
+            ),
         }
     }
 
     /// "`q0`, `q1` or `q2`"
-    pub(crate) fn state_list(&self, states: impl Iterator<Item = StateId>, total: usize, conjunction: &str) -> String {
-        abridged(states.map(|state| format!("`{}`", self.state_name(state))), total, STATES_SHOWN / 2 + 1, conjunction)
+    pub(crate) fn state_list(
+        &self,
+        states: impl Iterator<Item = StateId>,
+        total: usize,
+        conjunction: &str,
+    ) -> String {
+        abridged(
+            states.map(|state| format!("`{}`", self.state_name(state))),
+            total,
+            STATES_SHOWN / 2 + 1,
+            conjunction,
+        )
     }
 
     /// The state that prints as `written`, such as `s[1,2]`.
     pub(crate) fn find_state(&self, written: &str) -> Result<StateId, String> {
-        let (name, indices) =
-            written.trim().strip_suffix(']').and_then(|it| it.split_once('[')).unwrap_or((written, ""));
+        let (name, indices) = written
+            .trim()
+            .strip_suffix(']')
+            .and_then(|it| it.split_once('['))
+            .unwrap_or((written, ""));
         let id = self.named(name.trim().trim_start_matches('@'), &[NameKind::State])?;
         let indices = indices.split(',').map(str::trim).filter(|index| !index.is_empty());
-        let indices: Option<Vec<Number>> = indices.map(|index| index.parse::<i64>().ok().map(Number::from)).collect();
+        let indices: Option<Vec<Number>> =
+            indices.map(|index| index.parse::<i64>().ok().map(Number::from)).collect();
         let family = self.model.family_at(self.index[id].statement);
         let locate = |(family, indices): (FamilyId, Vec<Number>)| {
             let arity = self.model.families[family.0].syntax(&self.tree).parameters.len();
@@ -73,7 +92,8 @@ impl<'a> Numbered<'a> {
         };
         family.zip(indices).and_then(locate).ok_or_else(|| {
             let first = family.and_then(|family| self.space.members(family).next());
-            let example = first.map(|first| format!("; there is `{}`", self.state_name(StateId::new(first))));
+            let example =
+                first.map(|first| format!("; there is `{}`", self.state_name(StateId::new(first))));
             format!("there is no state `{written}`{}", example.unwrap_or_default())
         })
     }

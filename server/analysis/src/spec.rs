@@ -42,11 +42,20 @@ impl std::str::FromStr for Override {
                 error.message.clone()
             });
         }
-        let names_something =
-            |node| matches!(node, Node::Expr(Expr { kind: ExprKind::Name(_) | ExprKind::Count { .. }, .. }));
+        let names_something = |node| {
+            matches!(
+                node,
+                Node::Expr(Expr { kind: ExprKind::Name(_) | ExprKind::Count { .. }, .. })
+            )
+        };
         match &tree.statements[..] {
             [only] if !Node::Statement(only).descendants().any(names_something) => {}
-            _ => return Err("the value must be one expression without names, such as 1000, 2/3 or true".to_owned()),
+            _ => {
+                return Err(
+                    "the value must be one expression without names, such as 1000, 2/3 or true"
+                        .to_owned(),
+                );
+            }
         }
         Ok(Override { name: name.trim().to_owned(), tree: Arc::new(tree) })
     }
@@ -79,11 +88,13 @@ impl Spec {
 
     /// The error is the constant with the most similar name, if one is close.
     pub fn has_constant(&self, name: &str) -> Result<(), Option<String>> {
-        let found = self.tree.symbol(name).and_then(|symbol| self.index.global(Space::Value, symbol));
+        let found =
+            self.tree.symbol(name).and_then(|symbol| self.index.global(Space::Value, symbol));
         if found.is_some_and(|id| self.index[id].kind == NameKind::Constant) {
             return Ok(());
         }
-        let constants = self.index.of_kind(NameKind::Constant).map(|(_, it)| self.tree.spelling(it.name));
+        let constants =
+            self.index.of_kind(NameKind::Constant).map(|(_, it)| self.tree.spelling(it.name));
         Err(closest(name, constants).map(Into::into))
     }
 

@@ -12,12 +12,20 @@ const RANGES_SHOWN: usize = 8;
 const QUOTE_LENGTH: usize = 80;
 
 /// The candidate that `written` is most likely a slip for.
-pub(crate) fn closest<'a>(written: &str, candidates: impl Iterator<Item = Cow<'a, str>>) -> Option<Cow<'a, str>> {
+pub(crate) fn closest<'a>(
+    written: &str,
+    candidates: impl Iterator<Item = Cow<'a, str>>,
+) -> Option<Cow<'a, str>> {
     let length = written.chars().count();
-    let (lowercase, tolerated) = (written.to_lowercase(), (length / 2).clamp(1, 3));
-    let near = candidates.filter(|it| length < 100 && it.chars().count().abs_diff(length) <= tolerated);
+    let lowercase = written.to_lowercase();
+    let tolerated = (length / 2).clamp(1, 3);
+    let near =
+        candidates.filter(|it| length < 100 && it.chars().count().abs_diff(length) <= tolerated);
     let scored = near.map(|it| (strsim::osa_distance(&lowercase, &it.to_lowercase()), it));
-    scored.filter(|(distance, _)| *distance <= tolerated).min_by_key(|(distance, _)| *distance).map(|(_, it)| it)
+    scored
+        .filter(|(distance, _)| *distance <= tolerated)
+        .min_by_key(|(distance, _)| *distance)
+        .map(|(_, it)| it)
 }
 
 pub(crate) fn line_end(text: &str) -> &'static str {
@@ -39,7 +47,12 @@ pub(crate) fn listed(items: impl IntoIterator<Item = String>, conjunction: &str)
 }
 
 /// Like `listed`, but past `shown` items it only counts the rest.
-pub(crate) fn abridged(items: impl Iterator<Item = String>, total: usize, shown: usize, conjunction: &str) -> String {
+pub(crate) fn abridged(
+    items: impl Iterator<Item = String>,
+    total: usize,
+    shown: usize,
+    conjunction: &str,
+) -> String {
     // "1 more" is no shorter than the item.
     let items: Vec<_> = items.take(if total == shown + 1 { total } else { shown }).collect();
     let rest = (total > items.len()).then(|| format!("{} more", total - items.len()));
@@ -62,7 +75,11 @@ pub(crate) fn indexed(name: &str, indices: &[impl ToString]) -> String {
 }
 
 pub(crate) fn states_of(ranges: &Ranges) -> impl Iterator<Item = StateId> {
-    ranges.ranges().iter().flat_map(|&(low, high)| low..=high).map(|index| StateId::new(index as usize))
+    ranges
+        .ranges()
+        .iter()
+        .flat_map(|&(low, high)| low..=high)
+        .map(|index| StateId::new(index as usize))
 }
 
 impl Spec {
@@ -83,13 +100,19 @@ impl Spec {
     /// `1..60, 75`, or the agents' names if they have any.
     pub(crate) fn members(&self, agents: &Coalition) -> String {
         let names = &self.model.agent_names;
-        let one = |agent: i64| names.get(agent as usize - 1).cloned().unwrap_or_else(|| agent.to_string());
-        let parts = agents.ranges().iter().take(RANGES_SHOWN).map(|&(low, high)| match high - low {
-            0 => one(low),
-            1..4 if !names.is_empty() => (low..=high).map(one).collect::<Vec<_>>().join(", "),
-            _ => format!("{}..{}", one(low), one(high)),
-        });
-        parts.chain((agents.ranges().len() > RANGES_SHOWN).then(|| "…".to_owned())).collect::<Vec<_>>().join(", ")
+        let one = |agent: i64| {
+            names.get(agent as usize - 1).cloned().unwrap_or_else(|| agent.to_string())
+        };
+        let parts =
+            agents.ranges().iter().take(RANGES_SHOWN).map(|&(low, high)| match high - low {
+                0 => one(low),
+                1..4 if !names.is_empty() => (low..=high).map(one).collect::<Vec<_>>().join(", "),
+                _ => format!("{}..{}", one(low), one(high)),
+            });
+        parts
+            .chain((agents.ranges().len() > RANGES_SHOWN).then(|| "…".to_owned()))
+            .collect::<Vec<_>>()
+            .join(", ")
     }
 
     /// "agents 1..60"
@@ -128,8 +151,14 @@ impl Spec {
         let parts = play.0.iter().map(|(action, agents)| {
             let ending = if agents.size() == 1 { "s" } else { "" };
             match action {
-                Some(action) => format!("{} play{ending} `{}`", self.agents(agents), self.action_name(*action)),
-                None => format!("{} ha{} no choice", self.agents(agents), if ending.is_empty() { "ve" } else { "s" }),
+                Some(action) => {
+                    format!("{} play{ending} `{}`", self.agents(agents), self.action_name(*action))
+                }
+                None => format!(
+                    "{} ha{} no choice",
+                    self.agents(agents),
+                    if ending.is_empty() { "ve" } else { "s" }
+                ),
             }
         });
         abridged(parts, play.0.len(), 12, "and")

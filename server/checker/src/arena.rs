@@ -80,7 +80,13 @@ pub(crate) trait Pre {
 
     /// The coalition's move at a state that is in Pre of `target`. Its transitions may be left
     /// incomplete once they have more than `limit` targets.
-    fn step_into(&mut self, state: StateId, target: &Self::Set, limit: usize, meter: &Meter) -> Result<Step, Stop>;
+    fn step_into(
+        &mut self,
+        state: StateId,
+        target: &Self::Set,
+        limit: usize,
+        meter: &Meter,
+    ) -> Result<Step, Stop>;
 
     /// How the others keep play out of `target`, at a state that is not in Pre of it. Where they
     /// can, they go to one of the `preferred` states.

@@ -31,7 +31,12 @@ impl Budget {
     pub const DEFAULT_STEPS: u64 = 2_000_000_000;
 
     pub(crate) fn meter(&self) -> Meter {
-        Meter { spent: Cell::new(0), limit: Cell::new(self.steps), foreseen: Cell::new(0), cancel: self.cancel.clone() }
+        Meter {
+            spent: Cell::new(0),
+            limit: Cell::new(self.steps),
+            foreseen: Cell::new(0),
+            cancel: self.cancel.clone(),
+        }
     }
 }
 

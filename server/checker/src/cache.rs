@@ -18,9 +18,15 @@ pub struct Cache {
 
 impl Cache {
     /// [`Norm::build`], unless the same bans have been built before.
-    pub fn norm(&self, game: &Game, bans: Vec<Ban>, budget: &Budget) -> Result<Arc<Norm>, Unanswered> {
+    pub fn norm(
+        &self,
+        game: &Game,
+        bans: Vec<Ban>,
+        budget: &Budget,
+    ) -> Result<Arc<Norm>, Unanswered> {
         let meter = budget.meter();
-        self.norms.get_or_compute(bans, &meter, |bans| Norm::metered(game, bans, &meter).map(Arc::new))
+        self.norms
+            .get_or_compute(bans, &meter, |bans| Norm::metered(game, bans, &meter).map(Arc::new))
     }
 
     /// Ends a run, and drops what it did not use. One that was cut short also keeps what the last

@@ -4,7 +4,10 @@ use std::sync::Arc;
 
 use crate::budget::Meter;
 use crate::evaluate::{Complying, Evaluation, SharedParts};
-use crate::{Budget, Cache, Coalition, Contest, Context, FormulaId, Formulas, Game, Path, StateSet, Unanswered};
+use crate::{
+    Budget, Cache, Coalition, Contest, Context, FormulaId, Formulas, Game, Path, StateSet,
+    Unanswered,
+};
 
 /// Answers questions about one game without flaws and one list of formulas.
 pub struct Checker {
@@ -37,7 +40,12 @@ impl Checker {
     }
 
     /// Where the formula holds.
-    pub fn states(&self, formula: FormulaId, context: &Context, budget: &Budget) -> Result<Arc<StateSet>, Unanswered> {
+    pub fn states(
+        &self,
+        formula: FormulaId,
+        context: &Context,
+        budget: &Budget,
+    ) -> Result<Arc<StateSet>, Unanswered> {
         self.inquiry(budget).states(formula, context)
     }
 
@@ -56,8 +64,13 @@ impl Checker {
 
 impl<'a> Inquiry<'a> {
     /// As [`Checker::states`].
-    pub fn states(&self, formula: FormulaId, context: &Context) -> Result<Arc<StateSet>, Unanswered> {
-        self.evaluation(context, &self.budget.meter()).states(formula, &Complying::exactly(&context.complying))
+    pub fn states(
+        &self,
+        formula: FormulaId,
+        context: &Context,
+    ) -> Result<Arc<StateSet>, Unanswered> {
+        self.evaluation(context, &self.budget.meter())
+            .states(formula, &Complying::exactly(&context.complying))
     }
 
     /// As [`Checker::contest`].
@@ -70,7 +83,8 @@ impl<'a> Inquiry<'a> {
     ) -> Result<Contest<'a>, Unanswered> {
         let meter = self.budget.meter();
         let evaluation = self.evaluation(context, &meter);
-        let challenge = evaluation.challenge(coalition, dual, path, &Complying::exactly(&context.complying))?;
+        let challenge =
+            evaluation.challenge(coalition, dual, path, &Complying::exactly(&context.complying))?;
         let solution = evaluation.solution(challenge.clone())?;
         Ok(Contest::new(&self.checker.game, challenge, solution, self.budget.meter()))
     }

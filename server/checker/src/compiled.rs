@@ -41,7 +41,12 @@ impl<'a> Prepared<'a> {
 
 impl Machine {
     /// `bounds` has the least and the greatest value of each parameter.
-    pub(crate) fn new(bounds: &[(i64, i64)], counters: usize, agents: i64, compiles: bool) -> Machine {
+    pub(crate) fn new(
+        bounds: &[(i64, i64)],
+        counters: usize,
+        agents: i64,
+        compiles: bool,
+    ) -> Machine {
         Machine {
             program: Program::new(bounds, counters, agents),
             registers: vec![0; bounds.len() + counters],
@@ -58,7 +63,8 @@ impl Machine {
         self.registers.resize(self.program.len(), 0);
         self.is_scheduled.resize(self.program.len(), false);
         for instruction in self.program.code(&compiled.registers()) {
-            let is_new = !std::mem::replace(&mut self.is_scheduled[instruction.result.index()], true);
+            let is_new =
+                !std::mem::replace(&mut self.is_scheduled[instruction.result.index()], true);
             match self.program.reads(instruction.result) {
                 Reads::NOTHING => run(&[instruction], &mut self.registers),
                 Reads::PARAMETERS if is_new => self.state_code.push(instruction),
@@ -86,7 +92,8 @@ impl Machine {
 
     /// For plain evaluation in the present state.
     pub(crate) fn scope(&self) -> Scope<'_> {
-        let parameters = self.plain_parameters.get_or_init(|| crate::expr::parameter_values(self.parameters()));
+        let parameters =
+            self.plain_parameters.get_or_init(|| crate::expr::parameter_values(self.parameters()));
         Scope::new(self.program.agents(), parameters)
     }
 
@@ -101,7 +108,8 @@ impl Machine {
     #[inline]
     pub(crate) fn allows(&self, condition: Option<&Prepared<'_>>) -> Evaluated<bool> {
         let Some(condition) = condition else { return Ok(true) };
-        self.sound(condition).map_or_else(|| self.scope().truth(condition.expr), |(value, _)| Ok(value != 0))
+        self.sound(condition)
+            .map_or_else(|| self.scope().truth(condition.expr), |(value, _)| Ok(value != 0))
     }
 
     /// The members of an optional set; none is everyone.
@@ -125,7 +133,9 @@ impl Machine {
 
     #[inline]
     pub(crate) fn value(&self, prepared: &Prepared<'_>) -> Evaluated<Value> {
-        let Some((value, compiled)) = self.sound(prepared) else { return self.scope().value(prepared.expr) };
+        let Some((value, compiled)) = self.sound(prepared) else {
+            return self.scope().value(prepared.expr);
+        };
         Ok(match compiled.ty {
             Type::Truth => Value::Truth(value != 0),
             Type::Agents => Value::Agents(Coalition::from_bits(value as u64)),

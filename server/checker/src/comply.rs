@@ -1,8 +1,10 @@
-//! Who must comply: the fewest members of a coalition that are enough, and the most that may defect.
+//! Who must comply: the fewest members of a coalition that are enough, and the most that may
+//! defect.
 //!
 //! Agents that nothing tells apart form a block, and only the number that comply in each block
 //! matters. More compliance can hurt, so a range of such numbers is ruled out only by a bound that
-//! holds for every formula: a coalition does best when few of its own comply and many of the others.
+//! holds for every formula: a coalition does best when few of its own comply and many of the
+//! others.
 
 mod least;
 
@@ -32,7 +34,8 @@ impl Bounds {
 
 #[derive(Clone, Debug)]
 pub struct Compliance {
-    /// The size of the smallest set that is enough; `None` if none is. Without an example, there may be none.
+    /// The size of the smallest set that is enough; `None` if none is. Without an example, there
+    /// may be none.
     pub smallest: Option<Bounds>,
     pub example: Option<Coalition>,
     /// How many may defect, whoever they are; `None` if the whole coalition is not enough.
@@ -79,13 +82,22 @@ impl Checker {
         progress: &dyn Fn(SearchProgress),
     ) -> Result<Compliance, Unanswered> {
         let all = &context.complying;
-        let is_enough = StateSet::clone(at).difference(&*self.states(body, context, budget)?).count() == 0;
+        let is_enough =
+            StateSet::clone(at).difference(&*self.states(body, context, budget)?).count() == 0;
         let meter = budget.meter();
         let blocks = self.blocks(body, context, &meter)?;
         let sizes: Vec<_> = blocks.iter().map(Coalition::size).collect();
-        let report =
-            |so_far| progress(SearchProgress { spent: 1.0 - meter.left() as f64 / budget.steps as f64, ..so_far });
-        let so_far = SearchProgress { spent: 0.0, smallest: Bounds { low: 0, high: all.size() }, tolerates: None };
+        let report = |so_far| {
+            progress(SearchProgress {
+                spent: 1.0 - meter.left() as f64 / budget.steps as f64,
+                ..so_far
+            })
+        };
+        let so_far = SearchProgress {
+            spent: 0.0,
+            smallest: Bounds { low: 0, high: all.size() },
+            tolerates: None,
+        };
         let trials = Trials {
             checker: self,
             body,
@@ -101,16 +113,26 @@ impl Checker {
         let enough = meter.within(meter.left() / 5 * 3, || least(&sizes, is_enough, &trials))?;
         let example = enough.best.map(|counts| trials.chosen(&counts));
         let high = example.as_ref().unwrap_or(all).size();
-        let smallest = (example.is_some() || enough.stopped.is_some()).then_some(Bounds { low: enough.at_least, high });
-        let mut compliance =
-            Compliance { smallest, example, tolerates: None, defectors: None, stopped: enough.stopped };
+        let smallest = (example.is_some() || enough.stopped.is_some())
+            .then_some(Bounds { low: enough.at_least, high });
+        let mut compliance = Compliance {
+            smallest,
+            example,
+            tolerates: None,
+            defectors: None,
+            stopped: enough.stopped,
+        };
         if is_enough {
-            trials.so_far.set(SearchProgress { smallest: Bounds { low: enough.at_least, high }, ..so_far });
+            trials
+                .so_far
+                .set(SearchProgress { smallest: Bounds { low: enough.at_least, high }, ..so_far });
             trials.counts_defectors.set(true);
             let breaking = least(&sizes, false, &trials)?;
             compliance.defectors = breaking.best.map(|counts| trials.chosen(&counts));
-            let high = compliance.defectors.as_ref().map_or(all.size(), |defectors| defectors.size() - 1);
-            let low = if breaking.stopped.is_some() { (breaking.at_least - 1).max(0) } else { high };
+            let high =
+                compliance.defectors.as_ref().map_or(all.size(), |defectors| defectors.size() - 1);
+            let low =
+                if breaking.stopped.is_some() { (breaking.at_least - 1).max(0) } else { high };
             compliance.tolerates = Some(Bounds { low, high });
             compliance.stopped = compliance.stopped.or(breaking.stopped);
         }
@@ -118,11 +140,18 @@ impl Checker {
     }
 
     /// The members that the norm binds at all, split by every set that the question mentions.
-    fn blocks(&self, body: FormulaId, context: &Context, meter: &Meter) -> Result<Vec<Coalition>, Stop> {
-        let mut sets: FxHashSet<_> = context.norm.iter().flat_map(|norm| norm.bound_sets()).collect();
+    fn blocks(
+        &self,
+        body: FormulaId,
+        context: &Context,
+        meter: &Meter,
+    ) -> Result<Vec<Coalition>, Stop> {
+        let mut sets: FxHashSet<_> =
+            context.norm.iter().flat_map(|norm| norm.bound_sets()).collect();
         let bound: Coalition = sets.iter().flat_map(|set| set.ranges()).copied().collect();
         sets.extend(self.game.layouts().flat_map(|layout| &layout.cells).map(|cell| &cell.agents));
-        let (mut pending, mut seen) = (vec![body], FxHashSet::default());
+        let mut pending = vec![body];
+        let mut seen = FxHashSet::default();
         while let Some(id) = pending.pop() {
             if self.formulas.reads_compliance(id) && seen.insert(id) {
                 pending.extend(self.formulas[id].parts());
@@ -156,7 +185,11 @@ struct Trials<'a> {
 
 impl Trials<'_> {
     fn chosen(&self, counts: &[i64]) -> Coalition {
-        self.blocks.iter().zip(counts).flat_map(|(block, &count)| block.first(count).ranges().to_vec()).collect()
+        self.blocks
+            .iter()
+            .zip(counts)
+            .flat_map(|(block, &count)| block.first(count).ranges().to_vec())
+            .collect()
     }
 
     fn holds(&self, members: Compliers, others: Compliers) -> Result<bool, Stop> {
@@ -170,7 +203,8 @@ impl Trials<'_> {
             shared_parts: &SharedParts::default(),
             operators: None,
         };
-        let states = evaluation.states(self.body, &Complying { members, others }).map_err(|why| why.stop)?;
+        let states =
+            evaluation.states(self.body, &Complying { members, others }).map_err(|why| why.stop)?;
         (self.report)(self.so_far.get());
         Ok(self.at.iter().all(|state| states.contains(state)))
     }
@@ -178,11 +212,15 @@ impl Trials<'_> {
 
 impl Property for Trials<'_> {
     fn is_possible(&self, low: &[i64], high: &[i64], slack: i64) -> Result<bool, Stop> {
-        let (few, counts_defectors) = (self.chosen(low), self.counts_defectors.get());
+        let few = self.chosen(low);
+        let counts_defectors = self.counts_defectors.get();
         let undecided = self.chosen(high).difference(&few);
-        let complying = if counts_defectors { self.context.complying.difference(&few) } else { few };
-        let holds =
-            self.holds(Compliers::exactly(complying.clone()), Compliers::changing(complying, undecided, slack))?;
+        let complying =
+            if counts_defectors { self.context.complying.difference(&few) } else { few };
+        let holds = self.holds(
+            Compliers::exactly(complying.clone()),
+            Compliers::changing(complying, undecided, slack),
+        )?;
         Ok(holds != counts_defectors)
     }
 
@@ -191,8 +229,10 @@ impl Property for Trials<'_> {
         let everyone = self.context.complying.size();
         let best = least.best.as_ref().map(|best| best.iter().sum::<i64>());
         if self.counts_defectors.get() {
-            so_far.tolerates =
-                Some(Bounds { low: (least.at_least - 1).max(0), high: best.map_or(everyone, |best| best - 1) });
+            so_far.tolerates = Some(Bounds {
+                low: (least.at_least - 1).max(0),
+                high: best.map_or(everyone, |best| best - 1),
+            });
         } else {
             so_far.smallest = Bounds { low: least.at_least, high: best.unwrap_or(everyone) };
         }

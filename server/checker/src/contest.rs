@@ -38,7 +38,11 @@ impl<'a> Contest<'a> {
 
     /// The first step of that strategy, sooner: if it can lead to more than `targets` states, its
     /// transitions may show only some of them, though more than so many.
-    pub fn first_step(&mut self, start: StateId, targets: usize) -> Result<Option<Step>, Unanswered> {
+    pub fn first_step(
+        &mut self,
+        start: StateId,
+        targets: usize,
+    ) -> Result<Option<Step>, Unanswered> {
         self.0.first_step(start, targets)
     }
 
@@ -79,7 +83,11 @@ impl<A: Arena> Solved<'_, A> {
 
     /// The set that the coalition aims for in the last round of the fixpoint.
     fn final_target(&self) -> Rewind<A::Set> {
-        let states = if let Objective::Next(target) = &self.objective { target } else { &self.solution.winning };
+        let states = if let Objective::Next(target) = &self.objective {
+            target
+        } else {
+            &self.solution.winning
+        };
         Rewind { states: A::Set::clone(states), rank: self.solution.history.end() }
     }
 }

@@ -39,7 +39,8 @@ impl Complying {
 
 /// The states of each part that a formula uses more than once. It lasts for one job, as a part
 /// that is found here is free.
-pub(crate) type SharedParts<S> = RefCell<FxHashMap<(FormulaId, Option<Arc<Norm>>, Complying), Arc<S>>>;
+pub(crate) type SharedParts<S> =
+    RefCell<FxHashMap<(FormulaId, Option<Arc<Norm>>, Complying), Arc<S>>>;
 
 type Answer<A> = Result<Arc<<A as Arena>::Set>, Unanswered>;
 
@@ -81,7 +82,8 @@ impl<A: Arena> Evaluation<'_, A> {
     }
 
     fn compute(&self, id: FormulaId, complying: &Complying) -> Answer<A> {
-        let negated = |part| Ok::<_, Unanswered>(self.states(part, &complying.swapped())?.complement());
+        let negated =
+            |part| Ok::<_, Unanswered>(self.states(part, &complying.swapped())?.complement());
         self.meter.spend(9 + self.arena.set_cost())?;
         let states = match &self.formulas[id] {
             Formula::Constant(true) => self.arena.nowhere().complement(),
@@ -90,12 +92,14 @@ impl<A: Arena> Evaluation<'_, A> {
                 self.add(self.arena.nowhere(), id, complying)?
             }
             Formula::Not(part) => negated(*part)?,
-            Formula::Or(parts) => {
-                parts.iter().try_fold(self.arena.nowhere(), |sum, &part| self.add(sum, part, complying))?
+            Formula::Or(parts) => parts
+                .iter()
+                .try_fold(self.arena.nowhere(), |sum, &part| self.add(sum, part, complying))?,
+            Formula::And(parts) => {
+                parts.iter().try_fold(self.arena.nowhere().complement(), |product, &part| {
+                    self.states(part, complying).map(|states| product.intersection(&states))
+                })?
             }
-            Formula::And(parts) => parts.iter().try_fold(self.arena.nowhere().complement(), |product, &part| {
-                self.states(part, complying).map(|states| product.intersection(&states))
-            })?,
             Formula::Implies(left, right) => {
                 let conclusion = self.states(*right, complying)?;
                 negated(*left)?.union(&conclusion)
@@ -109,9 +113,14 @@ impl<A: Arena> Evaluation<'_, A> {
                 A::Set::clone(&sides[0]).intersection(&sides[1]).union(&neither)
             }
             Formula::Named(body) => return self.states(*body, complying),
-            Formula::Comply(agents, body) => return self.states(*body, &Complying::exactly(agents)),
+            Formula::Comply(agents, body) => {
+                return self.states(*body, &Complying::exactly(agents));
+            }
             Formula::Enforce { coalition, dual, path } => {
-                let winning = self.solution(self.challenge(coalition, *dual, *path, complying)?)?.winning.clone();
+                let winning = self
+                    .solution(self.challenge(coalition, *dual, *path, complying)?)?
+                    .winning
+                    .clone();
                 return Ok(if *dual { Arc::new(winning.complement()) } else { winning });
             }
         };
@@ -119,7 +128,12 @@ impl<A: Arena> Evaluation<'_, A> {
     }
 
     /// `sum` and the states of `part`. A long row of atoms costs no set for each.
-    fn add(&self, mut sum: A::Set, part: FormulaId, complying: &Complying) -> Result<A::Set, Unanswered> {
+    fn add(
+        &self,
+        mut sum: A::Set,
+        part: FormulaId,
+        complying: &Complying,
+    ) -> Result<A::Set, Unanswered> {
         let formula = &self.formulas[part];
         if formula.is_atom() {
             self.arena.add_atom(formula, &mut sum, self.meter)?;
@@ -149,27 +163,46 @@ impl<A: Arena> Evaluation<'_, A> {
                 }
             }
             Path::Until(meanwhile, goal) => {
-                let meanwhile = meanwhile.map(|meanwhile| self.states(meanwhile, complying)).transpose()?;
+                let meanwhile =
+                    meanwhile.map(|meanwhile| self.states(meanwhile, complying)).transpose()?;
                 let goal = self.states(goal, complying)?;
                 let open = Arc::new(
-                    meanwhile.map_or_else(|| self.arena.nowhere().complement(), Arc::unwrap_or_clone).difference(&goal),
+                    meanwhile
+                        .map_or_else(|| self.arena.nowhere().complement(), Arc::unwrap_or_clone)
+                        .difference(&goal),
                 );
                 match dual {
                     false => Objective::Reach { won: goal, open },
-                    true => Objective::Stay { won: Arc::new(goal.complement().difference(&open)), open },
+                    true => {
+                        Objective::Stay { won: Arc::new(goal.complement().difference(&open)), open }
+                    }
                 }
             }
         };
-        let Complying { members, others } = if dual { complying.swapped() } else { complying.clone() };
+        let Complying { members, others } =
+            if dual { complying.swapped() } else { complying.clone() };
         let opponents = Coalition::between(1, self.arena.agents()).difference(coalition);
-        let (complying_members, complying_others) = (members.among(coalition), others.among(&opponents));
-        let norm = self.norm.clone().filter(|_| !(complying_members.is_nobody() && complying_others.is_nobody()));
-        Ok((Sides { coalition: coalition.clone(), norm, complying_members, complying_others }, objective))
+        let complying_members = members.among(coalition);
+        let complying_others = others.among(&opponents);
+        let norm = self
+            .norm
+            .clone()
+            .filter(|_| !(complying_members.is_nobody() && complying_others.is_nobody()));
+        Ok((
+            Sides { coalition: coalition.clone(), norm, complying_members, complying_others },
+            objective,
+        ))
     }
 
-    pub(crate) fn solution(&self, challenge: Challenge<A::Set>) -> Result<Arc<Solution<A>>, Unanswered> {
-        let solve = |challenge: &_, meter| fixpoint::solve(self.arena, challenge, meter).map(Arc::new);
-        let Some((operators, budget)) = self.operators else { return solve(&challenge, self.meter) };
+    pub(crate) fn solution(
+        &self,
+        challenge: Challenge<A::Set>,
+    ) -> Result<Arc<Solution<A>>, Unanswered> {
+        let solve =
+            |challenge: &_, meter| fixpoint::solve(self.arena, challenge, meter).map(Arc::new);
+        let Some((operators, budget)) = self.operators else {
+            return solve(&challenge, self.meter);
+        };
         if let Some(known) = operators.known(&challenge, budget.steps) {
             return known;
         }

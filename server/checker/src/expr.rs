@@ -54,7 +54,7 @@ pub enum Operator {
     /// Its operand, which must be a whole number.
     Whole,
     Compare(Type, Vec<Relation>),
-    /// A number, then a set.
+    /// Whether the first operand, a number, is in the second, a set of agents.
     Member,
     Not,
     And,
@@ -154,7 +154,8 @@ impl Expr {
 
     /// The budget's price for one evaluation.
     pub(crate) fn cost(&self) -> usize {
-        let own = if let Expr::Constant(Value::Agents(set)) = self { set.ranges().len() } else { 0 };
+        let own =
+            if let Expr::Constant(Value::Agents(set)) = self { set.ranges().len() } else { 0 };
         1 + own + self.operands().iter().map(Expr::cost).sum::<usize>()
     }
 

@@ -42,10 +42,15 @@ pub(crate) fn solve<A: Arena>(
     let mut pre = arena.pre(sides.clone());
     let (mut winning, open, direction) = match objective {
         Objective::Next(target) => {
-            return Ok(Solution { winning: Arc::new(pre.of(target, meter)?), history: A::History::default() });
+            return Ok(Solution {
+                winning: Arc::new(pre.of(target, meter)?),
+                history: A::History::default(),
+            });
         }
         Objective::Reach { won, open } => (A::Set::clone(won), open, Direction::Growing),
-        Objective::Stay { won, open } => (A::Set::clone(won).union(open), open, Direction::Shrinking),
+        Objective::Stay { won, open } => {
+            (A::Set::clone(won).union(open), open, Direction::Shrinking)
+        }
     };
     let history = pre.saturate(&mut winning, open, direction, meter)?;
     Ok(Solution { winning: Arc::new(winning), history })

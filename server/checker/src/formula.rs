@@ -52,7 +52,10 @@ impl Formula {
     /// The direct parts, left to right.
     pub fn parts(&self) -> Vec<FormulaId> {
         match *self {
-            Formula::Constant(_) | Formula::Proposition(_) | Formula::States(_) | Formula::Selected(_) => Vec::new(),
+            Formula::Constant(_)
+            | Formula::Proposition(_)
+            | Formula::States(_)
+            | Formula::Selected(_) => Vec::new(),
             Formula::And(ref parts) | Formula::Or(ref parts) => parts.clone(),
             Formula::Not(part) | Formula::Named(part) | Formula::Comply(_, part) => vec![part],
             Formula::Implies(left, right) | Formula::Iff(left, right) => vec![left, right],

@@ -13,7 +13,9 @@ use std::sync::Arc;
 
 use crate::shape::{Layout, Shape};
 use crate::step::Position;
-use crate::{ActionId, Coalition, FamilyId, FlawKind, PropositionId, Route, StateId, StateSet, StateSpace};
+use crate::{
+    ActionId, Coalition, FamilyId, FlawKind, PropositionId, Route, StateId, StateSet, StateSpace,
+};
 use catalogue::Catalogue;
 
 /// Something that keeps a game from being checked.
@@ -49,7 +51,8 @@ pub struct Game {
     flaws: Vec<Flaw>,
 }
 
-/// What every step asks of a shape, kept together so that a fixpoint need not fetch each shape from memory.
+/// What every step asks of a shape, kept together so that a fixpoint need not fetch each shape from
+/// memory.
 #[derive(Clone, Copy)]
 pub(crate) struct Outline {
     pub layout: usize,
@@ -97,7 +100,9 @@ impl Game {
         let holds = move |runs: &[Range<u32>]| {
             runs.get(runs.partition_point(|run| run.end <= at)).is_some_and(|run| run.start <= at)
         };
-        (0..self.labels.len()).filter(move |&proposition| holds(&self.labels[proposition])).map(PropositionId)
+        (0..self.labels.len())
+            .filter(move |&proposition| holds(&self.labels[proposition]))
+            .map(PropositionId)
     }
 
     pub fn labelled(&self, proposition: PropositionId) -> StateSet {

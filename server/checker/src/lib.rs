@@ -2,6 +2,17 @@
 //!
 //! Nothing here is stored for each agent: coalitions are ranges, and a state's agents fall into
 //! a few classes of which only the sizes matter.
+//!
+//! Each layer uses only those after it:
+//!
+//! - `checker`, `comply`, `contest`, `evaluate`, `fixpoint`: formulas and their explanations,
+//! written
+//!   over the traits in `arena`;
+//! - `listed`: those traits for a game whose states are all listed;
+//! - `game`, `norm`: every state's labels, successors and bans;
+//! - `step`: whether one side can force a goal in one step from one state;
+//! - `shape`: what states with the same rules have in common;
+//! - `linear`, `compiled`, `expr`: arithmetic.
 
 mod arena;
 mod budget;
@@ -38,7 +49,9 @@ pub use comply::{Bounds, Compliance, SearchProgress};
 pub use contest::{Contest, Ending, Play};
 pub use definition::{ActionId, Counter, Family, Label, Offer, PropositionId, Rule, Target};
 pub use evaluate::Context;
-pub use expr::{Arithmetic, Expr, Fault, FaultKind, Operator, Relation, SetOperation, Site, Type, Value};
+pub use expr::{
+    Arithmetic, Expr, Fault, FaultKind, Operator, Relation, SetOperation, Site, Type, Value,
+};
 pub use formula::{Formula, FormulaId, Formulas, Path};
 pub use game::{Flaw, Game};
 pub use norm::{Ban, Norm, NormFlaw, Place};

@@ -34,7 +34,9 @@ impl Arena for Game {
 
     fn add_atom(&self, atom: &Formula, states: &mut StateSet, meter: &Meter) -> Result<(), Stop> {
         match atom {
-            Formula::Proposition(proposition) => meter.spend(2 * self.add_labelled(*proposition, states))?,
+            Formula::Proposition(proposition) => {
+                meter.spend(2 * self.add_labelled(*proposition, states))?
+            }
             Formula::States(run) => states.insert_all(run.clone()),
             Formula::Selected(selection) => states.insert_all(self.select(selection)),
             _ => unreachable!("it has parts"),
@@ -65,7 +67,13 @@ impl Pre for Stepper<'_> {
         worklist::saturate(self, set, open, direction, meter)
     }
 
-    fn step_into(&mut self, state: StateId, target: &StateSet, limit: usize, meter: &Meter) -> Result<Step, Stop> {
+    fn step_into(
+        &mut self,
+        state: StateId,
+        target: &StateSet,
+        limit: usize,
+        meter: &Meter,
+    ) -> Result<Step, Stop> {
         witness::step_into(self, state, target, limit, meter)
     }
 

@@ -79,7 +79,10 @@ impl<K: Eq + Hash, V: Clone> Memo<K, V> {
         let allowance = meter.left();
         let (result, price) = meter.measure(|| work(&key));
         if !matches!(result, Err(Unanswered { stop: Stop::Cancelled, .. })) {
-            self.keep(key, Entry { result: result.clone(), price, allowance, is_used: true, is_kept: false });
+            self.keep(
+                key,
+                Entry { result: result.clone(), price, allowance, is_used: true, is_kept: false },
+            );
         }
         result
     }
@@ -107,8 +110,9 @@ impl<K: Eq + Hash, V: Clone> Memo<K, V> {
         if table.entries.len() >= table.capacity {
             table.entries.clear();
         }
-        let tells_more =
-            |known: &Entry<V>| known.result.is_ok() || (entry.result.is_err() && known.allowance > entry.allowance);
+        let tells_more = |known: &Entry<V>| {
+            known.result.is_ok() || (entry.result.is_err() && known.allowance > entry.allowance)
+        };
         if !table.entries.get(&key).is_some_and(tells_more) {
             table.entries.insert(key, entry);
         }

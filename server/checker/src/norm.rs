@@ -80,7 +80,11 @@ impl Norm {
         Norm::metered(game, bans, &budget.meter())
     }
 
-    pub(crate) fn metered<'a>(game: &Game, bans: &'a [Ban], meter: &Meter) -> Result<Norm, Unanswered> {
+    pub(crate) fn metered<'a>(
+        game: &Game,
+        bans: &'a [Ban],
+        meter: &Meter,
+    ) -> Result<Norm, Unanswered> {
         let mut norm = Norm {
             forbidden: IndexSet::from_iter([Forbidden::new()]),
             runs: vec![(StateId::new(0), 0)],
@@ -89,22 +93,30 @@ impl Norm {
             flaws: Vec::new(),
         };
         let (of_family, of_state) = places(game, bans, meter)?;
-        let cost = |ban: &Ban| 4 + ban.members.iter().chain(&ban.condition).map(Expr::cost).sum::<usize>();
+        let cost =
+            |ban: &Ban| 4 + ban.members.iter().chain(&ban.condition).map(Expr::cost).sum::<usize>();
         let costs: Vec<_> = bans.iter().map(cost).collect();
         let mut known = FxHashMap::<(usize, Active), u32>::default();
         let mut key = (0, Active::new());
         for (family, general) in of_family {
             let states = game.space.members(family);
-            let mut machine =
-                Machine::new(&game.space.bounds(family), 0, game.agents, game.route.compiles(states.len()));
-            let mut prepare =
-                |ban: &'a Ban| [&ban.condition, &ban.members].map(|part| Some(machine.prepare(part.as_ref()?)));
-            let general: Vec<_> = general.into_iter().map(|index| (index, prepare(&bans[index]))).collect();
+            let mut machine = Machine::new(
+                &game.space.bounds(family),
+                0,
+                game.agents,
+                game.route.compiles(states.len()),
+            );
+            let mut prepare = |ban: &'a Ban| {
+                [&ban.condition, &ban.members].map(|part| Some(machine.prepare(part.as_ref()?)))
+            };
+            let general: Vec<_> =
+                general.into_iter().map(|index| (index, prepare(&bans[index]))).collect();
             for state in states.map(StateId::new) {
                 let own = of_state.get(&state).into_iter().flatten().map(|&index| {
                     (
                         index,
-                        [&bans[index].condition, &bans[index].members].map(|part| part.as_ref().map(Prepared::plain)),
+                        [&bans[index].condition, &bans[index].members]
+                            .map(|part| part.as_ref().map(Prepared::plain)),
                     )
                 });
                 let own: Vec<_> = own.collect();
@@ -114,17 +126,22 @@ impl Norm {
                 key.1.clear();
                 for &(index, [ref condition, ref members]) in general.iter().chain(&own) {
                     meter.spend(costs[index]).map_err(|stop| stop.at(state))?;
-                    let members = |applies: bool| applies.then(|| machine.members(members.as_ref())).transpose();
+                    let members = |applies: bool| {
+                        applies.then(|| machine.members(members.as_ref())).transpose()
+                    };
                     match machine.allows(condition.as_ref()).and_then(members) {
                         Ok(members) => key.1.extend(members.map(|members| (index, members))),
-                        Err(fault) => norm.report(NormFlaw::Fault { ban: index, state, fault: *fault }),
+                        Err(fault) => {
+                            norm.report(NormFlaw::Fault { ban: index, state, fault: *fault })
+                        }
                     }
                 }
                 let id = match known.get(&key) {
                     Some(&id) => id,
                     None => {
-                        let id =
-                            norm.apply(bans, key.1.clone(), layout, state, meter).map_err(|stop| stop.at(state))?;
+                        let id = norm
+                            .apply(bans, key.1.clone(), layout, state, meter)
+                            .map_err(|stop| stop.at(state))?;
                         *known.entry(key.clone()).or_insert(id)
                     }
                 };
@@ -161,27 +178,37 @@ impl Norm {
                 meter.spend(20 * (1 + bans[ban].actions.len() + cell.actions.len()))?;
                 let bound = cell.agents.intersection(&members);
                 let mut newly_bound = Coalition::default();
-                for action in bans[ban].actions.iter().filter(|action| cell.actions.binary_search(action).is_ok()) {
+                for action in bans[ban]
+                    .actions
+                    .iter()
+                    .filter(|action| cell.actions.binary_search(action).is_ok())
+                {
                     let before = forbidden.entry(*action).or_default();
                     meter.spend(before.ranges().len())?;
                     newly_bound = newly_bound.union(&bound.difference(before));
                     *before = before.union(&bound);
                 }
                 self.has_effect[ban] |= !newly_bound.is_empty();
-                let without_action = |left: Coalition, action| Some(left.intersection(forbidden.get(action)?));
-                stuck = stuck.union(&cell.actions.iter().try_fold(newly_bound, without_action).unwrap_or_default());
+                let without_action =
+                    |left: Coalition, action| Some(left.intersection(forbidden.get(action)?));
+                stuck = stuck.union(
+                    &cell.actions.iter().try_fold(newly_bound, without_action).unwrap_or_default(),
+                );
             }
             if !stuck.is_empty() {
                 self.report(NormFlaw::NoLegalAction { ban, state, agents: stuck });
             }
         }
-        Ok(self.forbidden.insert_full(forbidden.into_iter().filter(|(_, agents)| !agents.is_empty()).collect()).0
-            as u32)
+        Ok(self
+            .forbidden
+            .insert_full(forbidden.into_iter().filter(|(_, agents)| !agents.is_empty()).collect())
+            .0 as u32)
     }
 
     /// Keeps the first flaw of each ban.
     fn report(&mut self, flaw: NormFlaw) {
-        let ban = |(NormFlaw::Fault { ban, .. } | NormFlaw::NoLegalAction { ban, .. }): &NormFlaw| *ban;
+        let ban =
+            |(NormFlaw::Fault { ban, .. } | NormFlaw::NoLegalAction { ban, .. }): &NormFlaw| *ban;
         if let Err(place) = self.flaws.binary_search_by_key(&ban(&flaw), ban) {
             self.flaws.insert(place, flaw);
         }

@@ -137,7 +137,10 @@ mod tests {
     #[test]
     fn remainders_take_the_sign_of_the_divisor() {
         let remainder = |a, b| number(a, 1).modulo(number(b, 1)).unwrap().to_string();
-        assert_eq!([remainder(7, 3), remainder(-7, 3), remainder(7, -3), remainder(-7, -3)], ["1", "2", "-2", "-1"]);
+        assert_eq!(
+            [remainder(7, 3), remainder(-7, 3), remainder(7, -3), remainder(-7, -3)],
+            ["1", "2", "-2", "-1"]
+        );
         assert_eq!(number(7, 2).modulo(number(3, 2)), Some(number(1, 2)));
     }
 
@@ -149,7 +152,10 @@ mod tests {
     #[test]
     fn nothing_wraps() {
         let large = number(10i128.pow(36), 1);
-        assert_eq!([large.add(large), large.multiply(large), number(1, 3).divide(large)], [None; 3]);
+        assert_eq!(
+            [large.add(large), large.multiply(large), number(1, 3).divide(large)],
+            [None; 3]
+        );
         assert_eq!(large.divide(Number::ZERO), None);
     }
 }

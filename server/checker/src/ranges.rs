@@ -28,7 +28,9 @@ impl Ranges {
     }
 
     pub fn contains(&self, member: i64) -> bool {
-        self.0.get(self.0.partition_point(|&(_, high)| high < member)).is_some_and(|&(low, _)| low <= member)
+        self.0
+            .get(self.0.partition_point(|&(_, high)| high < member))
+            .is_some_and(|&(low, _)| low <= member)
     }
 
     pub fn union(&self, other: &Ranges) -> Ranges {
@@ -37,10 +39,9 @@ impl Ranges {
 
     pub fn intersection(&self, other: &Ranges) -> Ranges {
         let (few, many) = if self.0.len() <= other.0.len() { (self, other) } else { (other, self) };
-        let parts = few
-            .0
-            .iter()
-            .flat_map(|&(low, high)| many.overlapping(low, high).map(move |(from, to)| (from.max(low), to.min(high))));
+        let parts = few.0.iter().flat_map(|&(low, high)| {
+            many.overlapping(low, high).map(move |(from, to)| (from.max(low), to.min(high)))
+        });
         Ranges(parts.collect())
     }
 
@@ -96,7 +97,8 @@ impl Ranges {
 /// The union of inclusive ranges, given in any order.
 impl FromIterator<(i64, i64)> for Ranges {
     fn from_iter<I: IntoIterator<Item = (i64, i64)>>(ranges: I) -> Ranges {
-        let mut ranges: SmallVec<[(i64, i64); 2]> = ranges.into_iter().filter(|(low, high)| low <= high).collect();
+        let mut ranges: SmallVec<[(i64, i64); 2]> =
+            ranges.into_iter().filter(|(low, high)| low <= high).collect();
         ranges.sort_unstable();
         ranges.dedup_by(|next, kept| {
             let joins = next.0 <= kept.1 + 1;
@@ -110,7 +112,11 @@ impl FromIterator<(i64, i64)> for Ranges {
 }
 
 /// Splits each block that `by` cuts in two; `mark` updates the tag of the parts inside `by`.
-pub(crate) fn refine<T: Clone>(blocks: &mut Vec<(Coalition, T)>, by: &Coalition, mut mark: impl FnMut(&mut T)) {
+pub(crate) fn refine<T: Clone>(
+    blocks: &mut Vec<(Coalition, T)>,
+    by: &Coalition,
+    mut mark: impl FnMut(&mut T),
+) {
     for index in 0..blocks.len() {
         let inside = blocks[index].0.intersection(by);
         if inside.is_empty() {
@@ -131,10 +137,13 @@ mod tests {
 
     #[test]
     fn operations_agree_with_bit_masks() {
-        let set = |mask: u32| (0..32).filter(|bit| mask >> bit & 1 == 1).map(|bit| (bit, bit)).collect::<Ranges>();
+        let set = |mask: u32| {
+            (0..32).filter(|bit| mask >> bit & 1 == 1).map(|bit| (bit, bit)).collect::<Ranges>()
+        };
         let mut random = fastrand::Rng::with_seed(1);
         for _ in 0..2000 {
-            let (a, b) = (random.u32(..), random.u32(..) & random.u32(..));
+            let a = random.u32(..);
+            let b = random.u32(..) & random.u32(..);
             assert_eq!(set(a).union(&set(b)), set(a | b));
             assert_eq!(set(a).intersection(&set(b)), set(a & b));
             assert_eq!(set(a).difference(&set(b)), set(a & !b));

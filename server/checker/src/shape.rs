@@ -43,7 +43,7 @@ pub(crate) struct Shape {
     /// The rules that fire under some profile, in order.
     pub live: SmallVec<[usize; 4]>,
     /// Covers every successor that the counts decide; empty if there are none.
-    pub spread: SmallVec<[Range<u32>; 2]>,
+    pub counted_successors: SmallVec<[Range<u32>; 2]>,
     /// Present if the rules read a single quantity.
     pub line: Option<Line>,
     /// Present if each state lists its successors, one for each of these classes. The template is
@@ -65,14 +65,15 @@ impl Shape {
         survey: Survey,
         price: Price,
     ) -> Shape {
-        let Survey { live, spread, line, nonlinear_rule, .. } = survey;
-        let (live, spread) = (live.into_iter().collect(), cover(spread));
+        let Survey { live, counted_successors, line, nonlinear_rule, .. } = survey;
+        let live = live.into_iter().collect();
+        let counted_successors = cover(counted_successors);
         Shape {
             template,
             holes,
             layout,
             live,
-            spread,
+            counted_successors,
             line,
             classes: None,
             nonlinear_rule,
@@ -82,9 +83,16 @@ impl Shape {
     }
 
     /// The shape of the states that list their successors with one table.
-    pub(crate) fn listed(whole: Arc<Template>, layout: Arc<Layout>, classes: ProfileClasses) -> Shape {
+    pub(crate) fn listed(
+        whole: Arc<Template>,
+        layout: Arc<Layout>,
+        classes: ProfileClasses,
+    ) -> Shape {
         let survey = Survey { live: (0..whole.rules.len()).collect(), ..Survey::default() };
-        Shape { classes: Some(classes), ..Shape::new(whole, Arc::new([]), layout, survey, Price::default()) }
+        Shape {
+            classes: Some(classes),
+            ..Shape::new(whole, Arc::new([]), layout, survey, Price::default())
+        }
     }
 
     /// Whether the counts decide where the rule leads.

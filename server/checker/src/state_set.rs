@@ -83,15 +83,23 @@ impl StateSet {
 
     /// The first of `states` whose membership is `member`.
     pub fn first_in(&self, states: Range<usize>, member: bool) -> Option<usize> {
-        self.words(states, member).find(|&(_, word)| word != 0).map(|(at, word)| at + word.trailing_zeros() as usize)
+        self.words(states, member)
+            .find(|&(_, word)| word != 0)
+            .map(|(at, word)| at + word.trailing_zeros() as usize)
     }
 
     pub(crate) fn last_in(&self, states: Range<usize>, member: bool) -> Option<usize> {
-        self.words(states, member).rfind(|&(_, word)| word != 0).map(|(at, word)| at + word.ilog2() as usize)
+        self.words(states, member)
+            .rfind(|&(_, word)| word != 0)
+            .map(|(at, word)| at + word.ilog2() as usize)
     }
 
     /// Each word that covers part of `states`, with its first state and only the matching bits set.
-    fn words(&self, states: Range<usize>, member: bool) -> impl DoubleEndedIterator<Item = (usize, usize)> {
+    fn words(
+        &self,
+        states: Range<usize>,
+        member: bool,
+    ) -> impl DoubleEndedIterator<Item = (usize, usize)> {
         let words = self.0.as_slice();
         (states.start / WORD..states.end.div_ceil(WORD)).map(move |index| {
             let at = index * WORD;
@@ -119,7 +127,8 @@ mod tests {
             (0..random.usize(..4)).for_each(|_| set.set(StateId::new(random.usize(..200)), true));
             let set = if random.bool() { set.complement() } else { set };
             let start = random.usize(..=200);
-            let (states, member) = (start..random.usize(start..=200), random.bool());
+            let states = start..random.usize(start..=200);
+            let member = random.bool();
             let matches = |index: &usize| set.contains(StateId::new(*index)) == member;
             assert_eq!(set.first_in(states.clone(), member), states.clone().find(matches));
             assert_eq!(set.last_in(states.clone(), member), states.clone().rfind(matches));

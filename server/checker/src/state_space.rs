@@ -58,7 +58,9 @@ impl Level {
     fn children(&self, parent: usize) -> (i64, Range<usize>) {
         match self {
             Level::Uniform { low, width } => (*low, parent * width..(parent + 1) * width),
-            Level::Ragged { lows, starts } => (lows[parent], starts[parent] as usize..starts[parent + 1] as usize),
+            Level::Ragged { lows, starts } => {
+                (lows[parent], starts[parent] as usize..starts[parent + 1] as usize)
+            }
         }
     }
 
@@ -71,7 +73,9 @@ impl Level {
 
     fn bounds(&self) -> (i64, i64) {
         let parents = if let Level::Ragged { lows, .. } = self { lows.len() } else { 1 };
-        let each = (0..parents).map(|parent| self.children(parent)).filter(|(_, children)| !children.is_empty());
+        let each = (0..parents)
+            .map(|parent| self.children(parent))
+            .filter(|(_, children)| !children.is_empty());
         let each = each.map(|(low, children)| (low, low + children.len() as i64 - 1));
         each.reduce(|a, b| (a.0.min(b.0), a.1.max(b.1))).unwrap_or((0, 0))
     }
@@ -80,7 +84,9 @@ impl Level {
     fn parent(&self, child: usize) -> usize {
         match self {
             Level::Uniform { width, .. } => child / width,
-            Level::Ragged { starts, .. } => starts.partition_point(|&start| start as usize <= child) - 1,
+            Level::Ragged { starts, .. } => {
+                starts.partition_point(|&start| start as usize <= child) - 1
+            }
         }
     }
 }
@@ -104,13 +110,16 @@ fn path(levels: &[Level], node: usize) -> Vec<i64> {
 
 fn bind_path(levels: &[Level], node: usize, parameters: &mut Vec<Evaluated<Value>>) {
     parameters.resize_with(levels.len(), || Ok(Value::Truth(false)));
-    read_path(levels, node, |position, value| parameters[position] = Ok(Value::Number(value.into())));
+    read_path(levels, node, |position, value| {
+        parameters[position] = Ok(Value::Number(value.into()))
+    });
 }
 
 impl StateSpace {
     /// Appends a family, unless it is faulty or takes the game past the limit.
     pub fn add_family(&mut self, parameters: &[Parameter], agents: i64) -> Result<(), SpaceError> {
-        let (start, meter) = (self.len(), Budget::default().meter());
+        let start = self.len();
+        let meter = Budget::default().meter();
         let mut levels = Vec::with_capacity(parameters.len());
         let mut nodes = 1;
         for parameter in parameters {
@@ -158,15 +167,27 @@ impl StateSpace {
     }
 
     #[inline]
-    pub(crate) fn find_whole(&self, family: FamilyId, indices: impl Iterator<Item = Option<i64>>) -> Option<StateId> {
+    pub(crate) fn find_whole(
+        &self,
+        family: FamilyId,
+        indices: impl Iterator<Item = Option<i64>>,
+    ) -> Option<StateId> {
         let family = &self.families[family.0];
-        let node =
-            family.levels.iter().zip(indices).try_fold(0, |parent, (level, index)| level.child(parent, index?))?;
+        let node = family
+            .levels
+            .iter()
+            .zip(indices)
+            .try_fold(0, |parent, (level, index)| level.child(parent, index?))?;
         Some(StateId::new(family.states.start + node))
     }
 
-    /// The first of `indices` that is out of range: its position, and its least and greatest value there.
-    pub fn first_out_of_range(&self, family: FamilyId, indices: &[Number]) -> Option<(usize, i64, i64)> {
+    /// The first of `indices` that is out of range: its position, and its least and greatest value
+    /// there.
+    pub fn first_out_of_range(
+        &self,
+        family: FamilyId,
+        indices: &[Number],
+    ) -> Option<(usize, i64, i64)> {
         let mut parent = 0;
         for (position, index) in indices.iter().enumerate() {
             let (low, children) = self.children(family, position, parent);
@@ -181,9 +202,16 @@ impl StateSpace {
 
     /// Fills `parameters` with the values at `state`, a member of `family`.
     #[inline]
-    pub(crate) fn write_parameters(&self, family: FamilyId, state: StateId, parameters: &mut [i64]) {
+    pub(crate) fn write_parameters(
+        &self,
+        family: FamilyId,
+        state: StateId,
+        parameters: &mut [i64],
+    ) {
         let family = &self.families[family.0];
-        read_path(&family.levels, state.index() - family.states.start, |position, value| parameters[position] = value);
+        read_path(&family.levels, state.index() - family.states.start, |position, value| {
+            parameters[position] = value
+        });
     }
 
     /// For each parameter, a least and a greatest value between which all of its values lie.
@@ -191,14 +219,22 @@ impl StateSpace {
         self.families[family.0].levels.iter().map(Level::bounds).collect()
     }
 
-    /// Below a node of the family's tree (0 at the root): the parameter's least value, and the child nodes.
-    pub(crate) fn children(&self, family: FamilyId, position: usize, parent: usize) -> (i64, Range<usize>) {
+    /// Below a node of the family's tree (0 at the root): the parameter's least value, and the
+    /// child nodes.
+    pub(crate) fn children(
+        &self,
+        family: FamilyId,
+        position: usize,
+        parent: usize,
+    ) -> (i64, Range<usize>) {
         self.families[family.0].levels[position].children(parent)
     }
 
     /// Whether a state's index is linear in the parameters from `position` on.
     pub(crate) fn is_regular_from(&self, family: FamilyId, position: usize) -> bool {
-        self.families[family.0].levels[position + 1..].iter().all(|level| matches!(level, Level::Uniform { .. }))
+        self.families[family.0].levels[position + 1..]
+            .iter()
+            .all(|level| matches!(level, Level::Uniform { .. }))
     }
 }
 
@@ -210,14 +246,17 @@ fn next_level(
     agents: i64,
     meter: &Meter,
 ) -> Result<(Level, usize), SpaceError> {
-    let within_limit = |nodes: usize| (nodes <= MAX_STATES).then_some(nodes).ok_or(SpaceError::TooManyStates);
+    let within_limit =
+        |nodes: usize| (nodes <= MAX_STATES).then_some(nodes).ok_or(SpaceError::TooManyStates);
     if parameter.low.is_closed() && parameter.high.is_closed() {
-        let (low, width) =
-            bounds(parameter, Scope::new(agents, &[])).map_err(|fault| SpaceError::Fault(*fault, vec![]))?;
+        let (low, width) = bounds(parameter, Scope::new(agents, &[]))
+            .map_err(|fault| SpaceError::Fault(*fault, vec![]))?;
         return Ok((Level::Uniform { low, width }, within_limit(parents * width)?));
     }
     let cost = parameter.low.cost() + parameter.high.cost() + above.len();
-    let (mut lows, mut starts, mut nodes) = (Vec::new(), vec![0], 0);
+    let mut lows = Vec::new();
+    let mut starts = vec![0];
+    let mut nodes = 0;
     let mut values = Vec::new();
     for parent in 0..parents {
         meter.spend(cost).map_err(|_| SpaceError::TooManyStates)?;
@@ -234,7 +273,8 @@ fn next_level(
 /// The least value, and the number of values, which is cut off just past the limit.
 fn bounds(parameter: &Parameter, scope: Scope<'_>) -> Evaluated<(i64, usize)> {
     let bound = |expr| scope.number(expr).map(|number| number.floor().parts().0);
-    let (low, high) = (bound(&parameter.low)?, bound(&parameter.high)?);
+    let low = bound(&parameter.low)?;
+    let high = bound(&parameter.high)?;
     if low.abs() > 10i128.pow(18) {
         return Err(Box::new(Fault { site: parameter.site, kind: FaultKind::Overflow }));
     }

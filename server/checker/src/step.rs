@@ -40,7 +40,8 @@ impl Position<'_> {
     /// Lends `work` all that it needs to evaluate the rules here.
     fn with_dynamics<T>(&self, work: impl FnOnce(Dynamics<'_>) -> T) -> T {
         let Position { shape, space, agents, .. } = *self;
-        let parameters = shape.classes.as_ref().map(|_| parameter_values(&space.parameters(self.state)));
+        let parameters =
+            shape.classes.as_ref().map(|_| parameter_values(&space.parameters(self.state)));
         let scope = Scope::new(agents, parameters.as_deref().unwrap_or(&shape.holes));
         work(Dynamics { template: &shape.template, layout: &shape.layout, scope, space })
     }
@@ -83,7 +84,9 @@ impl Aim<'_> {
     fn is_met_at(self, successor: Option<StateId>) -> bool {
         match self {
             Aim::Decided(is_met) => is_met,
-            Aim::Membership(states, inside) => states.contains(successor.expect("the rule has a target")) == inside,
+            Aim::Membership(states, inside) => {
+                states.contains(successor.expect("the rule has a target")) == inside
+            }
         }
     }
 }
@@ -108,7 +111,10 @@ impl<'a> Goal<'a> {
     }
 
     fn never(shape: &Shape) -> Goal<'a> {
-        Goal { aims: smallvec::smallvec![Aim::Decided(false); shape.template.rules.len()], overall: None }
+        Goal {
+            aims: smallvec::smallvec![Aim::Decided(false); shape.template.rules.len()],
+            overall: None,
+        }
     }
 }
 
@@ -121,9 +127,8 @@ pub(crate) enum Found {
 impl Found {
     pub(crate) fn profile(self, shape: &Shape, movers: &Group) -> Profile {
         match self {
-            Found::OnLine(value) => {
-                movers.profile_with(&shape.line.as_ref().expect("it was found on it").weights, value)
-            }
+            Found::OnLine(value) => movers
+                .profile_with(&shape.line.as_ref().expect("it was found on it").weights, value),
             Found::Profile(profile) => profile,
         }
     }
@@ -143,11 +148,16 @@ pub(crate) fn force(
     }
     let [ours, theirs] = [movers, others].map(|group| group.profile_count(&shape.layout));
     if let Some((classes, aim)) = shape.classes.as_ref().zip(goal.overall) {
-        let meets = |profile: &[i64]| Ok(aim.is_met_at(Some(position.successors[classes.of(profile)])));
-        return Ok(enumerate::force(&shape.layout, [movers, others], meets, meter)?.map(Found::Profile));
+        let meets =
+            |profile: &[i64]| Ok(aim.is_met_at(Some(position.successors[classes.of(profile)])));
+        return Ok(
+            enumerate::force(&shape.layout, [movers, others], meets, meter)?.map(Found::Profile)
+        );
     }
     position.with_dynamics(|dynamics| {
-        let solve = || solver::force(dynamics, [movers, others], goal, position.route != Route::Solver, meter);
+        let solve = || {
+            solver::force(dynamics, [movers, others], goal, position.route != Route::Solver, meter)
+        };
         let meets = |profile: &[i64]| {
             meter.spend(dynamics.template.cost)?;
             let (rule, successor) = dynamics.validated_outcome(profile)?;
@@ -156,7 +166,13 @@ pub(crate) fn force(
         let enumerate = || enumerate::force(&shape.layout, [movers, others], meets, meter);
         let each = dynamics.template.cost as f64;
         let cost = ours.min(theirs) * each..ours * theirs * each;
-        let found = solve_or_enumerate(position.route, cost, meter, position.is_linear().then_some(solve), enumerate)?;
+        let found = solve_or_enumerate(
+            position.route,
+            cost,
+            meter,
+            position.is_linear().then_some(solve),
+            enumerate,
+        )?;
         Ok(found.map(Found::Profile))
     })
 }

@@ -15,7 +15,11 @@ use clap::{Args, CommandFactory, Parser, Subcommand, ValueEnum};
 use nchatl_analysis::{Budget, Override, Settings};
 
 #[derive(Parser)]
-#[command(name = "nchatl", version, about = "Checks norms for games of many agents, in the logic NCHATL")]
+#[command(
+    name = "nchatl",
+    version,
+    about = "Checks norms for games of many agents, in the logic NCHATL"
+)]
 #[command(after_help = "A FILE of - is standard input.\n\
     Exit status: 0 fine, 1 an assertion failed (fmt --check: would change), 2 any other error.")]
 struct Arguments {
@@ -150,7 +154,8 @@ impl Console {
 }
 
 pub(crate) fn run() -> ExitCode {
-    let mut console = Console { out: BufWriter::with_capacity(1 << 16, io::stdout()), status: Status::Fine };
+    let mut console =
+        Console { out: BufWriter::with_capacity(1 << 16, io::stdout()), status: Status::Fine };
     let written = match Arguments::parse().command {
         Command::Lsp { stdio: _ } => return crate::lsp::serve(),
         Command::Check { files, json, tuning } => check::run(&files, json, &tuning, &mut console),

@@ -46,7 +46,8 @@ pub(crate) fn decode(bytes: Vec<u8>) -> Result<(String, Encoding), Undecodable> 
     Ok((text, Encoding { form, has_mark }))
 }
 
-/// Which code page a file is in cannot be told from so little text, and a wrong guess would change names.
+/// Which code page a file is in cannot be told from so little text, and a wrong guess would change
+/// names.
 fn from_utf8(bytes: Vec<u8>) -> Result<String, Undecodable> {
     String::from_utf8(bytes).map_err(|error| {
         let (valid, rest) = error.as_bytes().split_at(error.utf8_error().valid_up_to());
@@ -67,7 +68,8 @@ fn from_utf16(bytes: &[u8], big_endian: bool) -> Result<String, Undecodable> {
         return Ok(text);
     }
     Err(Undecodable {
-        message: "the file's encoding looks like UTF-16, but it is damaged here; save it as UTF-8".to_owned(),
+        message: "the file's encoding looks like UTF-16, but it is damaged here; save it as UTF-8"
+            .to_owned(),
         before: text,
     })
 }
@@ -77,9 +79,10 @@ impl Encoding {
         let text: String = self.has_mark.then_some(MARK).into_iter().chain(text.chars()).collect();
         match self.form {
             Form::Utf8 => text.into_bytes(),
-            Form::Utf16 { big_endian } => {
-                text.encode_utf16().flat_map(if big_endian { u16::to_be_bytes } else { u16::to_le_bytes }).collect()
-            }
+            Form::Utf16 { big_endian } => text
+                .encode_utf16()
+                .flat_map(if big_endian { u16::to_be_bytes } else { u16::to_le_bytes })
+                .collect(),
         }
     }
 }
@@ -90,10 +93,15 @@ mod tests {
 
     #[test]
     fn every_form_comes_back() {
-        for form in [Form::Utf8, Form::Utf16 { big_endian: false }, Form::Utf16 { big_endian: true }] {
+        for form in
+            [Form::Utf8, Form::Utf16 { big_endian: false }, Form::Utf16 { big_endian: true }]
+        {
             for has_mark in [false, true] {
                 let encoding = Encoding { form, has_mark };
-                assert_eq!(decode(encoding.encode("check ⟨𝒜⟩ é")).unwrap(), ("check ⟨𝒜⟩ é".to_owned(), encoding));
+                assert_eq!(
+                    decode(encoding.encode("check ⟨𝒜⟩ é")).unwrap(),
+                    ("check ⟨𝒜⟩ é".to_owned(), encoding)
+                );
             }
         }
     }

@@ -11,17 +11,22 @@ fn parts(parts: &[Part]) -> Value {
 /// `locate` gives the field that says where a line's source is.
 fn lines(lines: &[Line], locate: impl Fn(Span) -> (&'static str, Value)) -> Value {
     let line = |line: &Line| {
-        let fields =
-            [("depth", json!(line.depth)), ("text", json!(line.text))].into_iter().chain(line.span.map(&locate));
+        let fields = [("depth", json!(line.depth)), ("text", json!(line.text))]
+            .into_iter()
+            .chain(line.span.map(&locate));
         Value::from_iter(fields)
     };
     lines.iter().map(line).collect()
 }
 
-pub(crate) fn explanation(explanation: &Explanation, locate: impl Fn(Span) -> (&'static str, Value)) -> Value {
+pub(crate) fn explanation(
+    explanation: &Explanation,
+    locate: impl Fn(Span) -> (&'static str, Value),
+) -> Value {
     let mut value = json!({ "state": explanation.state, "holds": explanation.holds });
     if let Some(strategy) = &explanation.strategy {
-        let moves: Map<_, _> = strategy.iter().map(|(state, play)| (state.clone(), parts(play))).collect();
+        let moves: Map<_, _> =
+            strategy.iter().map(|(state, play)| (state.clone(), parts(play))).collect();
         value[if explanation.holds { "strategy" } else { "escape" }] = moves.into();
     }
     if let Some(refutation) = &explanation.refutation {
@@ -37,8 +42,12 @@ pub(crate) fn explanation(explanation: &Explanation, locate: impl Fn(Span) -> (&
 }
 
 /// A figure that is only bounded is left out, since null would say that there is none.
-pub(crate) fn compliance(report: &ComplianceReport, locate: impl Fn(Span) -> (&'static str, Value)) -> Value {
-    let (mut value, mut bounds) = (Map::new(), Map::new());
+pub(crate) fn compliance(
+    report: &ComplianceReport,
+    locate: impl Fn(Span) -> (&'static str, Value),
+) -> Value {
+    let mut value = Map::new();
+    let mut bounds = Map::new();
     let mut figure = |name: &str, figure: Option<Bounds>, is_proved: bool| match figure {
         Some(figure) if figure.exact().is_none() || !is_proved => {
             bounds.insert(name.to_owned(), json!([figure.low, figure.high]))

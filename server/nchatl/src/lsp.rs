@@ -35,11 +35,21 @@ use server::Server;
 
 /// Serves on standard input and output. Succeeds only if the client asked for `shutdown`.
 pub(crate) fn serve() -> ExitCode {
-    let level = std::env::var("NCHATL_LOG").ok().and_then(|level| level.parse().ok()).unwrap_or(Level::ERROR);
-    tracing_subscriber::fmt().with_writer(stderr).with_max_level(level).log_internal_errors(false).init();
+    let level = std::env::var("NCHATL_LOG")
+        .ok()
+        .and_then(|level| level.parse().ok())
+        .unwrap_or(Level::ERROR);
+    tracing_subscriber::fmt()
+        .with_writer(stderr)
+        .with_max_level(level)
+        .log_internal_errors(false)
+        .init();
     let mut runtime = tokio::runtime::Builder::new_current_thread();
-    let runtime =
-        runtime.enable_time().thread_stack_size(nchatl_analysis::STACK_BYTES).build().expect("the runtime starts");
+    let runtime = runtime
+        .enable_time()
+        .thread_stack_size(nchatl_analysis::STACK_BYTES)
+        .build()
+        .expect("the runtime starts");
     let (service, socket) = LspService::build(Server::new)
         .custom_method("nchatl/explain", Server::explain)
         .custom_method("nchatl/comply", Server::comply)
@@ -48,7 +58,8 @@ pub(crate) fn serve() -> ExitCode {
         .custom_method("nchatl/convert", Server::convert)
         .custom_method("window/workDoneProgress/cancel", Server::cancel_progress)
         .finish();
-    let was_shut_down = runtime.block_on(transport::serve(service, socket, BufReader::new(stdin()), stdout()));
+    let was_shut_down =
+        runtime.block_on(transport::serve(service, socket, BufReader::new(stdin()), stdout()));
     runtime.shutdown_background();
     ExitCode::from(u8::from(!was_shut_down))
 }

@@ -42,19 +42,25 @@ impl<'a> Node<'a> {
     fn push_children(self, out: &mut Vec<Node<'a>>) {
         match self {
             Node::Statement(statement) => statement_children(&statement.kind, out),
-            Node::Parameter(parameter) => out.extend([&parameter.low, &parameter.high].map(Node::Expr)),
+            Node::Parameter(parameter) => {
+                out.extend([&parameter.low, &parameter.high].map(Node::Expr))
+            }
             Node::Item(item) => match &item.kind {
                 ItemKind::Label { condition, .. } => out.extend(condition.iter().map(Node::Expr)),
                 ItemKind::Actions { members, condition, .. } => {
                     out.extend(members.iter().flatten().chain(condition).map(Node::Expr));
                 }
                 ItemKind::Rule { guard, target } => {
-                    out.extend(guard.iter().map(Node::Expr).chain(target.iter().map(Node::StateRef)));
+                    out.extend(
+                        guard.iter().map(Node::Expr).chain(target.iter().map(Node::StateRef)),
+                    );
                 }
             },
             Node::Ban(ban) => {
                 out.extend(ban.members.iter().flatten().map(Node::Expr));
-                out.extend(ban.at.iter().map(Node::StateRef).chain(ban.condition.iter().map(Node::Expr)));
+                out.extend(
+                    ban.at.iter().map(Node::StateRef).chain(ban.condition.iter().map(Node::Expr)),
+                );
             }
             Node::StateRef(state) => out.extend(state.indices.iter().map(Node::Expr)),
             Node::Expr(expr) => expr_children(expr, out),
@@ -65,10 +71,18 @@ impl<'a> Node<'a> {
 
 fn statement_children<'a>(statement: &'a StatementKind, out: &mut Vec<Node<'a>>) {
     match statement {
-        StatementKind::Const { value, .. } | StatementKind::Agents(value) => out.push(Node::Expr(value)),
+        StatementKind::Const { value, .. } | StatementKind::Agents(value) => {
+            out.push(Node::Expr(value))
+        }
         StatementKind::Coalition { members, .. } => out.extend(members.iter().map(Node::Expr)),
         StatementKind::State(state) => {
-            out.extend(state.parameters.iter().map(Node::Parameter).chain(state.items().iter().map(Node::Item)));
+            out.extend(
+                state
+                    .parameters
+                    .iter()
+                    .map(Node::Parameter)
+                    .chain(state.items().iter().map(Node::Item)),
+            );
         }
         StatementKind::Initial(states) => out.extend(states.iter().map(Node::StateRef)),
         StatementKind::Norm(norm) => out.extend(norm.bans().iter().map(Node::Ban)),
@@ -84,8 +98,12 @@ fn statement_children<'a>(statement: &'a StatementKind, out: &mut Vec<Node<'a>>)
 fn expr_children<'a>(expr: &'a Expr, out: &mut Vec<Node<'a>>) {
     let mut push = |child: &'a Expr| out.push(Node::Expr(child));
     match &expr.kind {
-        ExprKind::Set(children) | ExprKind::Call { arguments: children, .. } => children.iter().for_each(push),
-        ExprKind::Group(child) | ExprKind::Prefix(_, child) | ExprKind::Count { of: Some(child), .. } => push(child),
+        ExprKind::Set(children) | ExprKind::Call { arguments: children, .. } => {
+            children.iter().for_each(push)
+        }
+        ExprKind::Group(child)
+        | ExprKind::Prefix(_, child)
+        | ExprKind::Count { of: Some(child), .. } => push(child),
         ExprKind::Chain(first, rest) => {
             push(first);
             for (_, operand) in rest {

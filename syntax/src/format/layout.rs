@@ -38,18 +38,27 @@ fn words(tree: &Tree, notation: Option<Notation>) -> Vec<Word<'_>> {
     let roles = Roles::below(tree, tree.statements.iter().map(Node::Statement));
     let mut words: Vec<Word<'_>> = Vec::with_capacity(tree.tokens.len());
     for &token in tree.tokens.iter().filter(|token| token.kind != Kind::Semicolon) {
-        let mut word =
-            Word { kind: token.kind, role: roles.of(token), text: tree.source(token.span), span: token.span };
+        let mut word = Word {
+            kind: token.kind,
+            role: roles.of(token),
+            text: tree.source(token.span),
+            span: token.span,
+        };
         let closes_empty_set = |open: &mut Word<'_>| {
             (open.kind, open.role, word.kind) == (Kind::OpenBrace, None, Kind::CloseBrace)
                 && !tree.source(open.span.to(word.span)).contains('/')
         };
-        if let Some(open) = words.pop_if(|open| notation == Some(Notation::Unicode) && closes_empty_set(open)) {
+        if let Some(open) =
+            words.pop_if(|open| notation == Some(Notation::Unicode) && closes_empty_set(open))
+        {
             word = Word { kind: Kind::EmptySet, span: open.span.to(word.span), ..word };
         }
         // After `agents`, braces would list names.
-        let must_stay = word.kind == Kind::EmptySet && words.last().is_some_and(|last| last.kind == Kind::Agents);
-        if let Some((notation, spellings)) = notation.zip(spellings(word.kind, word.role)).filter(|_| !must_stay) {
+        let must_stay = word.kind == Kind::EmptySet
+            && words.last().is_some_and(|last| last.kind == Kind::Agents);
+        if let Some((notation, spellings)) =
+            notation.zip(spellings(word.kind, word.role)).filter(|_| !must_stay)
+        {
             word.text = notation.pick(spellings);
         }
         words.push(word);
@@ -79,7 +88,8 @@ struct Page<'a> {
 impl<'a> Page<'a> {
     fn new(tree: &'a Tree) -> Page<'a> {
         let first_break = tree.text.find(['\n', '\r']).map_or("", |at| &tree.text[at..]);
-        let line_end = ["\r\n", "\r"].into_iter().find(|end| first_break.starts_with(end)).unwrap_or("\n");
+        let line_end =
+            ["\r\n", "\r"].into_iter().find(|end| first_break.starts_with(end)).unwrap_or("\n");
         let out = if tree.text.starts_with('\u{feff}') { "\u{feff}" } else { "" }.to_owned();
         Page {
             tree,
@@ -116,7 +126,9 @@ impl<'a> Page<'a> {
         if self.is_blank {
             self.is_blank = false;
         } else if breaks > 0 {
-            self.out.extend(std::iter::repeat_n(self.line_end, breaks).chain(std::iter::repeat_n(" ", indent)));
+            self.out.extend(
+                std::iter::repeat_n(self.line_end, breaks).chain(std::iter::repeat_n(" ", indent)),
+            );
             self.line_indent = indent;
             self.line_has_word = false;
         } else if spaced {
@@ -131,7 +143,13 @@ impl<'a> Page<'a> {
             Some(Role::CloseBlock { .. }) => INDENT,
             _ => self.indent_of(word) + if closes(word) { INDENT } else { 0 },
         });
-        self.write(self.tree.source(comment).trim_end(), comment, self.breaks_before(comment), indent, true);
+        self.write(
+            self.tree.source(comment).trim_end(),
+            comment,
+            self.breaks_before(comment),
+            indent,
+            true,
+        );
         self.previous = None;
     }
 
@@ -168,13 +186,16 @@ fn opens(word: Word<'_>) -> bool {
     use Kind::*;
     matches!(
         (word.kind, word.role),
-        (OpenParen | OpenBracket | OpenAbility | OpenDual, _) | (OpenBrace, None) | (Less, Some(Role::Compliance))
+        (OpenParen | OpenBracket | OpenAbility | OpenDual, _)
+            | (OpenBrace, None)
+            | (Less, Some(Role::Compliance))
     )
 }
 
 fn closes(word: Word<'_>) -> bool {
     use Kind::*;
-    closes_coalition(word) || matches!((word.kind, word.role), (CloseParen | CloseBracket, _) | (CloseBrace, None))
+    closes_coalition(word)
+        || matches!((word.kind, word.role), (CloseParen | CloseBracket, _) | (CloseBrace, None))
 }
 
 fn closes_coalition(word: Word<'_>) -> bool {
@@ -185,7 +206,9 @@ fn closes_coalition(word: Word<'_>) -> bool {
 }
 
 fn is_spaced(left: Word<'_>, right: Word<'_>) -> bool {
-    let is_symbol = |word: Word<'_>| word.role == Some(Role::Temporal) && !word.text.starts_with(char::is_alphabetic);
+    let is_symbol = |word: Word<'_>| {
+        word.role == Some(Role::Temporal) && !word.text.starts_with(char::is_alphabetic)
+    };
     let hugs_right = opens(left)
         || is_symbol(left)
         || matches!(left.kind, Kind::Hash | Kind::AtSign)
@@ -195,10 +218,13 @@ fn is_spaced(left: Word<'_>, right: Word<'_>) -> bool {
     let hugs_left = closes(right)
         || matches!(right.kind, Kind::Comma | Kind::Percent | Kind::OpenBracket)
         || matches!(right.role, Some(Role::TightRange | Role::NameColon));
-    let is_call = matches!(left.kind, Kind::Name(_)) && left.role.is_none() && right.kind == Kind::OpenParen;
+    let is_call =
+        matches!(left.kind, Kind::Name(_)) && left.role.is_none() && right.kind == Kind::OpenParen;
     let is_empty_block = left.role == Some(Role::OpenBlock) && right.kind == Kind::CloseBrace;
     // The paper sets its operators close: `⟨B⟩⟨⟨A⟩⟩○p`.
-    let is_paper_run =
-        closes_coalition(left) && !left.text.is_ascii() && !right.text.is_ascii() && (opens(right) || is_symbol(right));
+    let is_paper_run = closes_coalition(left)
+        && !left.text.is_ascii()
+        && !right.text.is_ascii()
+        && (opens(right) || is_symbol(right));
     !(hugs_right || hugs_left || is_call || is_empty_block || is_paper_run)
 }

@@ -21,10 +21,11 @@ pub fn format_lines(tree: &Tree, selection: Span) -> Option<Vec<(Span, String)>>
 
     let mut replacements = Vec::new();
     for (old_gap, new_gap) in old_gaps.into_iter().zip(new_gaps) {
-        let parts = match split_at_line_ends(&tree.text, old_gap).zip(split_at_line_ends(&tidy, new_gap)) {
-            Some((old_parts, new_parts)) => old_parts.into_iter().zip(new_parts).collect(),
-            None => vec![(old_gap, new_gap)],
-        };
+        let parts =
+            match split_at_line_ends(&tree.text, old_gap).zip(split_at_line_ends(&tidy, new_gap)) {
+                Some((old_parts, new_parts)) => old_parts.into_iter().zip(new_parts).collect(),
+                None => vec![(old_gap, new_gap)],
+            };
         for (old, new) in parts {
             let replacement = &tidy[new.range()];
             if lines.to(old) == lines && tree.source(old) != replacement {
@@ -54,7 +55,11 @@ fn gaps(text: &str, tokens: &[Token], comments: &[Span]) -> Vec<Span> {
 fn split_at_line_ends(text: &str, gap: Span) -> Option<[Span; 3]> {
     let breaks_start = gap.start() + text[gap.range()].find(LINE_ENDS)?;
     let breaks_end = gap.start() + text[gap.range()].rfind(LINE_ENDS)? + 1;
-    Some([Span::new(gap.start(), breaks_start), Span::new(breaks_start, breaks_end), Span::new(breaks_end, gap.end())])
+    Some([
+        Span::new(gap.start(), breaks_start),
+        Span::new(breaks_start, breaks_end),
+        Span::new(breaks_end, gap.end()),
+    ])
 }
 
 /// From the start of the first line to the end of the last, before its line break unless that ends
@@ -97,16 +102,21 @@ mod tests {
 
     #[test]
     fn every_selection_leads_to_the_same_tidy_text() {
-        let text =
-            "\n\n// é \nconst n=2;agents n;\n\n\n\nstate s\n{\n\nlabel p /* a\n b */;label r}\n;\ncheck p&\n(r\n)\n\n";
-        for text in [text.to_owned(), text.replace('\n', "\r\n"), format!("\u{feff}{}", text.trim())] {
+        let text = "\n\n// é \nconst n=2;agents n;\n\n\n\nstate s\n{\n\nlabel p /* a\n b */;label r}\n;\ncheck p&\n(r\n)\n\n";
+        for text in
+            [text.to_owned(), text.replace('\n', "\r\n"), format!("\u{feff}{}", text.trim())]
+        {
             let tidy = format(&parse(&*text), None).unwrap();
             assert_eq!(tidied(&text, Span::new(0, text.len())), tidy);
             let offsets: Vec<usize> = text.char_indices().map(|(offset, _)| offset).collect();
             for (index, &start) in offsets.iter().enumerate() {
                 for &end in &offsets[index..] {
                     let partly_tidy = tidied(&text, Span::new(start, end));
-                    assert_eq!(format(&parse(partly_tidy), None).as_ref(), Some(&tidy), "{start}..{end}");
+                    assert_eq!(
+                        format(&parse(partly_tidy), None).as_ref(),
+                        Some(&tidy),
+                        "{start}..{end}"
+                    );
                 }
             }
         }

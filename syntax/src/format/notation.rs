@@ -13,12 +13,24 @@ impl Notation {
     /// The notation that most of the text's coalition operators, or else its other operators, use.
     pub fn of(tree: &Tree) -> Notation {
         let lead = |counts: fn(Kind) -> bool| -> i64 {
-            let spellings = tree.tokens.iter().filter(|token| counts(token.kind)).map(|token| tree.source(token.span));
+            let spellings = tree
+                .tokens
+                .iter()
+                .filter(|token| counts(token.kind))
+                .map(|token| tree.source(token.span));
             spellings.map(|spelling| if spelling.is_ascii() { -1 } else { 1 }).sum()
         };
         let coalitions = lead(|kind| matches!(kind, Kind::OpenAbility | Kind::OpenDual));
-        let others = || lead(|kind| matches!(kind, Kind::Arrow | Kind::And | Kind::Or | Kind::Not | Kind::Temporal(_)));
-        if coalitions > 0 || (coalitions == 0 && others() > 0) { Notation::Unicode } else { Notation::Ascii }
+        let others = || {
+            lead(|kind| {
+                matches!(kind, Kind::Arrow | Kind::And | Kind::Or | Kind::Not | Kind::Temporal(_))
+            })
+        };
+        if coalitions > 0 || (coalitions == 0 && others() > 0) {
+            Notation::Unicode
+        } else {
+            Notation::Ascii
+        }
     }
 
     /// An operator as formulas spell it; empty for a kind with one spelling.

@@ -51,10 +51,16 @@ impl Roles {
             Node::Statement(statement) => {
                 self.set(statement.span, Role::Statement);
                 match &statement.kind {
-                    StatementKind::State(state) => self.block(tree, state.body.as_ref(), |item| item.span),
-                    StatementKind::Norm(norm) => self.block(tree, norm.body.as_ref(), |ban| ban.span),
+                    StatementKind::State(state) => {
+                        self.block(tree, state.body.as_ref(), |item| item.span)
+                    }
+                    StatementKind::Norm(norm) => {
+                        self.block(tree, norm.body.as_ref(), |ban| ban.span)
+                    }
                     StatementKind::Coalition { members, .. } => self.sets(members),
-                    StatementKind::Check(check) if check.name.is_some() => self.colon(tree, statement.span),
+                    StatementKind::Check(check) if check.name.is_some() => {
+                        self.colon(tree, statement.span)
+                    }
                     _ => {}
                 }
             }
@@ -72,11 +78,15 @@ impl Roles {
             }
             Node::Ban(ban) => self.sets(ban.members.iter().flatten()),
             Node::Expr(expr) => match &expr.kind {
-                ExprKind::Prefix(sign, _) if sign.kind == Kind::Minus => self.set(sign.span, Role::Negative),
+                ExprKind::Prefix(sign, _) if sign.kind == Kind::Minus => {
+                    self.set(sign.span, Role::Negative)
+                }
                 ExprKind::Range(low, dots, high) => self.range(low, *dots, high),
                 ExprKind::Set(members) => self.sets(members),
                 ExprKind::Count { of: Some(of), .. } => self.sets([&**of]),
-                ExprKind::Call { function, arguments } if tree.source(function.span) == "size" => self.sets(arguments),
+                ExprKind::Call { function, arguments } if tree.source(function.span) == "size" => {
+                    self.sets(arguments)
+                }
                 _ => {}
             },
             Node::Formula(formula) => match &formula.kind {
@@ -130,11 +140,14 @@ impl Roles {
     fn sets<'a>(&mut self, sets: impl IntoIterator<Item = &'a Expr>) {
         for set in sets {
             if let ExprKind::Chain(first, rest) = &set.without_parentheses().kind {
-                let operators = rest.iter().filter(|(operator, _)| matches!(operator.kind, Kind::And | Kind::Or));
+                let operators = rest
+                    .iter()
+                    .filter(|(operator, _)| matches!(operator.kind, Kind::And | Kind::Or));
                 for (operator, _) in operators {
                     self.set(operator.span, Role::SetOperator);
                 }
-                let operands: Vec<_> = [&**first].into_iter().chain(rest.iter().map(|(_, operand)| operand)).collect();
+                let operands: Vec<_> =
+                    [&**first].into_iter().chain(rest.iter().map(|(_, operand)| operand)).collect();
                 self.sets(operands);
             }
         }

@@ -80,7 +80,10 @@ fn converts_notation() {
 
 #[test]
 fn keeps_line_ends() {
-    assert_eq!(format(&parse("agents  1\r\n\r\nstate q"), None).unwrap(), "agents 1\r\n\r\nstate q\r\n");
+    assert_eq!(
+        format(&parse("agents  1\r\n\r\nstate q"), None).unwrap(),
+        "agents 1\r\n\r\nstate q\r\n"
+    );
     assert_eq!(format(&parse("agents  1\rstate q"), None).unwrap(), "agents 1\rstate q\r");
 }
 

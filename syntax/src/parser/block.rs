@@ -2,23 +2,29 @@
 
 use super::expr::{BRACKETS, Expressions, state_ref};
 use super::recovery::{
-    Expected, Parses, Rule, bracketed, eat, enclosed_list, keyword, list, position, proposition_name, report, required,
-    required_name, skip_until, token,
+    Expected, Parses, Rule, bracketed, eat, enclosed_list, keyword, list, position,
+    proposition_name, report, required, required_name, skip_until, token,
 };
 use super::source::Source;
 use crate::Kind;
 use crate::ast::{Ban, Block, Item, ItemKind, Norm, Parameter, State, StatementKind};
 use chumsky::prelude::*;
 
-pub(super) fn state<'a>(source: Source<'a>, expressions: &Expressions<'a>) -> Rule<'a, StatementKind> {
+pub(super) fn state<'a>(
+    source: Source<'a>,
+    expressions: &Expressions<'a>,
+) -> Rule<'a, StatementKind> {
     let expr = expressions.any.clone();
     let parameter = required_name(source, "a parameter, as in `i: 0..5`")
         .then_ignore(required(token(Kind::Colon), "`:` and a range, as in `i: 0..5`"))
         .then(expressions.sum.clone())
         .then_ignore(required(token(Kind::DotDot), "`..` and an upper bound"))
         .then(expressions.sum.clone())
-        .map(|((name, low), high)| name.map(|name| Parameter { name, span: name.span.to(high.span), low, high }));
-    let parameters = bracketed(source, BRACKETS, enclosed_list(parameter)).map(|(_, parameters, _)| parameters);
+        .map(|((name, low), high)| {
+            name.map(|name| Parameter { name, span: name.span.to(high.span), low, high })
+        });
+    let parameters =
+        bracketed(source, BRACKETS, enclosed_list(parameter)).map(|(_, parameters, _)| parameters);
 
     let condition = token(Kind::If).ignore_then(expr.clone()).or_not();
     let label = keyword(source, Kind::Label)
@@ -35,8 +41,13 @@ pub(super) fn state<'a>(source: Source<'a>, expressions: &Expressions<'a>) -> Ru
         keyword(source, Kind::Else).map(|_| None),
         token(Kind::Arrow).rewind().map(|_| None),
     ));
-    let target = required(token(Kind::Arrow).ignore_then(state_ref(source, expr)), "`->` and the next state");
-    let rule = guard.then(target).map(|(guard, target)| ItemKind::Rule { guard, target: target.flatten() });
+    let target = required(
+        token(Kind::Arrow).ignore_then(state_ref(source, expr)),
+        "`->` and the next state",
+    );
+    let rule = guard
+        .then(target)
+        .map(|(guard, target)| ItemKind::Rule { guard, target: target.flatten() });
     let item = choice((rule.boxed(), label.boxed(), actions.boxed()))
         .map_with(move |kind, e| Item { kind, span: source.span(e.span().into_range()) });
 
@@ -51,7 +62,10 @@ pub(super) fn state<'a>(source: Source<'a>, expressions: &Expressions<'a>) -> Ru
         .boxed()
 }
 
-pub(super) fn norm<'a>(source: Source<'a>, expressions: &Expressions<'a>) -> Rule<'a, StatementKind> {
+pub(super) fn norm<'a>(
+    source: Source<'a>,
+    expressions: &Expressions<'a>,
+) -> Rule<'a, StatementKind> {
     let expr = expressions.any.clone();
     let ban = keyword(source, Kind::Forbid)
         .ignore_then(list(required_name(source, "an action")))
@@ -89,7 +103,9 @@ fn block<'a, T: 'a>(
 ) -> Rule<'a, Option<Block<T>>> {
     let opens_item = move |index| {
         source.opens(index, is_item)
-            || (is_item(Kind::Else) && source.kind(index) == Some(Kind::Arrow) && source.starts_line(index))
+            || (is_item(Kind::Else)
+                && source.kind(index) == Some(Kind::Arrow)
+                && source.starts_line(index))
     };
     // Among stray tokens, a brace may just as well close a set.
     let closes_block = move |index| {
@@ -102,7 +118,9 @@ fn block<'a, T: 'a>(
     custom(move |input| {
         let opens_block = |index| source.kind(index) == Some(Kind::OpenBrace) || opens_item(index);
         let at = position(input);
-        if input.state().line_is_broken || !(source.starts_line(at) || source.kind(at) == Some(Kind::Semicolon)) {
+        if input.state().line_is_broken
+            || !(source.starts_line(at) || source.kind(at) == Some(Kind::Semicolon))
+        {
             if !opens_block(at) && !source.ends_statement(at) {
                 report(input, Expected::OpenBrace);
             }
@@ -132,12 +150,17 @@ fn block<'a, T: 'a>(
             let parsed = input.parse(&item)?;
             let end = position(input);
             let is_broken = input.state().line_is_broken;
-            let goes_on = source
-                .kind(end)
-                .is_some_and(|kind| is_item(kind) || matches!(kind, Kind::CloseBrace | Kind::Semicolon | Kind::Arrow));
-            if parsed.is_none() || is_broken || !(goes_on || source.starts_line(end) || source.ends_statement(end)) {
+            let goes_on = source.kind(end).is_some_and(|kind| {
+                is_item(kind) || matches!(kind, Kind::CloseBrace | Kind::Semicolon | Kind::Arrow)
+            });
+            if parsed.is_none()
+                || is_broken
+                || !(goes_on || source.starts_line(end) || source.ends_statement(end))
+            {
                 report(input, if parsed.is_none() { expected } else { Expected::End });
-                let resumes = |index| opens_item(index) || closes_block(index) || source.ends_statement(index);
+                let resumes = |index| {
+                    opens_item(index) || closes_block(index) || source.ends_statement(index)
+                };
                 skip_until(input, source, |index| index > at && resumes(index));
             }
             items.extend(parsed);

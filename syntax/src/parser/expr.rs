@@ -3,7 +3,8 @@
 use chumsky::prelude::*;
 
 use super::recovery::{
-    Parses, Rule, bracketed, missing_operand, name, nested, required, required_name, token, token_where,
+    Parses, Rule, bracketed, missing_operand, name, nested, required, required_name, token,
+    token_where,
 };
 use super::source::Source;
 use crate::ast::{Expr, ExprKind, StateRef};
@@ -44,9 +45,14 @@ pub(super) fn listed<'a>(item: Rule<'a, Expr>) -> impl Parses<'a, Vec<Expr>> {
     present.separated_by(token(Kind::Comma)).allow_trailing().collect()
 }
 
-pub(super) fn state_ref<'a>(source: Source<'a>, expr: Rule<'a, Expr>) -> Rule<'a, Option<StateRef>> {
+pub(super) fn state_ref<'a>(
+    source: Source<'a>,
+    expr: Rule<'a, Expr>,
+) -> Rule<'a, Option<StateRef>> {
     let more = token(Kind::Comma).ignore_then(listed(expr.clone())).or_not();
-    let indices = expr.then(more).map(|(first, more)| [first].into_iter().chain(more.into_iter().flatten()).collect());
+    let indices = expr
+        .then(more)
+        .map(|(first, more)| [first].into_iter().chain(more.into_iter().flatten()).collect());
     required_name(source, "a state")
         .then(bracketed(source, BRACKETS, indices).or_not())
         .map(|(name, indices)| {
@@ -59,9 +65,10 @@ pub(super) fn state_ref<'a>(source: Source<'a>, expr: Rule<'a, Expr>) -> Rule<'a
 
 fn atom<'a>(source: Source<'a>, inner: Rule<'a, Expr>) -> Rule<'a, Expr> {
     let spanned = move |kind, span: SimpleSpan| Expr { kind, span: source.span(span.into_range()) };
-    let number = token(Kind::Number)
-        .then(token(Kind::Percent).or_not())
-        .map(|(digits, percent)| ExprKind::Number { digits: digits.span, percent: percent.is_some() });
+    let number =
+        token(Kind::Number).then(token(Kind::Percent).or_not()).map(|(digits, percent)| {
+            ExprKind::Number { digits: digits.span, percent: percent.is_some() }
+        });
     let word = select! {
         Token { kind: Kind::True, .. } => ExprKind::Truth(true),
         Token { kind: Kind::False, .. } => ExprKind::Truth(false),
@@ -73,11 +80,14 @@ fn atom<'a>(source: Source<'a>, inner: Rule<'a, Expr>) -> Rule<'a, Expr> {
         Some((_, arguments, _)) => ExprKind::Call { function: name, arguments },
         None => ExprKind::Name(name),
     });
-    let set = bracketed(source, BRACES, listed(inner.clone())).map(|(_, members, _)| ExprKind::Set(members));
-    let group = bracketed(source, PARENTHESES, inner).map(|(_, inner, _)| ExprKind::Group(Box::new(inner)));
+    let set = bracketed(source, BRACES, listed(inner.clone()))
+        .map(|(_, members, _)| ExprKind::Set(members));
+    let group =
+        bracketed(source, PARENTHESES, inner).map(|(_, inner, _)| ExprKind::Group(Box::new(inner)));
     let plain = choice((name_or_call, number, word, set, group)).boxed();
 
-    let group_counted = required(plain.clone().map_with(move |kind, e| spanned(kind, e.span())), "a coalition");
+    let group_counted =
+        required(plain.clone().map_with(move |kind, e| spanned(kind, e.span())), "a coalition");
     let count = token(Kind::Hash)
         .ignore_then(required_name(source, "an action"))
         .then(token(Kind::Of).ignore_then(group_counted).or_not())
@@ -88,9 +98,12 @@ fn atom<'a>(source: Source<'a>, inner: Rule<'a, Expr>) -> Rule<'a, Expr> {
 
 fn prefixed<'a>(source: Source<'a>, operator: Kind, operand: Rule<'a, Expr>) -> Rule<'a, Expr> {
     recursive(|again| {
-        let applied = token(operator).then(nested(source, again, missing)).map(|(operator, operand): (Token, Expr)| {
-            Expr { span: operator.span.to(operand.span), kind: ExprKind::Prefix(operator, Box::new(operand)) }
-        });
+        let applied = token(operator).then(nested(source, again, missing)).map(
+            |(operator, operand): (Token, Expr)| Expr {
+                span: operator.span.to(operand.span),
+                kind: ExprKind::Prefix(operator, Box::new(operand)),
+            },
+        );
         applied.or(operand)
     })
     .boxed()
@@ -101,7 +114,10 @@ fn chain<'a>(operand: Rule<'a, Expr>, is_operator: fn(Kind) -> bool) -> Rule<'a,
     operand
         .then(rest)
         .map(|(first, rest)| match rest.last() {
-            Some((_, last)) => Expr { span: first.span.to(last.span), kind: ExprKind::Chain(Box::new(first), rest) },
+            Some((_, last)) => Expr {
+                span: first.span.to(last.span),
+                kind: ExprKind::Chain(Box::new(first), rest),
+            },
             None => first,
         })
         .boxed()
@@ -118,9 +134,10 @@ fn range(bound: Rule<'_, Expr>) -> Rule<'_, Expr> {
     bound
         .then(rest)
         .map(|(low, rest)| match rest {
-            Some((dots, high)) => {
-                Expr { span: low.span.to(high.span), kind: ExprKind::Range(Box::new(low), dots.span, Box::new(high)) }
-            }
+            Some((dots, high)) => Expr {
+                span: low.span.to(high.span),
+                kind: ExprKind::Range(Box::new(low), dots.span, Box::new(high)),
+            },
             None => low,
         })
         .boxed()
@@ -143,7 +160,10 @@ fn choice_of<'a>(source: Source<'a>, operand: Rule<'a, Expr>) -> Rule<'a, Expr> 
             }
             let start = first.span;
             let mut last = first;
-            let arms = rest.into_iter().map(|(value, next)| (std::mem::replace(&mut last, next), value)).collect();
+            let arms = rest
+                .into_iter()
+                .map(|(value, next)| (std::mem::replace(&mut last, next), value))
+                .collect();
             Expr { span: start.to(last.span), kind: ExprKind::Choice(arms, Box::new(last)) }
         })
     })

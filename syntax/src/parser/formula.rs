@@ -4,8 +4,8 @@ use chumsky::prelude::*;
 
 use super::expr::{Expressions, PARENTHESES, listed, state_ref};
 use super::recovery::{
-    Expected, Parses, Rule, bracketed, here, lacking, missing_operand, name, nested, position, report, token,
-    token_where,
+    Expected, Parses, Rule, bracketed, here, lacking, missing_operand, name, nested, position,
+    report, token, token_where,
 };
 use super::source::Source;
 use crate::ast::{Brackets, Formula, FormulaKind, Path};
@@ -14,7 +14,8 @@ use crate::{Kind, Span, Temporal, Token};
 pub(super) fn formula<'a>(source: Source<'a>, expressions: &Expressions<'a>) -> Rule<'a, Formula> {
     recursive(|whole| {
         let whole = nested(source, whole, missing);
-        let unary = recursive(|again| unary(source, expressions, whole, nested(source, again, missing)));
+        let unary =
+            recursive(|again| unary(source, expressions, whole, nested(source, again, missing)));
         [Kind::And, Kind::Or, Kind::Arrow, Kind::Iff].into_iter().fold(unary.boxed(), chain)
     })
     .boxed()
@@ -29,9 +30,10 @@ fn chain(operand: Rule<'_, Formula>, connective: Kind) -> Rule<'_, Formula> {
     operand
         .then(rest)
         .map(|(first, rest)| match rest.last() {
-            Some((_, last)) => {
-                Formula { span: first.span.to(last.span), kind: FormulaKind::Chain(Box::new(first), rest) }
-            }
+            Some((_, last)) => Formula {
+                span: first.span.to(last.span),
+                kind: FormulaKind::Chain(Box::new(first), rest),
+            },
             None => first,
         })
         .boxed()
@@ -43,11 +45,10 @@ fn unary<'a>(
     whole: Rule<'a, Formula>,
     operand: Rule<'a, Formula>,
 ) -> Rule<'a, Formula> {
-    let coalition =
-        |open, close| {
-            bracketed(source, (open, close), listed(expressions.member.clone()))
-                .map(|(open, members, close)| Brackets { open, members, close })
-        };
+    let coalition = |open, close| {
+        bracketed(source, (open, close), listed(expressions.member.clone()))
+            .map(|(open, members, close)| Brackets { open, members, close })
+    };
     let truth = select! {
         Token { kind: Kind::True, .. } => FormulaKind::Truth(true),
         Token { kind: Kind::False, .. } => FormulaKind::Truth(false),
@@ -56,13 +57,17 @@ fn unary<'a>(
     let at = token(Kind::AtSign)
         .ignore_then(state_ref(source, expressions.any.clone()))
         .map(|state| state.map_or(FormulaKind::Missing, FormulaKind::At));
-    let group = bracketed(source, PARENTHESES, whole.clone()).map(|(_, inner, _)| FormulaKind::Group(Box::new(inner)));
-    let not = token(Kind::Not).then(operand.clone()).map(|(not, body)| FormulaKind::Not(not.span, Box::new(body)));
+    let group = bracketed(source, PARENTHESES, whole.clone())
+        .map(|(_, inner, _)| FormulaKind::Group(Box::new(inner)));
+    let not = token(Kind::Not)
+        .then(operand.clone())
+        .map(|(not, body)| FormulaKind::Not(not.span, Box::new(body)));
     let comply = coalition(Kind::Less, Kind::Greater)
         .then(operand.clone())
         .map(|(brackets, body)| FormulaKind::Comply(brackets, Box::new(body)));
 
-    let ability = coalition(Kind::OpenAbility, Kind::CloseAbility).map(|brackets| (false, brackets));
+    let ability =
+        coalition(Kind::OpenAbility, Kind::CloseAbility).map(|brackets| (false, brackets));
     let dual = coalition(Kind::OpenDual, Kind::CloseDual).map(|brackets| (true, brackets));
     let enforce = here().then(ability.or(dual)).then(path(source, whole, operand.clone()));
     let enforce = custom(move |input| {
@@ -70,7 +75,12 @@ fn unary<'a>(
         let path = path.unwrap_or_else(|goal| {
             report(input, Expected::Path(opened));
             let at = position(input);
-            Path { operator: Temporal::Next, operator_span: source.span(at..at), meanwhile: None, goal }
+            Path {
+                operator: Temporal::Next,
+                operator_span: source.span(at..at),
+                meanwhile: None,
+                goal,
+            }
         });
         Ok(FormulaKind::Enforce { dual, brackets, path: Box::new(path) })
     });
@@ -111,9 +121,14 @@ fn path<'a>(
     let prefixed = prefix_operator().then(operand.clone()).map(move |rest| Ok(path(None, rest)));
 
     // One pass serves `(a U b)` and `(a) U b`: trying each in turn would be exponential in nesting.
-    let inside = prefixed.clone().or(whole.clone().then(until.clone().then(whole).or_not()).map(until_or_alone));
+    let inside = prefixed
+        .clone()
+        .or(whole.clone().then(until.clone().then(whole).or_not()).map(until_or_alone));
     let parenthesised = bracketed(source, PARENTHESES, inside).map(|(open, inside, close)| {
-        inside.map_err(|inner| Formula { kind: FormulaKind::Group(Box::new(inner)), span: open.to(close) })
+        inside.map_err(|inner| Formula {
+            kind: FormulaKind::Group(Box::new(inner)),
+            span: open.to(close),
+        })
     });
     let start = choice((prefixed, parenthesised, operand.clone().map(Err)));
     let rest = until.then(operand).or_not();

@@ -77,7 +77,11 @@ pub(super) fn foreign_comment(source: Source<'_>, comment: Span) -> SyntaxError 
 }
 
 fn comment_mark(source: Source<'_>, mark: Span) -> SyntaxError {
-    mendable(mark, format!("`{}` does not start a comment; write `//`", &source.text[mark.range()]), Some("//"))
+    mendable(
+        mark,
+        format!("`{}` does not start a comment; write `//`", &source.text[mark.range()]),
+        Some("//"),
+    )
 }
 
 /// A `-` inside a name, at or just after token `at`.
@@ -89,12 +93,21 @@ pub(super) fn hyphen(source: Source<'_>, at: usize, expected: Expected) -> Optio
 
 /// The habit that explains a problem at token `at`. If that token `is_next_line`, it is not to
 /// blame.
-pub(super) fn recognise(source: Source<'_>, at: usize, expected: Expected, is_next_line: bool) -> Option<SyntaxError> {
-    let opens_line = matches!(expected, Expected::Statement | Expected::Item | Expected::Ban | Expected::Keyword(_));
+pub(super) fn recognise(
+    source: Source<'_>,
+    at: usize,
+    expected: Expected,
+    is_next_line: bool,
+) -> Option<SyntaxError> {
+    let opens_line = matches!(
+        expected,
+        Expected::Statement | Expected::Item | Expected::Ban | Expected::Keyword(_)
+    );
     let earliest = if opens_line { at } else { at.saturating_sub(2) };
     let latest = if is_next_line && !opens_line { at } else { at + 1 };
     let nearby = (earliest..latest.min(source.tokens.len())).rev();
-    let spelled = nearby.into_iter().find_map(|index| latex(source, index).or_else(|| symbol(source, index)));
+    let spelled =
+        nearby.into_iter().find_map(|index| latex(source, index).or_else(|| symbol(source, index)));
     if opens_line {
         spelled.or_else(|| declaration(source, at)).or_else(|| character(source, at))
     } else {
@@ -118,15 +131,20 @@ fn latex(source: Source<'_>, at: usize) -> Option<SyntaxError> {
 
 fn symbol(source: Source<'_>, at: usize) -> Option<SyntaxError> {
     // Of `<=>`, the parser stops at the `>`; start from the first of the joined symbols.
-    let joined = |index: &usize| source.is_joined(index + 1) && !source.kind(*index).is_some_and(Kind::ends_value);
+    let joined = |index: &usize| {
+        source.is_joined(index + 1) && !source.kind(*index).is_some_and(Kind::ends_value)
+    };
     let starts = at.checked_sub(1).filter(joined).into_iter().chain([at]);
     starts.into_iter().find_map(|index| {
         let start = source.tokens[index].span.start();
         let rest = &source.text[start..];
-        let follows_name = matches!(source.kind(index.wrapping_sub(1)), Some(Kind::Name(_))) && source.is_joined(index);
+        let follows_name = matches!(source.kind(index.wrapping_sub(1)), Some(Kind::Name(_)))
+            && source.is_joined(index);
         if let Some((theirs, ours)) = SYMBOLS.iter().find(|(theirs, _)| rest.starts_with(theirs)) {
-            let has_coalition =
-                matches!(source.kind(index.wrapping_sub(1)), Some(Kind::CloseAbility | Kind::CloseDual));
+            let has_coalition = matches!(
+                source.kind(index.wrapping_sub(1)),
+                Some(Kind::CloseAbility | Kind::CloseDual)
+            );
             let ours = match *theirs {
                 "[]" if !has_coalition => "<<>> G",
                 "–" if source.is_joined(index) && source.is_joined(index + 1) => "..",
@@ -143,7 +161,11 @@ fn symbol(source: Source<'_>, at: usize) -> Option<SyntaxError> {
 fn declaration(source: Source<'_>, at: usize) -> Option<SyntaxError> {
     let word = source.text(at);
     let (_, advice) = DECLARATIONS.iter().find(|(words, _)| words.contains(&word))?;
-    Some(mendable(source.span(at..at + 1), format!("`{word}` is not a keyword here; {advice}"), None))
+    Some(mendable(
+        source.span(at..at + 1),
+        format!("`{word}` is not a keyword here; {advice}"),
+        None,
+    ))
 }
 
 fn quantifier(source: Source<'_>, at: usize, expected: Expected) -> Option<SyntaxError> {
@@ -153,21 +175,28 @@ fn quantifier(source: Source<'_>, at: usize, expected: Expected) -> Option<Synta
     let blame = |index: usize, message: String, replacement: Option<&str>| {
         Some(mendable(source.span(index..index + 1), message, replacement))
     };
-    let ours = |path: char| if path == 'A' { ("<<>>", "on every path") } else { ("<<all>>", "on some path") };
-    let opens_path =
-        matches!(kind, Some(Kind::OpenBracket | Kind::OpenParen)) || kind.and_then(Kind::temporal).is_some();
+    let ours = |path: char| {
+        if path == 'A' { ("<<>>", "on every path") } else { ("<<all>>", "on some path") }
+    };
+    let opens_path = matches!(kind, Some(Kind::OpenBracket | Kind::OpenParen))
+        || kind.and_then(Kind::temporal).is_some();
     let ends_formula = matches!(expected, Expected::End | Expected::Path(_))
         || matches!(expected, Expected::Closer(open) if source.kind(open) == Some(Kind::OpenParen));
     match *word.as_bytes() {
         [b'A' | b'E', b'X' | b'G' | b'F'] if matches!(expected, Expected::Path(_)) => {
             let operator = &word[1..];
-            return blame(before, format!("`{word}` is CTL; after a coalition, write `{operator}`"), Some(operator));
+            return blame(
+                before,
+                format!("`{word}` is CTL; after a coalition, write `{operator}`"),
+                Some(operator),
+            );
         }
         [path @ (b'A' | b'E'), operator @ (b'X' | b'G' | b'F')] if ends_formula => {
             let (coalition, meaning) = ours(path.into());
             let replacement = format!("{coalition} {}", char::from(operator));
-            let message =
-                format!("`{word}` is CTL; write `{replacement}` ({meaning}), or name a coalition inside `<<…>>`");
+            let message = format!(
+                "`{word}` is CTL; write `{replacement}` ({meaning}), or name a coalition inside `<<…>>`"
+            );
             return blame(before, message, Some(&replacement));
         }
         [path @ (b'A' | b'E')] if ends_formula && opens_path => {
@@ -185,18 +214,27 @@ fn quantifier(source: Source<'_>, at: usize, expected: Expected) -> Option<Synta
     if matches!(word, "P" | "Pmax" | "Pmin") && kind.is_some_and(Kind::is_comparison) {
         return blame(
             before,
-            format!("`{word}` is PRISM; there are no probabilities here: write `<<A>> F p` for what A can enforce"),
+            format!(
+                "`{word}` is PRISM; there are no probabilities here: write `<<A>> F p` for what A can enforce"
+            ),
             None,
         );
     }
-    if matches!(word, "int" | "double" | "bool") && source.kind(before.wrapping_sub(1)) == Some(Kind::Const) {
+    if matches!(word, "int" | "double" | "bool")
+        && source.kind(before.wrapping_sub(1)) == Some(Kind::Const)
+    {
         return blame(before, format!("constants have no declared type; remove `{word}`"), None);
     }
-    let glued = [before, at.saturating_sub(2)].into_iter().find(|&index| source.text(index).contains('𝒰'));
+    let glued =
+        [before, at.saturating_sub(2)].into_iter().find(|&index| source.text(index).contains('𝒰'));
     let glued = glued.filter(|&index| source.text(index) != "𝒰");
     if let (Expected::Path(_), Some(glued)) = (expected, glued) {
         let spaced = source.text(glued).replace('𝒰', " 𝒰 ");
-        return blame(glued, "`𝒰` is a letter, so it needs a space on each side".to_owned(), Some(spaced.trim()));
+        return blame(
+            glued,
+            "`𝒰` is a letter, so it needs a space on each side".to_owned(),
+            Some(spaced.trim()),
+        );
     }
     match expected {
         _ if ends_formula
@@ -206,13 +244,19 @@ fn quantifier(source: Source<'_>, at: usize, expected: Expected) -> Option<Synta
             let message = "there is no weak until or release; `[[A]] (p U q)` is the dual of until, and `G` is always";
             blame(at, message.to_owned(), None)
         }
-        Expected::Thing("a formula") if kind == Some(Kind::OpenBracket) => {
-            blame(at, "single `[` is no operator; write `[[A]] X p` for what A cannot avoid".to_owned(), None)
-        }
-        Expected::Thing("a formula") if matches!(kind, Some(Kind::Hash | Kind::Number)) => {
-            blame(at, "a formula cannot count or compare; give the states a `label`, and use that".to_owned(), None)
-        }
-        Expected::Path(_) if source.text(at.wrapping_sub(3)) == "<" && source.text(at.wrapping_sub(2)) == ">" => {
+        Expected::Thing("a formula") if kind == Some(Kind::OpenBracket) => blame(
+            at,
+            "single `[` is no operator; write `[[A]] X p` for what A cannot avoid".to_owned(),
+            None,
+        ),
+        Expected::Thing("a formula") if matches!(kind, Some(Kind::Hash | Kind::Number)) => blame(
+            at,
+            "a formula cannot count or compare; give the states a `label`, and use that".to_owned(),
+            None,
+        ),
+        Expected::Path(_)
+            if source.text(at.wrapping_sub(3)) == "<" && source.text(at.wrapping_sub(2)) == ">" =>
+        {
             let message = "`<>` says that nobody complies; for \"eventually\" write `F`".to_owned();
             Some(mendable(source.span(at - 3..at - 1), message, Some("F")))
         }
@@ -227,15 +271,19 @@ fn quantifier(source: Source<'_>, at: usize, expected: Expected) -> Option<Synta
 
 fn arithmetic(source: Source<'_>, at: usize) -> Option<SyntaxError> {
     let before = at.checked_sub(1)?;
-    let operand_at = |index| !source.starts_line(index) && source.kind(index).is_some_and(Kind::starts_value);
+    let operand_at =
+        |index| !source.starts_line(index) && source.kind(index).is_some_and(Kind::starts_value);
     let is_percent = |index| source.kind(index) == Some(Kind::Percent);
-    if let Some(sign) = [at, before].into_iter().find(|&index| is_percent(index) && operand_at(index + 1)) {
+    if let Some(sign) =
+        [at, before].into_iter().find(|&index| is_percent(index) && operand_at(index + 1))
+    {
         let message = "`%` is a share of the agents, as in `80%`; for a remainder write `mod`, and for a comment `//`";
         return Some(mendable(source.span(sign..sign + 1), message.to_owned(), Some("mod")));
     }
     let found = source.text(at);
-    let is_exponent =
-        source.kind(before) == Some(Kind::Number) && source.is_joined(at) && found.starts_with(['e', 'E']);
+    let is_exponent = source.kind(before) == Some(Kind::Number)
+        && source.is_joined(at)
+        && found.starts_with(['e', 'E']);
     let message = if is_percent(at) {
         "`%` goes after a number only; for another share of the agents write `x / 100 * size(all)`"
     } else if is_exponent || found == "^" || (found == "*" && source.text(before) == "*") {

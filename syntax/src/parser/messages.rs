@@ -10,7 +10,11 @@ use crate::{Kind, Span, SyntaxError};
 pub(super) fn describe(source: Source<'_>, Problem { at, expected }: Problem) -> SyntaxError {
     let error = |span, message| SyntaxError { span, message, is_limit: false, replacement: None };
     let token = |index: usize| {
-        if index < source.tokens.len() { source.span(index..index + 1) } else { source.span(index..index) }
+        if index < source.tokens.len() {
+            source.span(index..index + 1)
+        } else {
+            source.span(index..index)
+        }
     };
     let found = quoted(source.text(at));
     let previous = quoted(source.text(at.wrapping_sub(1)));
@@ -18,18 +22,26 @@ pub(super) fn describe(source: Source<'_>, Problem { at, expected }: Problem) ->
     if let Some(hyphen) = habits::hyphen(source, at, expected) {
         return hyphen;
     }
-    let is_certain = matches!(expected, Expected::Shallower | Expected::CloseBrace(_) | Expected::Unreserved);
-    let is_absent = source.starts_line(at) && (source.ends_statement(at) || source.kind(at).is_some_and(ends_line));
+    let is_certain =
+        matches!(expected, Expected::Shallower | Expected::CloseBrace(_) | Expected::Unreserved);
+    let is_absent = source.starts_line(at)
+        && (source.ends_statement(at) || source.kind(at).is_some_and(ends_line));
     if !is_certain && let Some(habit) = habits::recognise(source, at, expected, is_absent) {
         return habit;
     }
     // What is missing at the end of a line belongs to that line, not to the next.
-    let place = token(if is_absent || source.ends_statement(at) { at.saturating_sub(1) } else { at });
-    let instead =
-        if place == token(at) && !source.text(at).is_empty() { format!(", but found {found}") } else { String::new() };
+    let place =
+        token(if is_absent || source.ends_statement(at) { at.saturating_sub(1) } else { at });
+    let instead = if place == token(at) && !source.text(at).is_empty() {
+        format!(", but found {found}")
+    } else {
+        String::new()
+    };
 
     match expected {
-        Expected::Thing(what) => error(place, format!("{previous} must be followed by {what}{instead}")),
+        Expected::Thing(what) => {
+            error(place, format!("{previous} must be followed by {what}{instead}"))
+        }
         Expected::Closer(open) => {
             let opener = source.text(open);
             let closer = closer_of(source.text(open));
@@ -57,12 +69,18 @@ pub(super) fn describe(source: Source<'_>, Problem { at, expected }: Problem) ->
         }
         Expected::Unreserved if source.kind(at).and_then(Kind::temporal).is_some() => error(
             token(at),
-            format!("{found} is an operator in formulas, so it cannot name a proposition or a formula"),
+            format!(
+                "{found} is an operator in formulas, so it cannot name a proposition or a formula"
+            ),
         ),
-        Expected::Unreserved => error(token(at), format!("{found} is a reserved word, so it cannot be a name")),
+        Expected::Unreserved => {
+            error(token(at), format!("{found} is a reserved word, so it cannot be a name"))
+        }
         Expected::End => error(token(at), stray(source, at, &found, &previous)),
         Expected::Statement => error(token(at), misplaced(source, at, &found)),
-        Expected::Item if source.kind(at) == Some(Kind::Forbid) => error(token(at), misplaced(source, at, &found)),
+        Expected::Item if source.kind(at) == Some(Kind::Forbid) => {
+            error(token(at), misplaced(source, at, &found))
+        }
         Expected::Item => error(
             token(at),
             format!(
@@ -71,18 +89,23 @@ pub(super) fn describe(source: Source<'_>, Problem { at, expected }: Problem) ->
         ),
         Expected::Ban => error(
             token(at),
-            format!("{found} cannot start a line of a norm, which holds bans such as `forbid a for C`"),
+            format!(
+                "{found} cannot start a line of a norm, which holds bans such as `forbid a for C`"
+            ),
         ),
         Expected::OpenBrace if source.starts_line(at) => {
             error(token(at - 1), format!("the lines after {previous} need `{{` before them"))
         }
-        Expected::OpenBrace => error(token(at), format!("{previous} needs `{{` after it, but found {found}")),
+        Expected::OpenBrace => {
+            error(token(at), format!("{previous} needs `{{` after it, but found {found}"))
+        }
         Expected::CloseBrace(open) => {
             error(token(open), "this `{` is never closed: add `}` after its last line".to_owned())
         }
         Expected::Shallower => {
-            let message =
-                format!("this is nested more than {MAX_NESTING} deep; name a part of it with `formula` or `const`");
+            let message = format!(
+                "this is nested more than {MAX_NESTING} deep; name a part of it with `formula` or `const`"
+            );
             SyntaxError { is_limit: true, ..error(place, message) }
         }
     }
@@ -107,7 +130,8 @@ fn closer_of(opener: &str) -> String {
 }
 
 fn closer_hint(source: Source<'_>, open: usize, at: usize) -> &'static str {
-    let in_coalition = matches!(source.kind(open), Some(Kind::Less | Kind::OpenAbility | Kind::OpenDual));
+    let in_coalition =
+        matches!(source.kind(open), Some(Kind::Less | Kind::OpenAbility | Kind::OpenDual));
     let after_prefix = source.kind(open + 1).and_then(Kind::temporal).is_some();
     match source.kind(at) {
         Some(Kind::Greater) => "",
@@ -130,7 +154,13 @@ fn stray(source: Source<'_>, at: usize, found: &str, previous: &str) -> String {
             "{found} does not belong here; the orders are `assert … under … at …` (a `check` takes no `at`), \
              `actions … for … if …` and `forbid … for … at … if …`"
         ),
-        Some(Kind::CloseParen | Kind::CloseBrace | Kind::CloseBracket | Kind::CloseAbility | Kind::CloseDual) => {
+        Some(
+            Kind::CloseParen
+            | Kind::CloseBrace
+            | Kind::CloseBracket
+            | Kind::CloseAbility
+            | Kind::CloseDual,
+        ) => {
             format!("this {found} closes nothing")
         }
         Some(Kind::Name(_) | Kind::Number | Kind::Hash | Kind::AtSign | Kind::OpenParen) => {
@@ -142,13 +172,17 @@ fn stray(source: Source<'_>, at: usize, found: &str, previous: &str) -> String {
 
 fn misplaced(source: Source<'_>, at: usize, found: &str) -> String {
     match source.kind(at) {
-        Some(Kind::Forbid) => "`forbid` belongs inside a norm, as in `norm rules { forbid a }`".to_owned(),
+        Some(Kind::Forbid) => {
+            "`forbid` belongs inside a norm, as in `norm rules { forbid a }`".to_owned()
+        }
         Some(Kind::CloseBrace) => "this `}` closes nothing".to_owned(),
         Some(kind) if kind.starts_item() || kind == Kind::Arrow => {
             format!("{found} belongs inside the braces of a state")
         }
         _ => {
-            format!("{found} cannot start a statement, which begins with a keyword such as `state`, `norm` or `check`")
+            format!(
+                "{found} cannot start a statement, which begins with a keyword such as `state`, `norm` or `check`"
+            )
         }
     }
 }

@@ -55,7 +55,11 @@ impl<'a> chumsky::error::Error<'a, &'a [Token]> for Problem {}
 
 /// Only the first token of an alternative can fail this way, and the failure is never reported.
 impl<'a, L> LabelError<'a, &'a [Token], L> for Problem {
-    fn expected_found<E: IntoIterator<Item = L>>(_: E, _: Option<MaybeRef<'a, Token>>, span: SimpleSpan) -> Self {
+    fn expected_found<E: IntoIterator<Item = L>>(
+        _: E,
+        _: Option<MaybeRef<'a, Token>>,
+        span: SimpleSpan,
+    ) -> Self {
         Problem { at: span.start, expected: Expected::End }
     }
 }
@@ -83,7 +87,11 @@ pub(super) fn report(input: &mut Cursor<'_, '_>, expected: Expected) {
     }
 }
 
-pub(super) fn skip_until(input: &mut Cursor<'_, '_>, source: Source<'_>, stop: impl Fn(usize) -> bool) {
+pub(super) fn skip_until(
+    input: &mut Cursor<'_, '_>,
+    source: Source<'_>,
+    stop: impl Fn(usize) -> bool,
+) {
     let start = position(input);
     while input.peek().is_some() && !stop(position(input)) {
         input.skip();
@@ -99,7 +107,9 @@ pub(super) fn eat(input: &mut Cursor<'_, '_>, kind: Kind) -> Option<Token> {
     input.peek().filter(|token| token.kind == kind).inspect(|_| input.skip())
 }
 
-pub(super) fn token_where<'a>(wanted: impl Fn(Kind) -> bool + Clone + 'a) -> impl Parses<'a, Token> {
+pub(super) fn token_where<'a>(
+    wanted: impl Fn(Kind) -> bool + Clone + 'a,
+) -> impl Parses<'a, Token> {
     any().filter(move |token: &Token| wanted(token.kind))
 }
 
@@ -116,7 +126,10 @@ pub(super) fn lacking<'a>(expected: Expected) -> impl Parses<'a, ()> {
 }
 
 /// `parser`, or else `None` after reporting that `what` is missing.
-pub(super) fn required<'a, T: 'a>(parser: impl Parses<'a, T>, what: &'static str) -> impl Parses<'a, Option<T>> {
+pub(super) fn required<'a, T: 'a>(
+    parser: impl Parses<'a, T>,
+    what: &'static str,
+) -> impl Parses<'a, Option<T>> {
     parser.map(Some).or(lacking(Expected::Thing(what)).map(|()| None))
 }
 
@@ -127,10 +140,13 @@ pub(super) fn list<'a, T: 'a>(item: impl Parses<'a, Option<T>>) -> impl Parses<'
 }
 
 /// One or more inside brackets, where a last comma is allowed.
-pub(super) fn enclosed_list<'a, T: 'a>(item: impl Parses<'a, Option<T>>) -> impl Parses<'a, Vec<T>> {
+pub(super) fn enclosed_list<'a, T: 'a>(
+    item: impl Parses<'a, Option<T>>,
+) -> impl Parses<'a, Vec<T>> {
     let closer = token_where(|kind| matches!(kind, Kind::CloseBrace | Kind::CloseBracket));
     let comma = token(Kind::Comma).then(closer.not());
-    let items = item.separated_by(comma).collect::<Vec<_>>().then_ignore(token(Kind::Comma).or_not());
+    let items =
+        item.separated_by(comma).collect::<Vec<_>>().then_ignore(token(Kind::Comma).or_not());
     items.map(|items| items.into_iter().flatten().collect())
 }
 
@@ -165,7 +181,8 @@ pub(super) fn nested<'a, T: 'a>(
     custom(move |input| {
         let at = position(input);
         // A prefix operator and the parenthesis after it are one level to a reader.
-        let shares_level = source.kind(at) == Some(Kind::OpenParen) && is_prefix(source.kind(at.wrapping_sub(1)));
+        let shares_level =
+            source.kind(at) == Some(Kind::OpenParen) && is_prefix(source.kind(at.wrapping_sub(1)));
         let step = usize::from(!shares_level);
         if input.state().depth + step > MAX_NESTING {
             report(input, Expected::Shallower);
@@ -181,14 +198,18 @@ pub(super) fn nested<'a, T: 'a>(
 }
 
 fn is_prefix(kind: Option<Kind>) -> bool {
-    kind.is_some_and(|kind| matches!(kind, Kind::Not | Kind::Minus | Kind::Greater) || kind.temporal().is_some())
+    kind.is_some_and(|kind| {
+        matches!(kind, Kind::Not | Kind::Minus | Kind::Greater) || kind.temporal().is_some()
+    })
 }
 
 /// The keyword, or a name that is plainly a slip for it, which is reported.
 pub(super) fn keyword(source: Source<'_>, kind: Kind) -> impl Parses<'_, Span> {
     custom(move |input| {
         let at = position(input);
-        source.intended(at, |found| found == kind).ok_or(Problem { at, expected: Expected::Statement })?;
+        source
+            .intended(at, |found| found == kind)
+            .ok_or(Problem { at, expected: Expected::Statement })?;
         if source.kind(at) != Some(kind) {
             report(input, Expected::Keyword(kind));
         }
@@ -202,7 +223,10 @@ pub(super) fn name<'a>() -> impl Parses<'a, Name> {
 }
 
 /// A name that must be there. A reserved word in its place is consumed, so that it starts nothing.
-pub(super) fn required_name<'a>(source: Source<'a>, what: &'static str) -> impl Parses<'a, Option<Name>> {
+pub(super) fn required_name<'a>(
+    source: Source<'a>,
+    what: &'static str,
+) -> impl Parses<'a, Option<Name>> {
     let absent = custom(move |input| {
         if is_reserved_word_as_name(source, position(input)) {
             report(input, Expected::Unreserved);
@@ -236,7 +260,19 @@ pub(super) fn is_reserved_word_as_name(source: Source<'_>, at: usize) -> bool {
     use Kind::*;
     let could_follow_name = matches!(
         source.kind(at + 1),
-        Some(Equal | Comma | Colon | OpenBrace | CloseBrace | OpenBracket | Semicolon | Arrow | And | Or | CloseParen)
+        Some(
+            Equal
+                | Comma
+                | Colon
+                | OpenBrace
+                | CloseBrace
+                | OpenBracket
+                | Semicolon
+                | Arrow
+                | And
+                | Or
+                | CloseParen
+        )
     );
     let is_reserved = Kind::keyword(source.text(at)).is_some();
     let stands_as_name = could_follow_name || source.starts_line(at + 1) || source.is_glued(at);
@@ -252,7 +288,8 @@ pub(super) fn here<'a>() -> impl Parses<'a, usize> {
 pub(super) fn missing_operand<'a>(source: Source<'a>, what: &'static str) -> impl Parses<'a, ()> {
     custom(move |input| {
         let at = position(input);
-        let opens_line = source.kind(at).is_some_and(|kind| kind.starts_statement() || kind.starts_item());
+        let opens_line =
+            source.kind(at).is_some_and(|kind| kind.starts_statement() || kind.starts_item());
         if opens_line && is_reserved_word_as_name(source, at) {
             report(input, Expected::Unreserved);
             skip_one(input, source);

@@ -33,13 +33,19 @@ impl<'a> Source<'a> {
     /// Whether the token at `index` directly follows the one before it.
     pub(super) fn is_joined(self, index: usize) -> bool {
         let before = self.tokens.get(index.wrapping_sub(1));
-        before.zip(self.tokens.get(index)).is_some_and(|(before, token)| before.span.end() == token.span.start())
+        before
+            .zip(self.tokens.get(index))
+            .is_some_and(|(before, token)| before.span.end() == token.span.start())
     }
 
     /// The bytes of these tokens; for none, the place after the token before.
     pub(super) fn span(self, tokens: Range<usize>) -> Span {
         let end = self.tokens[..tokens.end].last().map_or(0, |token| token.span.end());
-        if tokens.is_empty() { Span::at(end) } else { Span::new(self.tokens[tokens.start].span.start(), end) }
+        if tokens.is_empty() {
+            Span::at(end)
+        } else {
+            Span::new(self.tokens[tokens.start].span.start(), end)
+        }
     }
 
     /// How far the token stands from the start of its line.
@@ -54,7 +60,9 @@ impl<'a> Source<'a> {
         if !matches!(kind, Kind::Name(_)) {
             return wanted(kind).then_some(kind);
         }
-        let written = Some(self.text(index)).filter(|text| SLIP_LENGTHS.contains(&text.len()))?.to_lowercase();
+        let written = Some(self.text(index))
+            .filter(|text| SLIP_LENGTHS.contains(&text.len()))?
+            .to_lowercase();
         let is_slip = |word: &str| strsim::damerau_levenshtein(word, &written) <= 1;
         KEYWORDS.iter().find(|&&(word, kind)| wanted(kind) && is_slip(word)).map(|&(_, kind)| kind)
     }
@@ -62,7 +70,9 @@ impl<'a> Source<'a> {
     /// Whether recovery should take the token for the start of a line of the `wanted` kind.
     pub(super) fn opens(self, index: usize, wanted: impl Fn(Kind) -> bool) -> bool {
         match self.kind(index) {
-            Some(Kind::Name(_)) => self.starts_line(index) && self.intended(index, wanted).is_some(),
+            Some(Kind::Name(_)) => {
+                self.starts_line(index) && self.intended(index, wanted).is_some()
+            }
             kind => kind.is_some_and(wanted) && !self.is_glued(index),
         }
     }
@@ -84,11 +94,13 @@ impl<'a> Source<'a> {
         let before = index.wrapping_sub(1);
         (self.is_joined(index) && matches!(self.kind(before), Some(Kind::Hash | Kind::AtSign)))
             || self.is_hyphen(before)
-            || (self.is_hyphen(index + 1) && !matches!(self.kind(index), Some(Kind::Agents | Kind::When)))
+            || (self.is_hyphen(index + 1)
+                && !matches!(self.kind(index), Some(Kind::Agents | Kind::When)))
     }
 
     /// Whether no statement can go on past `index`.
     pub(super) fn ends_statement(self, index: usize) -> bool {
-        matches!(self.kind(index), None | Some(Kind::UnclosedComment)) || self.opens(index, Kind::starts_statement)
+        matches!(self.kind(index), None | Some(Kind::UnclosedComment))
+            || self.opens(index, Kind::starts_statement)
     }
 }

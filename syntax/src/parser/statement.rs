@@ -6,8 +6,9 @@ use super::block::{norm, state};
 use super::expr::{BRACES, expressions, state_ref};
 use super::formula::formula;
 use super::recovery::{
-    Cursor, Expected, Parses, Problem, Rule, bracketed, enclosed_list, here, is_reserved_word_as_name, keyword, list,
-    name, position, proposition_name, report, required, required_name, skip_until, token,
+    Cursor, Expected, Parses, Problem, Rule, bracketed, enclosed_list, here,
+    is_reserved_word_as_name, keyword, list, name, position, proposition_name, report, required,
+    required_name, skip_until, token,
 };
 use super::source::Source;
 use crate::Kind;
@@ -21,14 +22,20 @@ pub(super) fn statements(source: Source<'_>) -> Rule<'_, Vec<Statement>> {
         progress.line_is_broken = false;
         progress.statement_is_broken = false;
         let kind = input.parse(&body)?;
-        if source.kind(position(input)) == Some(Kind::Semicolon) && is_infix(source, position(input) + 1) {
+        if source.kind(position(input)) == Some(Kind::Semicolon)
+            && is_infix(source, position(input) + 1)
+        {
             input.skip();
         }
         if continues_statement(input, source, start) {
             report(input, Expected::End);
             skip_until(input, source, |index| source.ends_statement(index));
         }
-        Ok(Statement { kind, span: source.span(start..position(input)), broken: input.state().statement_is_broken })
+        Ok(Statement {
+            kind,
+            span: source.span(start..position(input)),
+            broken: input.state().statement_is_broken,
+        })
     });
     let semicolons = token(Kind::Semicolon).repeated();
     semicolons.clone().ignore_then(statement.then_ignore(semicolons).repeated().collect()).boxed()
@@ -51,7 +58,9 @@ fn is_infix(source: Source<'_>, at: usize) -> bool {
     use Kind::*;
     source.kind(at).is_some_and(|kind| match kind {
         Minus => !(source.text(at + 1) == "-" && source.is_joined(at + 1)),
-        And | Or | Backslash | Iff | Plus | Star | Slash | Mod | DotDot | Comma | Under | At => true,
+        And | Or | Backslash | Iff | Plus | Star | Slash | Mod | DotDot | Comma | Under | At => {
+            true
+        }
         _ => kind.is_comparison() || kind.temporal() == Some(crate::Temporal::Until),
     })
 }
@@ -75,25 +84,40 @@ fn statement_kind(source: Source<'_>) -> Rule<'_, StatementKind> {
     let named_formula = definition(Kind::Formula, proposition_name(source))
         .then(formula.clone())
         .map(|(name, body)| StatementKind::Formula { name, body });
-    let named_agents = bracketed(source, BRACES, enclosed_list(required_name(source, "an agent's name")))
-        .map(|(_, names, _)| StatementKind::NamedAgents(names));
-    let agents = keyword(source, Kind::Agents).ignore_then(named_agents.or(expr.map(StatementKind::Agents)));
-    let initial = keyword(source, Kind::Initial).ignore_then(states.clone()).map(StatementKind::Initial);
+    let named_agents =
+        bracketed(source, BRACES, enclosed_list(required_name(source, "an agent's name")))
+            .map(|(_, names, _)| StatementKind::NamedAgents(names));
+    let agents =
+        keyword(source, Kind::Agents).ignore_then(named_agents.or(expr.map(StatementKind::Agents)));
+    let initial =
+        keyword(source, Kind::Initial).ignore_then(states.clone()).map(StatementKind::Initial);
 
     let reserved_check_name = here()
-        .filter(move |&at| source.kind(at + 1) == Some(Kind::Colon) && is_reserved_word_as_name(source, at))
+        .filter(move |&at| {
+            source.kind(at + 1) == Some(Kind::Colon) && is_reserved_word_as_name(source, at)
+        })
         .ignore_then(required_name(source, "a name"));
-    let check_name = name().map(Some).or(reserved_check_name).then_ignore(token(Kind::Colon)).or_not();
+    let check_name =
+        name().map(Some).or(reserved_check_name).then_ignore(token(Kind::Colon)).or_not();
     let under = clause(source, Kind::Under, list(required_name(source, "a norm"))).or_not();
     let check_body = check_name.then(formula).then(under).boxed();
-    let check = keyword(source, Kind::Check).then(check_body.clone()).map(|parts| (false, parts, None));
+    let check =
+        keyword(source, Kind::Check).then(check_body.clone()).map(|parts| (false, parts, None));
     let assertion = keyword(source, Kind::Assert)
         .then(check_body)
         .then(clause(source, Kind::At, states).or_not())
         .map(|(parts, at)| (true, parts, at));
-    let check = check.or(assertion).map(|(is_assertion, (keyword, ((name, formula), under)), at)| {
-        StatementKind::Check(Check { keyword, is_assertion, name: name.flatten(), formula, under, at })
-    });
+    let check =
+        check.or(assertion).map(|(is_assertion, (keyword, ((name, formula), under)), at)| {
+            StatementKind::Check(Check {
+                keyword,
+                is_assertion,
+                name: name.flatten(),
+                formula,
+                under,
+                at,
+            })
+        });
 
     let state = state(source, &expressions);
     let norm = norm(source, &expressions);
@@ -108,11 +132,19 @@ fn junk(source: Source<'_>) -> impl Parses<'_, StatementKind> {
         let first = source.kind(at).ok_or(Problem { at, expected: Expected::Statement })?;
         report(input, Expected::Statement);
         let runs_to_end = first == Kind::UnclosedComment;
-        skip_until(input, source, |index| index > at && !runs_to_end && source.ends_statement(index));
+        skip_until(input, source, |index| {
+            index > at && !runs_to_end && source.ends_statement(index)
+        });
         Ok(StatementKind::Junk)
     })
 }
 
-fn clause<'a, T: 'a>(source: Source<'a>, kind: Kind, list: impl Parses<'a, Vec<T>>) -> impl Parses<'a, Clause<T>> {
-    token(kind).ignore_then(list).map_with(move |list, e| Clause { list, span: source.span(e.span().into_range()) })
+fn clause<'a, T: 'a>(
+    source: Source<'a>,
+    kind: Kind,
+    list: impl Parses<'a, Vec<T>>,
+) -> impl Parses<'a, Clause<T>> {
+    token(kind)
+        .ignore_then(list)
+        .map_with(move |list, e| Clause { list, span: source.span(e.span().into_range()) })
 }

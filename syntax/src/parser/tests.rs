@@ -9,12 +9,21 @@ fn grouping(text: &str) -> String {
     assert!(tree.errors.is_empty(), "{text}: {:?}", tree.errors);
     let compound = Node::Statement(&tree.statements[0]).descendants().filter(|node| match node {
         Node::Expr(expr) => {
-            matches!(expr.kind, ExprKind::Chain(..) | ExprKind::Prefix(..) | ExprKind::Range(..) | ExprKind::Choice(..))
+            matches!(
+                expr.kind,
+                ExprKind::Chain(..)
+                    | ExprKind::Prefix(..)
+                    | ExprKind::Range(..)
+                    | ExprKind::Choice(..)
+            )
         }
-        Node::Formula(formula) => !matches!(formula.kind, FormulaKind::Name(_) | FormulaKind::Group(_)),
+        Node::Formula(formula) => {
+            !matches!(formula.kind, FormulaKind::Name(_) | FormulaKind::Group(_))
+        }
         _ => false,
     });
-    let mut marks: Vec<_> = compound.flat_map(|node| [(node.span().start(), '{'), (node.span().end(), '}')]).collect();
+    let mut marks: Vec<_> =
+        compound.flat_map(|node| [(node.span().start(), '{'), (node.span().end(), '}')]).collect();
     marks.sort_unstable();
     let mut marked = text.to_owned();
     for (at, mark) in marks.into_iter().rev() {
@@ -30,7 +39,12 @@ fn errors(texts: &[&str], expected: Expect) {
         let [error] = &tree.errors[..] else { panic!("{text}: {:#?}", tree.errors) };
         assert!(error.span.end() <= text.len(), "{text}: the error is on the next line");
         assert!(!tree.statements.last().unwrap().broken, "{text}: breaks its neighbour");
-        format!("{}\n    [{}] {}\n", text.replace('\n', "⏎"), tree.source(error.span), error.message)
+        format!(
+            "{}\n    [{}] {}\n",
+            text.replace('\n', "⏎"),
+            tree.source(error.span),
+            error.message
+        )
     });
     expected.assert_eq(&lines.collect::<String>());
 }
@@ -367,7 +381,9 @@ fn nesting_has_a_limit() {
         ("const c = ", "a ? ", " : b"),
         ("const c = ", "max(1, ", ")"),
     ] {
-        let nest = |depth| parse(format!("{start}{}p{}\ncheck p", open.repeat(depth), close.repeat(depth)));
+        let nest = |depth| {
+            parse(format!("{start}{}p{}\ncheck p", open.repeat(depth), close.repeat(depth)))
+        };
         assert!(nest(MAX_NESTING).errors.is_empty(), "{open}");
         let deep = nest(50_000);
         assert!(matches!(&deep.errors[..], [error] if error.is_limit), "{open}");

@@ -20,13 +20,14 @@ pub(super) fn needs_coalition(source: Source<'_>, at: usize) -> String {
         Some(Temporal::Until) => format!("(p {operator} q)"),
         _ => format!("{operator} p"),
     };
-    let compliance = [1, 2, 3]
-        .into_iter()
-        .map(|back| at.wrapping_sub(back))
-        .find(|&index| source.kind(index) == Some(Kind::Greater) && (index + 1 == at || example.starts_with('(')));
+    let compliance = [1, 2, 3].into_iter().map(|back| at.wrapping_sub(back)).find(|&index| {
+        source.kind(index) == Some(Kind::Greater) && (index + 1 == at || example.starts_with('('))
+    });
     let general = format!("`{operator}` needs a coalition before it, such as `<<A>> {example}`");
     match compliance {
-        Some(_) => format!("{general}: single brackets, `<A>`, say who complies with the norm, not who can enforce"),
+        Some(_) => format!(
+            "{general}: single brackets, `<A>`, say who complies with the norm, not who can enforce"
+        ),
         None => general,
     }
 }

@@ -33,7 +33,8 @@ fn without_literals_a_fix_is_a_command_that_asks_for_the_edit() {
         let asked = client.wait_for(|it| it["method"] == "workspace/applyEdit");
         let edits = json!([{ "range": range(0, 39, 44), "newText": "ready" }]);
         assert_eq!(asked["params"]["edit"]["changes"][URI], edits);
-        let answer = json!({ "jsonrpc": "2.0", "id": asked["id"], "result": { "applied": is_applied } });
+        let answer =
+            json!({ "jsonrpc": "2.0", "id": asked["id"], "result": { "applied": is_applied } });
         client.write(answer.to_string().as_bytes());
         assert_eq!(client.response(id).get("error").is_none(), is_applied);
     }
@@ -52,9 +53,11 @@ fn rename_options_are_for_clients_that_prepare() {
 #[test]
 fn hovers_come_in_the_first_format_listed() {
     for formats in [["plaintext", "markdown"], ["markdown", "plaintext"]] {
-        let mut client = client_with(json!({ "textDocument": { "hover": { "contentFormat": formats } } }));
+        let mut client =
+            client_with(json!({ "textDocument": { "hover": { "contentFormat": formats } } }));
         client.open(MISSPELT);
-        let hover = client.ask("textDocument/hover", json!({ "position": position_of(MISSPELT, "ready") }));
+        let hover =
+            client.ask("textDocument/hover", json!({ "position": position_of(MISSPELT, "ready") }));
         assert_eq!(hover["contents"]["kind"], formats[0]);
     }
 }

@@ -6,7 +6,8 @@ use serde_json::json;
 use super::{client_with, opened, range};
 use crate::binary::{BINARY, read, root};
 
-const SMALL: &str = "agents 10\ncoalition 𝒜 = 1 .. 60%\nstate q {\n  label p\n}\ncheck ⟨𝒜⟩⟨⟨𝒜⟩⟩○p\n";
+const SMALL: &str =
+    "agents 10\ncoalition 𝒜 = 1 .. 60%\nstate q {\n  label p\n}\ncheck ⟨𝒜⟩⟨⟨𝒜⟩⟩○p\n";
 
 #[test]
 fn the_lens_follows_the_text() {
@@ -22,8 +23,8 @@ fn the_lens_follows_the_text() {
     );
     client.close();
     assert_eq!(
-        client.wait_for(|it| it["method"] == "textDocument/publishDiagnostics" && it["params"]["version"].is_null())["params"]
-            ["diagnostics"],
+        client.wait_for(|it| it["method"] == "textDocument/publishDiagnostics"
+            && it["params"]["version"].is_null())["params"]["diagnostics"],
         json!([])
     );
 }
@@ -35,10 +36,14 @@ fn hovers_come_as_markdown_or_as_plain_text() {
     assert_eq!(hover["range"], range(5, 10, 16));
     assert!(hover["contents"]["value"].as_str().unwrap().starts_with("**Ability** `⟨⟨𝒜⟩⟩`"));
 
-    let mut client = client_with(json!({ "textDocument": { "hover": { "contentFormat": ["plaintext"] } } }));
+    let mut client =
+        client_with(json!({ "textDocument": { "hover": { "contentFormat": ["plaintext"] } } }));
     client.open(SMALL);
     let contents = client.ask("textDocument/hover", position)["contents"].take();
-    assert!(contents["kind"] == "plaintext" && contents["value"].as_str().unwrap().starts_with("Ability `⟨⟨𝒜⟩⟩`"));
+    assert!(
+        contents["kind"] == "plaintext"
+            && contents["value"].as_str().unwrap().starts_with("Ability `⟨⟨𝒜⟩⟩`")
+    );
 }
 
 #[test]
@@ -49,11 +54,22 @@ fn navigation_and_rename() {
         client.ask("textDocument/definition", json!({ "position": position })),
         json!([{ "uri": URI, "range": range(1, 10, 12) }])
     );
-    let references = client
-        .ask("textDocument/references", json!({ "position": position, "context": { "includeDeclaration": false } }));
-    assert_eq!(references, json!([{ "uri": URI, "range": range(5, 7, 9) }, { "uri": URI, "range": range(5, 12, 14) }]));
-    assert_eq!(client.ask("textDocument/documentHighlight", json!({ "position": position }))[0]["kind"], 3);
-    assert_eq!(client.ask("textDocument/prepareRename", json!({ "position": position })), range(5, 7, 9));
+    let references = client.ask(
+        "textDocument/references",
+        json!({ "position": position, "context": { "includeDeclaration": false } }),
+    );
+    assert_eq!(
+        references,
+        json!([{ "uri": URI, "range": range(5, 7, 9) }, { "uri": URI, "range": range(5, 12, 14) }])
+    );
+    assert_eq!(
+        client.ask("textDocument/documentHighlight", json!({ "position": position }))[0]["kind"],
+        3
+    );
+    assert_eq!(
+        client.ask("textDocument/prepareRename", json!({ "position": position })),
+        range(5, 7, 9)
+    );
     assert_eq!(
         client.ask("textDocument/rename", json!({ "position": position, "newName": "A" }))["changes"][URI]
             .as_array()
@@ -72,15 +88,26 @@ fn navigation_and_rename() {
 fn views_of_the_whole_file() {
     let mut client = opened(SMALL);
     assert_eq!(client.ask("textDocument/documentSymbol", json!({}))[2]["containerName"], "q");
-    assert_eq!(client.ask("textDocument/foldingRange", json!({})), json!([{ "startLine": 2, "endLine": 3 }]));
     assert_eq!(
-        client.ask("textDocument/selectionRange", json!({ "positions": [position_of(SMALL, "60")] }))[0]["parent"]["range"],
+        client.ask("textDocument/foldingRange", json!({})),
+        json!([{ "startLine": 2, "endLine": 3 }])
+    );
+    assert_eq!(
+        client
+            .ask("textDocument/selectionRange", json!({ "positions": [position_of(SMALL, "60")] }))
+            [0]["parent"]["range"],
         range(1, 20, 23)
     );
-    assert_eq!(client.ask("textDocument/inlayHint", json!({ "range": range(1, 0, 99) }))[0]["label"], "(6)");
-    let tokens = client.ask("textDocument/semanticTokens/range", json!({ "range": range(5, 6, 6) }))["data"].take();
     assert_eq!(
-        client.capabilities["semanticTokensProvider"]["legend"]["tokenTypes"][tokens[3].as_u64().unwrap() as usize],
+        client.ask("textDocument/inlayHint", json!({ "range": range(1, 0, 99) }))[0]["label"],
+        "(6)"
+    );
+    let tokens = client
+        .ask("textDocument/semanticTokens/range", json!({ "range": range(5, 6, 6) }))["data"]
+        .take();
+    assert_eq!(
+        client.capabilities["semanticTokensProvider"]["legend"]["tokenTypes"]
+            [tokens[3].as_u64().unwrap() as usize],
         "decorator"
     );
     assert_eq!(tokens.as_array().unwrap()[..3], [5, 6, 1]);
@@ -94,7 +121,11 @@ fn completion_has_snippets_only_for_clients_that_expand_them() {
         );
         client.open("che");
         let items =
-            client.ask("textDocument/completion", json!({ "position": { "line": 0, "character": 3 } }))["items"].take();
+            client.ask(
+                "textDocument/completion",
+                json!({ "position": { "line": 0, "character": 3 } }),
+            )["items"]
+                .take();
         assert_eq!(items[0]["textEdit"], json!({ "range": range(0, 0, 3), "newText": text }));
     }
 }
@@ -111,7 +142,10 @@ fn fixes_name_the_version_that_they_are_for() {
         json!({ "range": range(0, 40, 40), "context": { "diagnostics": [], "only": ["quickfix"] } }),
     );
     let edit = json!([{ "textDocument": { "uri": URI, "version": 1 }, "edits": [{ "range": range(0, 39, 44), "newText": "ready" }] }]);
-    assert_eq!((actions.as_array().unwrap().len(), &actions[0]["edit"]["documentChanges"]), (1, &edit));
+    assert_eq!(
+        (actions.as_array().unwrap().len(), &actions[0]["edit"]["documentChanges"]),
+        (1, &edit)
+    );
 }
 
 #[test]
@@ -120,7 +154,12 @@ fn workspace_symbols_include_files_that_are_not_open() {
     let mut client = Client::start(BINARY, json!({ "capabilities": {}, "rootUri": folder }));
     client.open("norm mandatory {}");
     let symbols = client.call("workspace/symbol", json!({ "query": "Mandat" }));
-    let places: Vec<_> = symbols.as_array().unwrap().iter().map(|it| it["location"]["uri"].as_str().unwrap()).collect();
+    let places: Vec<_> = symbols
+        .as_array()
+        .unwrap()
+        .iter()
+        .map(|it| it["location"]["uri"].as_str().unwrap())
+        .collect();
     assert_eq!(places, [URI, &format!("{folder}/vaccination.nchatl")]);
 }
 
@@ -130,26 +169,44 @@ fn a_lens_explains_itself_in_any_client() {
     let command = client.ask("textDocument/codeLens", json!({}))[0]["command"].take();
     assert_eq!(client.call("workspace/executeCommand", command)["holds"], true);
     let message = client.wait_for(|it| it["method"] == "window/showMessage");
-    assert!(message["params"]["message"].as_str().unwrap().contains("can ensure that `p` is true in the next state"));
+    assert!(
+        message["params"]["message"]
+            .as_str()
+            .unwrap()
+            .contains("can ensure that `p` is true in the next state")
+    );
 }
 
 #[test]
 fn the_picture_has_the_profiles_and_what_compliance_leaves_of_them() {
     let text = read("examples/tasks.nchatl").replace("n = 100", "n = 1_000_000_010");
-    let picture = opened(&text).ask("nchatl/picture", json!({ "position": position_of(&text, "check choose:") }));
-    assert_eq!(picture["profiles"]["region"], json!([[200_000_002, 800_000_008], [900_000_009, 100_000_001]]));
+    let picture = opened(&text)
+        .ask("nchatl/picture", json!({ "position": position_of(&text, "check choose:") }));
+    assert_eq!(
+        picture["profiles"]["region"],
+        json!([[200_000_002, 800_000_008], [900_000_009, 100_000_001]])
+    );
     let mut outcomes = picture["profiles"]["outcomes"].as_array().unwrap().clone();
     outcomes.sort_by_key(ToString::to_string);
     assert_eq!(outcomes, ["q1", "q2", "q3", "q4"], "even q3, which one profile leads to");
-    assert_eq!(picture["elements"][0], json!({ "id": "state0", "state": "q0", "range": range(9, 6, 8) }));
+    assert_eq!(
+        picture["elements"][0],
+        json!({ "id": "state0", "state": "q0", "range": range(9, 6, 8) })
+    );
 }
 
 #[test]
 fn the_budget_is_a_setting() {
-    let mut client = Client::start(BINARY, json!({ "capabilities": {}, "initializationOptions": { "budget": 10 } }));
+    let mut client = Client::start(
+        BINARY,
+        json!({ "capabilities": {}, "initializationOptions": { "budget": 10 } }),
+    );
     client.open(SMALL);
     assert!(client.lenses()[0].contains("`nchatl.budget`"));
-    client.notify("workspace/didChangeConfiguration", json!({ "settings": { "nchatl": { "budget": 1e6 } } }));
+    client.notify(
+        "workspace/didChangeConfiguration",
+        json!({ "settings": { "nchatl": { "budget": 1e6 } } }),
+    );
     assert_eq!(client.lenses(), ["holds at <q>"]);
 }
 
@@ -186,8 +243,11 @@ fn the_first_row_of_a_message_is_the_answer() {
     let mut client = opened(&text);
     let position = position_of(&text, "check adapt:");
     let place = json!({ "textDocument": { "uri": URI }, "position": position });
-    for (command, start) in [("nchatl.explain", "Holds at `q0`. "), ("nchatl.comply", "Fewest who are enough: 20.")] {
-        client.call("workspace/executeCommand", json!({ "command": command, "arguments": [place] }));
+    for (command, start) in
+        [("nchatl.explain", "Holds at `q0`. "), ("nchatl.comply", "Fewest who are enough: 20.")]
+    {
+        client
+            .call("workspace/executeCommand", json!({ "command": command, "arguments": [place] }));
         let shown = client.wait_for(|it| it["method"] == "window/showMessage");
         assert!(shown["params"]["message"].as_str().unwrap().starts_with(start), "{shown}");
     }

@@ -65,7 +65,10 @@ fn it_ends_with_its_client() {
 
 #[test]
 fn nonsense_gets_an_error_and_the_server_goes_on() {
-    assert_eq!(Client::spawn(BINARY).request("textDocument/hover", params(URI, 0, 0))["error"]["code"], -32002);
+    assert_eq!(
+        Client::spawn(BINARY).request("textDocument/hover", params(URI, 0, 0))["error"]["code"],
+        -32002
+    );
     let mut client = opened("agents 1 state q check true");
     for (body, code) in [("{ not json", -32700), ("[]", -32600), (r#"{"method": 7}"#, -32600)] {
         client.write(body.as_bytes());
@@ -83,7 +86,11 @@ fn nonsense_gets_an_error_and_the_server_goes_on() {
         ("textDocument/hover", -32602),
         ("workspace/executeCommand", -32602),
     ] {
-        assert_eq!(client.request(method, json!({ "command": "other" }))["error"]["code"], code, "{method}");
+        assert_eq!(
+            client.request(method, json!({ "command": "other" }))["error"]["code"],
+            code,
+            "{method}"
+        );
     }
     assert_eq!(client.lenses(), ["holds at <q>"]);
 }
@@ -92,8 +99,14 @@ fn nonsense_gets_an_error_and_the_server_goes_on() {
 fn files_that_are_not_open_have_no_answers() {
     let mut client = opened("agents 1 state q check true");
     client.close();
-    for (method, uri) in REQUESTS.iter().flat_map(|method| [(method, URI), (method, "file:///never/opened")]) {
-        assert_eq!(client.call(&format!("textDocument/{method}"), params(uri, 0, 0)), Value::Null, "{method}");
+    for (method, uri) in
+        REQUESTS.iter().flat_map(|method| [(method, URI), (method, "file:///never/opened")])
+    {
+        assert_eq!(
+            client.call(&format!("textDocument/{method}"), params(uri, 0, 0)),
+            Value::Null,
+            "{method}"
+        );
     }
 }
 
@@ -102,10 +115,13 @@ fn any_uri_and_any_position_will_do() {
     let mut client = client_with(json!({}));
     for uri in ["untitled:Untitled-1", "git:/a%20b.nchatl?ref=HEAD", "file:///c%3A/%C3%A9.nchatl"] {
         client.notify("textDocument/didOpen", json!({ "textDocument": { "uri": uri, "languageId": "x", "version": 1, "text": "agents 1 state 𝒜\ncheck @𝒜" } }));
-        assert_eq!(client.wait_for(|it| it["method"] == "textDocument/publishDiagnostics")["params"]["uri"], uri);
-        for (method, (line, character)) in
-            REQUESTS.iter().flat_map(|method| [(0, 16), (0, 9999), (u32::MAX, u32::MAX)].map(|place| (method, place)))
-        {
+        assert_eq!(
+            client.wait_for(|it| it["method"] == "textDocument/publishDiagnostics")["params"]["uri"],
+            uri
+        );
+        for (method, (line, character)) in REQUESTS.iter().flat_map(|method| {
+            [(0, 16), (0, 9999), (u32::MAX, u32::MAX)].map(|place| (method, place))
+        }) {
             client.call(&format!("textDocument/{method}"), params(uri, line, character));
         }
     }
@@ -132,7 +148,8 @@ fn memory_is_flat_over_ten_thousand_edits() {
     };
     // A leak shows in every stretch of edits. A new thread's stack and arena, on a busy machine,
     // show in a few.
-    let sizes: Vec<_> = (0..20).map(|stretch| after_edits(500 * stretch..500 * (stretch + 1))).collect();
+    let sizes: Vec<_> =
+        (0..20).map(|stretch| after_edits(500 * stretch..500 * (stretch + 1))).collect();
     let growing = sizes.windows(2).filter(|pair| pair[1] > pair[0] + 0.1).count();
     assert!(growing < 14 && sizes[19] < sizes[0] + 16.0, "{sizes:?} MiB");
 }
@@ -142,14 +159,15 @@ fn memory_is_flat_over_ten_thousand_edits() {
 fn memory_comes_back_when_a_file_closes() {
     let mut client = opened("agents 1");
     client.diagnostics();
-    let before = client.memory("VmRSS");
+    // Only the heap and the stacks: pages of the binary stay in once its code has run.
+    let before = client.memory("RssAnon");
     client.change(json!([{ "text": read("bench/fishery.nchatl").replace("capacity = 12", "capacity = 100000").replace("n = 6", "n = 1000") }]));
     client.lenses();
-    assert!(client.memory("VmRSS") > before + 30.0);
+    assert!(client.memory("RssAnon") > before + 30.0);
     client.close();
     let is_back = |_| {
         std::thread::sleep(std::time::Duration::from_millis(50));
-        client.memory("VmRSS") < before + 12.0
+        client.memory("RssAnon") < before + 12.0
     };
-    assert!((0..600).any(is_back), "{before} MiB before, {} MiB now", client.memory("VmRSS"));
+    assert!((0..600).any(is_back), "{before} MiB before, {} MiB now", client.memory("RssAnon"));
 }

@@ -5,8 +5,8 @@ use serde_json::{Value, json};
 
 use crate::binary::BINARY;
 
-/// The first check enumerates profiles at each of 100,000 states, as each has its own bans. The game
-/// and the second check are quick.
+/// The first check enumerates profiles at each of 100,000 states, as each has its own bans. The
+/// game and the second check are quick.
 pub(super) const ENDLESS: &str = "agents 400\n\
     state q { actions a, b, c when #a * #b = 7 -> r else -> q }\nstate r { label p }\n\
     state s[i: 1..100000] { actions a, b, c when #a * #b = 399 -> r else -> s[min(#c + 1, 100000)] }\n\
@@ -14,8 +14,10 @@ pub(super) const ENDLESS: &str = "agents 400\n\
     check <all> <<1..200>> X !p\ncheck p\nconst unused = 1\n";
 
 fn busy(capabilities: Value) -> Client {
-    let mut client =
-        Client::start(BINARY, json!({ "capabilities": capabilities, "initializationOptions": { "budget": 1e18 } }));
+    let mut client = Client::start(
+        BINARY,
+        json!({ "capabilities": capabilities, "initializationOptions": { "budget": 1e18 } }),
+    );
     client.open(ENDLESS);
     client
 }
@@ -36,7 +38,11 @@ fn many_waiting_lens_requests_block_nothing_and_get_the_new_text() {
         client.diagnostics().to_string().contains("`unused` is never used"),
         "what is known is published meanwhile"
     );
-    assert!(client.ask("textDocument/hover", json!({ "position": position_of(ENDLESS, "unused") })).is_object());
+    assert!(
+        client
+            .ask("textDocument/hover", json!({ "position": position_of(ENDLESS, "unused") }))
+            .is_object()
+    );
     make_quick(&mut client);
     for id in waiting {
         assert_eq!(titles(&client.response(id)["result"]), ["holds at <q>", "holds at <r>"]);
@@ -48,7 +54,8 @@ fn a_request_can_be_cancelled_and_an_edit_outdates_it() {
     let mut client = busy(json!({}));
     let place = json!({ "textDocument": { "uri": URI }, "position": position_of(ENDLESS, "<<") });
     let [cancelled, outdated] = [(); 2].map(|()| {
-        ["textDocument/hover", "nchatl/explain", "nchatl/comply"].map(|method| client.send(method, place.clone()))
+        ["textDocument/hover", "nchatl/explain", "nchatl/comply"]
+            .map(|method| client.send(method, place.clone()))
     });
     for id in cancelled.into_iter().chain([ask_for_lenses(&mut client)]) {
         client.notify("$/cancelRequest", json!({ "id": id }));
@@ -75,12 +82,16 @@ fn quick_lenses_do_not_wait_and_progress_can_be_cancelled() {
         json!({ "workspace": { "codeLens": { "refreshSupport": true } }, "window": { "workDoneProgress": true } }),
     );
     assert_eq!(lenses_once_the_quick_check_is_in(&mut client)[0], "not checked: still working…");
-    let token = client.wait_for(|it| it["params"]["value"]["kind"] == "begin")["params"]["token"].take();
+    let token =
+        client.wait_for(|it| it["params"]["value"]["kind"] == "begin")["params"]["token"].take();
     client.inbox.clear();
     client.notify("window/workDoneProgress/cancel", json!({ "token": token }));
     client.wait_for(|it| it["params"]["value"]["kind"] == "end");
     client.wait_for(|it| it["method"] == "workspace/codeLens/refresh");
-    assert_eq!(client.lenses(), ["not checked: cancelled; edit the file to check it again", "holds at <r>"]);
+    assert_eq!(
+        client.lenses(),
+        ["not checked: cancelled; edit the file to check it again", "holds at <r>"]
+    );
 }
 
 #[test]
@@ -95,7 +106,10 @@ fn a_client_that_never_answers_holds_nothing_up() {
     while client.lenses()[0] != "holds at <q>" {
         client.wait_for(|it| it["method"] == "workspace/codeLens/refresh");
     }
-    assert!(client.inbox.iter().all(|it| it["method"] != "$/progress"), "progress needs the client's consent");
+    assert!(
+        client.inbox.iter().all(|it| it["method"] != "$/progress"),
+        "progress needs the client's consent"
+    );
     client.call("shutdown", Value::Null);
     client.notify("exit", Value::Null);
     assert_eq!(client.exit_code(), Some(0));
@@ -106,11 +120,16 @@ fn a_progress_token_ends_before_the_response_however_the_request_ends() {
     let mut client = busy(json!({}));
     let place = json!({ "textDocument": { "uri": URI }, "position": position_of(ENDLESS, "<<") });
     for ending in ["cancel the progress", "cancel the request", "edit"] {
-        let params = json!({ "command": "nchatl.comply", "arguments": [place], "workDoneToken": ending });
+        let params =
+            json!({ "command": "nchatl.comply", "arguments": [place], "workDoneToken": ending });
         let id = client.send("workspace/executeCommand", params);
-        client.wait_for(|it| it["params"]["token"] == ending && it["params"]["value"]["kind"] == "begin");
+        client.wait_for(|it| {
+            it["params"]["token"] == ending && it["params"]["value"]["kind"] == "begin"
+        });
         match ending {
-            "cancel the progress" => client.notify("window/workDoneProgress/cancel", json!({ "token": ending })),
+            "cancel the progress" => {
+                client.notify("window/workDoneProgress/cancel", json!({ "token": ending }))
+            }
             "cancel the request" => client.notify("$/cancelRequest", json!({ "id": id })),
             _ => make_quick(&mut client),
         }

@@ -30,7 +30,8 @@ fn even_one_that_a_url_parser_respells_or_rejects() {
         assert_eq!(published["params"]["uri"], uri);
 
         let position = json!({ "line": 0, "character": 15 });
-        let params = json!({ "textDocument": { "uri": uri }, "position": position, "newName": "r" });
+        let params =
+            json!({ "textDocument": { "uri": uri }, "position": position, "newName": "r" });
         assert_eq!(client.call("textDocument/definition", params.clone())[0]["uri"], uri);
         assert!(client.call("textDocument/rename", params.clone())["changes"][uri].is_array());
         let command = client.call("textDocument/codeLens", params)[0]["command"].take();

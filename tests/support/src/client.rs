@@ -32,8 +32,10 @@ fn read_message(output: &mut impl BufRead) -> Option<Value> {
     let mut header = String::new();
     output.read_line(&mut header).ok().filter(|&read| read > 0)?;
     output.read_line(&mut header).unwrap();
-    let length =
-        header.strip_prefix("Content-Length: ").and_then(|rest| rest.strip_suffix("\r\n\r\n")).expect("a header");
+    let length = header
+        .strip_prefix("Content-Length: ")
+        .and_then(|rest| rest.strip_suffix("\r\n\r\n"))
+        .expect("a header");
     Some(serde_json::from_reader(output.take(length.parse().unwrap())).unwrap())
 }
 
@@ -45,12 +47,17 @@ pub fn position_of(text: &str, needle: &str) -> Value {
 
 impl Client {
     pub fn spawn(binary: &str) -> Client {
-        let mut server =
-            Command::new(binary).args(["lsp", "--stdio"]).stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
+        let mut server = Command::new(binary)
+            .args(["lsp", "--stdio"])
+            .stdin(Stdio::piped())
+            .stdout(Stdio::piped())
+            .spawn()
+            .unwrap();
         let mut output = BufReader::new(server.stdout.take().unwrap());
         let (sender, messages) = channel();
         std::thread::spawn(move || {
-            std::iter::from_fn(|| read_message(&mut output)).try_for_each(|message| sender.send(message).ok())
+            std::iter::from_fn(|| read_message(&mut output))
+                .try_for_each(|message| sender.send(message).ok())
         });
         Client {
             input: server.stdin.take(),
@@ -78,14 +85,18 @@ impl Client {
     }
 
     pub fn notify(&mut self, method: &str, params: Value) {
-        self.write(json!({ "jsonrpc": "2.0", "method": method, "params": params }).to_string().as_bytes());
+        self.write(
+            json!({ "jsonrpc": "2.0", "method": method, "params": params }).to_string().as_bytes(),
+        );
     }
 
     /// Sends a request without waiting, and gives its id.
     pub fn send(&mut self, method: &str, params: Value) -> i64 {
         self.last_id += 1;
         self.write(
-            json!({ "jsonrpc": "2.0", "id": self.last_id, "method": method, "params": params }).to_string().as_bytes(),
+            json!({ "jsonrpc": "2.0", "id": self.last_id, "method": method, "params": params })
+                .to_string()
+                .as_bytes(),
         );
         self.last_id
     }
@@ -95,10 +106,19 @@ impl Client {
             return self.inbox.remove(place).unwrap();
         }
         loop {
-            let message = self.messages.recv_timeout(PATIENCE).expect("the server goes on answering");
-            assert_ne!(message.get("params"), Some(&Value::Null), "JSON-RPC forbids this: {message}");
+            let message =
+                self.messages.recv_timeout(PATIENCE).expect("the server goes on answering");
+            assert_ne!(
+                message.get("params"),
+                Some(&Value::Null),
+                "JSON-RPC forbids this: {message}"
+            );
             if self.answers && message.get("method").is_some() && message.get("id").is_some() {
-                self.write(json!({ "jsonrpc": "2.0", "id": message["id"], "result": null }).to_string().as_bytes());
+                self.write(
+                    json!({ "jsonrpc": "2.0", "id": message["id"], "result": null })
+                        .to_string()
+                        .as_bytes(),
+                );
             }
             if is_wanted(&message) {
                 return message;
@@ -164,8 +184,13 @@ impl Client {
     /// The next diagnostics that are published for the latest version.
     pub fn diagnostics(&mut self) -> Value {
         let version = self.version;
-        self.inbox.retain(|message| message["params"]["version"].as_i64().is_none_or(|published| published >= version));
-        self.wait_for(|it| it["method"] == "textDocument/publishDiagnostics" && it["params"]["version"] == version)["params"]["diagnostics"].take()
+        self.inbox.retain(|message| {
+            message["params"]["version"].as_i64().is_none_or(|published| published >= version)
+        });
+        self.wait_for(|it| {
+            it["method"] == "textDocument/publishDiagnostics" && it["params"]["version"] == version
+        })["params"]["diagnostics"]
+            .take()
     }
 
     pub fn exit_code(&mut self) -> Option<i32> {
@@ -188,7 +213,12 @@ impl Client {
 }
 
 pub fn titles(lenses: &Value) -> Vec<String> {
-    lenses.as_array().unwrap().iter().map(|lens| lens["command"]["title"].as_str().unwrap().to_owned()).collect()
+    lenses
+        .as_array()
+        .unwrap()
+        .iter()
+        .map(|lens| lens["command"]["title"].as_str().unwrap().to_owned())
+        .collect()
 }
 
 impl Drop for Client {

@@ -33,13 +33,18 @@ fn essence(tree: &Tree) -> (Vec<String>, Vec<&str>) {
         Kind::Name(_) | Kind::Number => vec![tree.source(token.span).to_owned()],
         kind => vec![format!("{kind:?}")],
     };
-    (tree.tokens.iter().flat_map(word).collect(), tree.comments.iter().map(|&it| tree.source(it).trim_end()).collect())
+    (
+        tree.tokens.iter().flat_map(word).collect(),
+        tree.comments.iter().map(|&it| tree.source(it).trim_end()).collect(),
+    )
 }
 
 /// Formatting keeps every token and comment, and a second time changes nothing.
 pub fn formatter(text: &str) {
     for notation in [None, Some(Notation::Ascii), Some(Notation::Unicode)] {
-        let Ok(tidy) = features::formatted(text, notation) else { return assert!(!parse(text).errors.is_empty()) };
+        let Ok(tidy) = features::formatted(text, notation) else {
+            return assert!(!parse(text).errors.is_empty());
+        };
         assert_eq!(essence(&parse(&*tidy)), essence(&parse(text)), "{text:?}");
         assert_eq!(features::formatted(&tidy, notation).as_ref(), Ok(&tidy), "{text:?}");
     }
@@ -47,8 +52,11 @@ pub fn formatter(text: &str) {
 
 /// Runs every feature, the positional ones at each of `offsets`. All that they give can be sliced.
 pub fn analysis(text: &str, offsets: impl Iterator<Item = usize>) {
-    let analysis =
-        crate::analyse_with(text, Settings { budget: SMALL_BUDGET, ..Settings::default() }, &mut Memory::default());
+    let analysis = crate::analyse_with(
+        text,
+        Settings { budget: SMALL_BUDGET, ..Settings::default() },
+        &mut Memory::default(),
+    );
     let spec = analysis.spec();
     let mut spans: Vec<_> = analysis.checks().iter().map(|check| check.span).collect();
     for diagnostic in analysis.diagnostics() {
@@ -57,11 +65,18 @@ pub fn analysis(text: &str, offsets: impl Iterator<Item = usize>) {
     }
     spans.extend(features::outline(spec).iter().map(|symbol| symbol.name_span));
     spans.extend(features::folds(spec).iter().map(|fold| fold.span));
-    spans.extend(features::inlay_hints(spec, Span::new(0, text.len())).iter().map(|hint| Span::at(hint.0)));
+    spans.extend(
+        features::inlay_hints(spec, Span::new(0, text.len())).iter().map(|hint| Span::at(hint.0)),
+    );
     let highlights = features::highlights(spec);
     assert!(highlights.is_sorted_by(|a, b| a.0.end() <= b.0.start()), "{text:?}");
     spans.extend(highlights.iter().map(|highlight| highlight.0));
-    analysis.checks().iter().rev().take(3).for_each(|check| spans.extend(questions(&analysis, check.span.start())));
+    analysis
+        .checks()
+        .iter()
+        .rev()
+        .take(3)
+        .for_each(|check| spans.extend(questions(&analysis, check.span.start())));
     offsets
         .filter(|&offset| text.is_char_boundary(offset))
         .for_each(|offset| spans.extend(at_offset(&analysis, offset)));
@@ -72,11 +87,18 @@ fn questions(analysis: &Analysis, offset: usize) -> Vec<Span> {
     let cancel = Cancel::default();
     let explanation = why::explain(analysis, offset, None, true, &cancel).map(|it| it.lines);
     let compliance = why::comply(analysis, offset, &cancel, &|_| ()).map(|it| it.lines);
-    let pictures =
-        [View::Fitting, View::Folded].map(|view| why::picture(analysis, (Some(offset), false), None, view, &cancel));
-    let lines = [explanation, compliance].into_iter().flatten().flatten().filter_map(|line| line.span);
+    let pictures = [View::Fitting, View::Folded]
+        .map(|view| why::picture(analysis, (Some(offset), false), None, view, &cancel));
+    let lines =
+        [explanation, compliance].into_iter().flatten().flatten().filter_map(|line| line.span);
     lines
-        .chain(pictures.into_iter().flatten().flat_map(|picture| picture.elements).map(|element| element.span))
+        .chain(
+            pictures
+                .into_iter()
+                .flatten()
+                .flat_map(|picture| picture.elements)
+                .map(|element| element.span),
+        )
         .collect()
 }
 
@@ -88,7 +110,9 @@ fn at_offset(analysis: &Analysis, offset: usize) -> Vec<Span> {
     spans.extend(features::hover(analysis, offset, &Cancel::default()).map(|hover| hover.span));
     spans.push(features::completions(spec, offset).span);
     spans.extend(features::references(spec, offset).iter().map(|reference| reference.span));
-    spans.extend(features::rename(spec, offset, "renamed").into_iter().flatten().map(|edit| edit.span));
+    spans.extend(
+        features::rename(spec, offset, "renamed").into_iter().flatten().map(|edit| edit.span),
+    );
     for action in features::code_actions(analysis, Span::at(offset)) {
         if let ActionKind::Fix(_, edits) | ActionKind::Rewrite(edits) = action.kind {
             spans.extend(edits.iter().map(|edit| edit.span));

@@ -1,5 +1,5 @@
-//! What the tests, the benchmark and the fuzzers share. The judges here, `plain` and `paper`, have a
-//! model of their own and use none of the product's code.
+//! What the tests, the benchmark and the fuzzers share. The judges here, `plain` and `paper`, have
+//! a model of their own and use none of the product's code.
 
 pub mod client;
 pub mod exercise;

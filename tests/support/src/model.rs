@@ -110,16 +110,21 @@ impl Scope<'_> {
             Term::Percent(share) => whole(*share) * whole(self.agents) / 100,
             Term::Parameter(position) => whole(self.parameters[*position]),
             Term::Count(action, of) => whole((self.count)(*action, of.as_ref())),
-            Term::Binary(left, operator, right) => match (self.number(left)?, *operator, self.number(right)?) {
-                (a, "+", b) => a + b,
-                (a, "-", b) => a - b,
-                (a, "*", b) => a * b,
-                (_, _, b) if b == whole(0) => return Err("arithmetic"),
-                (a, "/", b) => a / b,
-                (a, _, b) => a - b * (a / b).floor(),
-            },
+            Term::Binary(left, operator, right) => {
+                match (self.number(left)?, *operator, self.number(right)?) {
+                    (a, "+", b) => a + b,
+                    (a, "-", b) => a - b,
+                    (a, "*", b) => a * b,
+                    (_, _, b) if b == whole(0) => return Err("arithmetic"),
+                    (a, "/", b) => a / b,
+                    (a, _, b) => a - b * (a / b).floor(),
+                }
+            }
             Term::Call(function, arguments) => {
-                let values = arguments.iter().map(|argument| self.number(argument)).collect::<Result<Vec<_>, _>>()?;
+                let values = arguments
+                    .iter()
+                    .map(|argument| self.number(argument))
+                    .collect::<Result<Vec<_>, _>>()?;
                 match *function {
                     "min" => *values.iter().min().unwrap(),
                     "max" => *values.iter().max().unwrap(),
@@ -128,7 +133,9 @@ impl Scope<'_> {
                     _ => values[0].ceil(),
                 }
             }
-            Term::Choice(test, then, otherwise) => self.number(if self.holds(test)? { then } else { otherwise })?,
+            Term::Choice(test, then, otherwise) => {
+                self.number(if self.holds(test)? { then } else { otherwise })?
+            }
         })
     }
 
@@ -148,9 +155,9 @@ impl Scope<'_> {
                 let value = self.number(value)?;
                 self.number(low)? <= value && value <= self.number(high)?
             }
-            Test::Member(value, agents) => {
-                self.number(value).map(|it| it.is_integer() && contains(agents, it.to_integer() as i64))?
-            }
+            Test::Member(value, agents) => self
+                .number(value)
+                .map(|it| it.is_integer() && contains(agents, it.to_integer() as i64))?,
             Test::Not(test) => !self.holds(test)?,
             Test::Join(left, "&", right) => self.holds(left)? && self.holds(right)?,
             Test::Join(left, "|", right) => self.holds(left)? || self.holds(right)?,
@@ -159,32 +166,45 @@ impl Scope<'_> {
     }
 
     fn whole(&self, term: &Term) -> Result<i64, Flaw> {
-        self.number(term)
-            .and_then(|number| if number.is_integer() { Ok(number.to_integer() as i64) } else { Err("not-whole") })
+        self.number(term).and_then(|number| {
+            if number.is_integer() { Ok(number.to_integer() as i64) } else { Err("not-whole") }
+        })
     }
 }
 
 impl Model {
     fn scope<'a>(&self, parameters: &'a [i64]) -> Scope<'a> {
-        Scope { agents: self.agents, parameters, count: &|_, _| unreachable!("only rules have counts") }
+        Scope {
+            agents: self.agents,
+            parameters,
+            count: &|_, _| unreachable!("only rules have counts"),
+        }
     }
 
     /// Conditions outside rules are made so that they cannot fail.
     fn allows(&self, state: &State, condition: &Option<Test>) -> bool {
-        condition.as_ref().is_none_or(|condition| self.scope(&state.parameters).holds(condition).unwrap())
+        condition
+            .as_ref()
+            .is_none_or(|condition| self.scope(&state.parameters).holds(condition).unwrap())
     }
 
     pub fn states(&self) -> Vec<State> {
         let members = |(family, definition): (usize, &Family)| {
-            let tuples = definition.ranges.iter().fold(vec![vec![]], |tuples: Vec<Vec<i64>>, (low, high)| {
-                let values = |earlier: &[i64]| {
-                    self.scope(earlier).whole(low).unwrap()..=self.scope(earlier).whole(high).unwrap()
-                };
-                tuples
-                    .iter()
-                    .flat_map(|earlier| values(earlier).map(|value| [&earlier[..], &[value]].concat()))
-                    .collect()
-            });
+            let tuples = definition.ranges.iter().fold(
+                vec![vec![]],
+                |tuples: Vec<Vec<i64>>, (low, high)| {
+                    let values = |earlier: &[i64]| {
+                        self.scope(earlier).whole(low).unwrap()
+                            ..=self.scope(earlier).whole(high).unwrap()
+                    };
+                    tuples
+                        .iter()
+                        .flat_map(|earlier| {
+                            values(earlier).map(|value| [&earlier[..], &[value]].concat())
+                        })
+                        .collect()
+                },
+            );
             tuples.into_iter().map(move |parameters| State { family, parameters })
         };
         self.families.iter().enumerate().flat_map(members).collect()
@@ -199,19 +219,24 @@ impl Model {
 
     /// What an agent may play while it keeps to `norms`; `None` is the nameless action.
     pub fn legal(&self, state: &State, agent: i64, norms: &[usize]) -> Vec<Option<usize>> {
-        let covers = |members: &Option<Agents>| members.as_ref().is_none_or(|members| contains(members, agent));
+        let covers = |members: &Option<Agents>| {
+            members.as_ref().is_none_or(|members| contains(members, agent))
+        };
         let offers = self.families[state.family]
             .offers
             .iter()
             .filter(|(_, members, condition)| covers(members) && self.allows(state, condition));
-        let mut actions: Vec<_> = offers.flat_map(|(actions, ..)| actions.iter().copied().map(Some)).collect();
+        let mut actions: Vec<_> =
+            offers.flat_map(|(actions, ..)| actions.iter().copied().map(Some)).collect();
         if actions.is_empty() {
             return vec![None];
         }
         actions.sort_unstable();
         actions.dedup();
         let applies = |ban: &&Ban| {
-            ban.at.is_none_or(|at| at == state.family) && covers(&ban.members) && self.allows(state, &ban.condition)
+            ban.at.is_none_or(|at| at == state.family)
+                && covers(&ban.members)
+                && self.allows(state, &ban.condition)
         };
         for ban in norms.iter().flat_map(|&norm| &self.norms[norm]).filter(applies) {
             actions.retain(|action| !ban.actions.contains(&action.unwrap()));
@@ -220,35 +245,56 @@ impl Model {
     }
 
     /// The rule that fires, and the index of the successor among `states`.
-    pub fn step(&self, states: &[State], from: usize, count: Counter<'_>) -> Result<(usize, usize), Flaw> {
-        let (rules, scope) =
-            (&self.families[states[from].family].rules, Scope { count, ..self.scope(&states[from].parameters) });
+    pub fn step(
+        &self,
+        states: &[State],
+        from: usize,
+        count: Counter<'_>,
+    ) -> Result<(usize, usize), Flaw> {
+        let rules = &self.families[states[from].family].rules;
+        let scope = Scope { count, ..self.scope(&states[from].parameters) };
         for (rule, (guard, family, indices)) in rules.iter().enumerate() {
             if guard.as_ref().map_or(Ok(true), |guard| scope.holds(guard))? {
                 let next = State {
                     family: *family,
-                    parameters: indices.iter().map(|index| scope.whole(index)).collect::<Result<_, _>>()?,
+                    parameters: indices
+                        .iter()
+                        .map(|index| scope.whole(index))
+                        .collect::<Result<_, _>>()?,
                 };
-                return Ok((rule, states.iter().position(|state| *state == next).ok_or("no-such-state")?));
+                return Ok((
+                    rule,
+                    states.iter().position(|state| *state == next).ok_or("no-such-state")?,
+                ));
             }
         }
         if rules.is_empty() { Ok((0, from)) } else { Err("missing-transition") }
     }
 
     /// The states where a formula holds, straight from the table in the language's definition.
-    /// `pre` says whether, at a state, a coalition can force the next one into a set while some comply.
-    pub fn truth(&self, states: &[State], formula: &Formula, complying: &Agents, pre: &Pre<'_>) -> Vec<bool> {
+    /// `pre` says whether, at a state, a coalition can force the next one into a set while some
+    /// comply.
+    pub fn truth(
+        &self,
+        states: &[State],
+        formula: &Formula,
+        complying: &Agents,
+        pre: &Pre<'_>,
+    ) -> Vec<bool> {
         let of = |formula: &Formula| self.truth(states, formula, complying, pre);
         let each = |holds: &dyn Fn(usize) -> bool| (0..states.len()).map(holds).collect::<Vec<_>>();
         match formula {
             Formula::Truth(truth) => each(&|_| *truth),
-            Formula::Proposition(proposition) => each(&|at| self.is_labelled(&states[at], *proposition)),
+            Formula::Proposition(proposition) => {
+                each(&|at| self.is_labelled(&states[at], *proposition))
+            }
             Formula::At(family) => each(&|at| states[at].family == *family),
             Formula::Named(name) => of(&self.named[*name]),
             Formula::Not(body) => of(body).iter().map(|holds| !holds).collect(),
             Formula::Comply(agents, body) => self.truth(states, body, agents, pre),
             Formula::Join(left, connective, right) => {
-                let (a, b) = (of(left), of(right));
+                let a = of(left);
+                let b = of(right);
                 each(&|at| match *connective {
                     "&" => a[at] && b[at],
                     "|" => a[at] || b[at],
@@ -258,10 +304,16 @@ impl Model {
             }
             Formula::Enforce(operator) => {
                 let Operator { coalition, dual, path, .. } = &**operator;
-                let (goal, meanwhile) =
-                    (of(&operator.goal), if *path == 'U' { of(&operator.meanwhile) } else { each(&|_| true) });
+                let goal = of(&operator.goal);
+                let meanwhile =
+                    if *path == 'U' { of(&operator.meanwhile) } else { each(&|_| true) };
                 let step = |at, set: &[bool]| {
-                    pre(at, coalition, complying, &set.iter().map(|holds| holds != dual).collect::<Vec<_>>()) != *dual
+                    pre(
+                        at,
+                        coalition,
+                        complying,
+                        &set.iter().map(|holds| holds != dual).collect::<Vec<_>>(),
+                    ) != *dual
                 };
                 if *path == 'X' {
                     return each(&|at| step(at, &goal));

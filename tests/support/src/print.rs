@@ -9,13 +9,20 @@ fn joined(items: impl IntoIterator<Item = impl Display>) -> String {
 }
 
 fn bracketed(items: impl IntoIterator<Item = impl Display>) -> String {
-    Some(joined(items)).filter(|list| !list.is_empty()).map(|list| format!("[{list}]")).unwrap_or_default()
+    Some(joined(items))
+        .filter(|list| !list.is_empty())
+        .map(|list| format!("[{list}]"))
+        .unwrap_or_default()
 }
 
 fn set(agents: &Agents) -> String {
     format!(
         "{{{}}}",
-        joined(agents.iter().map(|(low, high)| if low == high { low.to_string() } else { format!("{low}..{high}") }))
+        joined(agents.iter().map(|(low, high)| if low == high {
+            low.to_string()
+        } else {
+            format!("{low}..{high}")
+        }))
     )
 }
 
@@ -39,7 +46,9 @@ impl Display for Term {
             Term::Number(number) => write!(f, "{number}"),
             Term::Percent(share) => write!(f, "{share}%"),
             Term::Parameter(position) => write!(f, "i{position}"),
-            Term::Count(action, of) => write!(f, "#a{action}{}", clause("of", of.as_ref().map(set))),
+            Term::Count(action, of) => {
+                write!(f, "#a{action}{}", clause("of", of.as_ref().map(set)))
+            }
             Term::Binary(left, operator, right) => write!(f, "({left} {operator} {right})"),
             Term::Call(function, arguments) => write!(f, "{function}({})", joined(arguments)),
             Term::Choice(test, then, otherwise) => write!(f, "({test} ? {then} : {otherwise})"),
@@ -74,8 +83,18 @@ impl Display for Formula {
             Formula::Comply(agents, body) => write!(f, "<{}> {body}", set(agents)),
             Formula::Enforce(operator) => {
                 let (open, close) = if operator.dual { ("[[", "]]") } else { ("<<", ">>") };
-                let meanwhile = if operator.path == 'U' { operator.meanwhile.to_string() } else { String::new() };
-                write!(f, "{open}{}{close} ({meanwhile} {} {})", set(&operator.coalition), operator.path, operator.goal)
+                let meanwhile = if operator.path == 'U' {
+                    operator.meanwhile.to_string()
+                } else {
+                    String::new()
+                };
+                write!(
+                    f,
+                    "{open}{}{close} ({meanwhile} {} {})",
+                    set(&operator.coalition),
+                    operator.path,
+                    operator.goal
+                )
             }
         }
     }
@@ -86,8 +105,11 @@ impl Display for Model {
     fn fmt(&self, f: &mut Formatter<'_>) -> Result {
         writeln!(f, "agents {}", self.agents)?;
         for (index, family) in self.families.iter().enumerate() {
-            let ranges =
-                family.ranges.iter().enumerate().map(|(position, (low, high))| format!("i{position}: {low}..{high}"));
+            let ranges = family
+                .ranges
+                .iter()
+                .enumerate()
+                .map(|(position, (low, high))| format!("i{position}: {low}..{high}"));
             writeln!(f, "state s{index}{} {{", bracketed(ranges))?;
             for (proposition, condition) in &family.labels {
                 writeln!(f, "  label p{proposition}{}", clause("if", condition.as_ref()))?;
@@ -102,24 +124,36 @@ impl Display for Model {
                 )?;
             }
             for (guard, family, indices) in &family.rules {
-                writeln!(f, " {} -> s{family}{}", clause("when", guard.as_ref()), bracketed(indices))?;
+                writeln!(
+                    f,
+                    " {} -> s{family}{}",
+                    clause("when", guard.as_ref()),
+                    bracketed(indices)
+                )?;
             }
             writeln!(f, "}}")?;
         }
         for (index, bans) in self.norms.iter().enumerate() {
             writeln!(f, "norm n{index} {{")?;
             for ban in bans {
-                let (members, at) =
-                    (clause("for", ban.members.as_ref().map(set)), clause("at", ban.at.map(|at| format!("s{at}"))));
-                writeln!(f, "  forbid {}{members}{at}{}", actions(&ban.actions), clause("if", ban.condition.as_ref()))?;
+                let members = clause("for", ban.members.as_ref().map(set));
+                let at = clause("at", ban.at.map(|at| format!("s{at}")));
+                writeln!(
+                    f,
+                    "  forbid {}{members}{at}{}",
+                    actions(&ban.actions),
+                    clause("if", ban.condition.as_ref())
+                )?;
             }
             writeln!(f, "}}")?;
         }
-        self.named.iter().enumerate().try_for_each(|(index, body)| writeln!(f, "formula f{index} = {body}"))?;
-        let under = |norms: &[usize]| joined(norms.iter().map(|norm| format!("n{norm}")));
-        self.checks
+        self.named
             .iter()
             .enumerate()
-            .try_for_each(|(index, (formula, norms))| writeln!(f, "check c{index}: {formula} under {}", under(norms)))
+            .try_for_each(|(index, body)| writeln!(f, "formula f{index} = {body}"))?;
+        let under = |norms: &[usize]| joined(norms.iter().map(|norm| format!("n{norm}")));
+        self.checks.iter().enumerate().try_for_each(|(index, (formula, norms))| {
+            writeln!(f, "check c{index}: {formula} under {}", under(norms))
+        })
     }
 }

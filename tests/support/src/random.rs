@@ -27,8 +27,16 @@ pub struct Flavour {
 
 impl Flavour {
     /// Small enough for every tuple to be tried.
-    pub const TINY: Flavour =
-        Flavour { agents: (1, 5), actions: 3, factor: 3, roles: true, rich: true, flawed: false, extreme: false, stretch: 1 };
+    pub const TINY: Flavour = Flavour {
+        agents: (1, 5),
+        actions: 3,
+        factor: 3,
+        roles: true,
+        rich: true,
+        flawed: false,
+        extreme: false,
+        stretch: 1,
+    };
     pub const HUGE: Flavour = Flavour {
         agents: (1_000_000, 1_000_000_000),
         actions: 4,
@@ -36,7 +44,8 @@ impl Flavour {
         roles: false,
         rich: false,
         flawed: false,
-        extreme: false, stretch: 1,
+        extreme: false,
+        stretch: 1,
     };
 }
 
@@ -45,16 +54,29 @@ impl Flavour {
 pub fn duel(seed: u64, flavour: Flavour) -> Model {
     let mut maker = Maker::new(seed, flavour);
     let offers = vec![((0..flavour.actions).collect(), None, None)];
-    let guards: Vec<_> = (0..maker.random.usize(2..7)).map(|_| Some(maker.sharp_test(2))).chain([None]).collect();
-    let rules = guards.into_iter().zip([1, 2].into_iter().cycle()).map(|(guard, to)| (guard, to, Vec::new())).collect();
+    let guards: Vec<_> =
+        (0..maker.random.usize(2..7)).map(|_| Some(maker.sharp_test(2))).chain([None]).collect();
+    let rules = guards
+        .into_iter()
+        .zip([1, 2].into_iter().cycle())
+        .map(|(guard, to)| (guard, to, Vec::new()))
+        .collect();
     let end = |label| Family { labels: vec![(label, None)], ..Family::default() };
-    (maker.model.families, maker.actions) =
-        (vec![Family { offers, rules, ..Family::default() }, end(0), end(1)], vec![flavour.actions]);
+    (maker.model.families, maker.actions) = (
+        vec![Family { offers, rules, ..Family::default() }, end(0), end(1)],
+        vec![flavour.actions],
+    );
     maker.norms();
     for goal in [0, 1, 0, 1, 0, 1].map(Formula::Proposition) {
-        let operator =
-            Operator { coalition: maker.agents(), dual: false, path: 'X', meanwhile: Formula::Truth(true), goal };
-        let formula = Formula::Comply(maker.agents(), Box::new(Formula::Enforce(Box::new(operator))));
+        let operator = Operator {
+            coalition: maker.agents(),
+            dual: false,
+            path: 'X',
+            meanwhile: Formula::Truth(true),
+            goal,
+        };
+        let formula =
+            Formula::Comply(maker.agents(), Box::new(Formula::Enforce(Box::new(operator))));
         maker.model.checks.push((formula, vec![0]));
     }
     maker.model
@@ -90,7 +112,13 @@ impl Maker {
         let agents = random.i64(flavour.agents.0..=flavour.agents.1);
         // Round numbers make shares whole, and so make `=` reachable.
         let agents = if agents > 1000 && random.bool() { agents / 1000 * 1000 } else { agents };
-        Maker { random, flavour, model: Model { agents, ..Model::default() }, actions: Vec::new(), parameters: 0 }
+        Maker {
+            random,
+            flavour,
+            model: Model { agents, ..Model::default() },
+            actions: Vec::new(),
+            parameters: 0,
+        }
     }
 
     fn one_in(&mut self, count: u32) -> bool {
@@ -147,34 +175,48 @@ impl Maker {
         }
         for family in 0..self.model.families.len() {
             self.parameters = self.model.families[family].ranges.len();
-            let labels: Vec<_> = (0..PROPOSITIONS).filter(|&label| family == label || self.one_in(3)).collect();
+            let labels: Vec<_> =
+                (0..PROPOSITIONS).filter(|&label| family == label || self.one_in(3)).collect();
             let labels = labels.into_iter().map(|label| (label, self.condition())).collect();
             let offers = match self.random.u32(..4) {
-                0 => (0..self.actions[family]).map(|action| (vec![action], self.role(), self.condition())).collect(),
+                0 => (0..self.actions[family])
+                    .map(|action| (vec![action], self.role(), self.condition()))
+                    .collect(),
                 _ => vec![((0..self.actions[family]).collect(), None, None)],
             };
-            let mut rules: Vec<_> =
-                (0..self.random.usize(0..5)).map(|_| (Some(self.test(family, 2)), self.target(family))).collect();
+            let mut rules: Vec<_> = (0..self.random.usize(0..5))
+                .map(|_| (Some(self.test(family, 2)), self.target(family)))
+                .collect();
             if !(self.one_in(6) && (self.flavour.flawed || rules.is_empty())) {
                 rules.push((None, self.target(family)));
             }
             let definition = &mut self.model.families[family];
             (definition.labels, definition.offers) = (labels, offers);
-            definition.rules = rules.into_iter().map(|(guard, (family, indices))| (guard, family, indices)).collect();
+            definition.rules = rules
+                .into_iter()
+                .map(|(guard, (family, indices))| (guard, family, indices))
+                .collect();
         }
     }
 
-    /// Unless flaws are wanted, the first norm has blocs that do not overlap and keep an action each.
+    /// Unless flaws are wanted, the first norm has blocs that do not overlap and keep an action
+    /// each.
     fn norms(&mut self) {
         let mut blocs = Vec::new();
         for family in 0..self.actions.len() {
             let is_plain = self.model.families[family].offers.len() == 1;
             for bloc in self.blocs(5).into_iter().filter(|_| is_plain) {
                 let kept = self.random.usize(..self.actions[family]);
-                let actions: Vec<_> =
-                    (0..self.actions[family]).filter(|&action| action != kept && !self.one_in(3)).collect();
+                let actions: Vec<_> = (0..self.actions[family])
+                    .filter(|&action| action != kept && !self.one_in(3))
+                    .collect();
                 self.parameters = self.model.families[family].ranges.len();
-                let ban = Ban { actions, members: Some(vec![bloc]), at: Some(family), condition: self.condition() };
+                let ban = Ban {
+                    actions,
+                    members: Some(vec![bloc]),
+                    at: Some(family),
+                    condition: self.condition(),
+                };
                 blocs.extend((!ban.actions.is_empty()).then_some(ban));
             }
         }
@@ -198,15 +240,21 @@ impl Maker {
         }
         for _ in 0..6 {
             let body = if self.one_in(4) { self.formula(3) } else { self.enforce(2) };
-            let formula = if self.one_in(4) { body } else { Formula::Comply(self.agents(), Box::new(body)) };
-            let norms =
-                if self.model.norms.len() > 1 && self.one_in(3) { self.pick(&[&[1][..], &[0, 1]]) } else { &[0] };
+            let formula =
+                if self.one_in(4) { body } else { Formula::Comply(self.agents(), Box::new(body)) };
+            let norms = if self.model.norms.len() > 1 && self.one_in(3) {
+                self.pick(&[&[1][..], &[0, 1]])
+            } else {
+                &[0]
+            };
             self.model.checks.push((formula, norms.to_vec()));
         }
     }
 
     fn enforce(&mut self, depth: u32) -> Formula {
-        let (coalition, dual, path) = (self.agents(), self.one_in(4), self.pick(&['X', 'X', 'G', 'F', 'U']));
+        let coalition = self.agents();
+        let dual = self.one_in(4);
+        let path = self.pick(&['X', 'X', 'G', 'F', 'U']);
         Formula::Enforce(Box::new(Operator {
             coalition,
             dual,
@@ -219,7 +267,9 @@ impl Maker {
     fn formula(&mut self, depth: u32) -> Formula {
         match self.random.u32(..if depth == 0 { 5 } else { 13 }) {
             0 if self.one_in(4) => Formula::Truth(self.random.bool()),
-            0 if !self.model.named.is_empty() => Formula::Named(self.random.usize(..self.model.named.len())),
+            0 if !self.model.named.is_empty() => {
+                Formula::Named(self.random.usize(..self.model.named.len()))
+            }
             0..3 => Formula::Proposition(self.random.usize(..PROPOSITIONS)),
             3..5 => Formula::At(self.random.usize(..self.model.families.len())),
             5 | 6 => Formula::Not(Box::new(self.formula(depth - 1))),

@@ -10,7 +10,8 @@ use crate::diagnostic::MAX_DIAGNOSTICS;
 use crate::why::subject::Subject;
 use crate::{Budget, Cancel, Code, Diagnostic, STACK_BYTES};
 
-/// Every check first gets this many steps, a few milliseconds, so that quick ones wait for no slow one.
+/// Every check first gets this many steps, a few milliseconds, so that quick ones wait for no slow
+/// one.
 pub(crate) const QUICK_STEPS: u64 = 500_000;
 
 /// Slow checks share the processor, up to this many at a time.
@@ -40,7 +41,8 @@ impl Outcome {
     }
 
     pub(super) fn diagnostic(&self) -> Option<&Diagnostic> {
-        let failure = self.failure.as_ref().map(|failure| failure.explained.get().unwrap_or(&failure.bare));
+        let failure =
+            self.failure.as_ref().map(|failure| failure.explained.get().unwrap_or(&failure.bare));
         failure.or(self.limit.as_ref())
     }
 
@@ -56,12 +58,16 @@ impl Analysis {
         let failures = AtomicUsize::new(0);
         progress(Progress { done: 0, total });
         let cores = || std::thread::available_parallelism().map_or(1, usize::from);
-        let quick_threads =
-            if total > QUICK_CHECKS_PER_THREAD { cores().min(total / QUICK_CHECKS_PER_THREAD + 1) } else { 1 };
+        let quick_threads = if total > QUICK_CHECKS_PER_THREAD {
+            cores().min(total / QUICK_CHECKS_PER_THREAD + 1)
+        } else {
+            1
+        };
         let is_open = |check: &usize| self.outcomes[*check].get().is_none_or(Outcome::lacks_reason);
-        for (steps, threads) in
-            [(QUICK_STEPS.min(self.settings.budget), quick_threads), (self.settings.budget, MAX_SLOW_CHECKS)]
-        {
+        for (steps, threads) in [
+            (QUICK_STEPS.min(self.settings.budget), quick_threads),
+            (self.settings.budget, MAX_SLOW_CHECKS),
+        ] {
             let open: Vec<_> = (0..total).filter(is_open).collect();
             let budget = Budget { steps, cancel: cancel.clone() };
             in_parallel(&open, threads, |check| {
@@ -71,7 +77,9 @@ impl Analysis {
                     self.outcomes[check].get_or_init(|| outcome);
                     progress(Progress { done: done.fetch_add(1, Ordering::Relaxed) + 1, total });
                 }
-                if let Some(failure) = self.outcomes[check].get().and_then(|outcome| outcome.failure.as_ref()) {
+                if let Some(failure) =
+                    self.outcomes[check].get().and_then(|outcome| outcome.failure.as_ref())
+                {
                     self.explain_failure(check, failure, &budget);
                 }
             });
@@ -88,31 +96,52 @@ impl Analysis {
     fn answer(&self, check: usize, budget: &Budget, failures: &AtomicUsize) -> Option<Outcome> {
         let subject = match Subject::of_check(self, check) {
             Ok(subject) => subject,
-            Err(reason) => return Some(Outcome::unanswered(reason)),
+            Err(reason) => return Some(Outcome::unanswered(reason.into())),
         };
         let syntax = self.spec.model.checks[check].syntax(&self.spec.tree);
         let states = match subject.checker.states(subject.formula, &subject.context, budget) {
             Ok(states) => states,
             Err(why) if self.is_final(why, budget) => {
-                let limit = flaws::describe_stop(subject.spec, subject.checker.game(), why, syntax.formula.span);
-                return Some(Outcome { limit: Some(limit.clone()), ..Outcome::unanswered(limit.message) });
+                let limit = flaws::describe_stop(
+                    subject.spec,
+                    subject.checker.game(),
+                    why,
+                    syntax.formula.span,
+                );
+                return Some(Outcome {
+                    limit: Some(limit.clone()),
+                    ..Outcome::unanswered(limit.message)
+                });
             }
             Err(_) => return None,
         };
-        let failing =
-            subject.at.iter().filter(|_| syntax.is_assertion).find_map(|run| states.first_in(run.clone(), false));
+        let failing = subject
+            .at
+            .iter()
+            .filter(|_| syntax.is_assertion)
+            .find_map(|run| states.first_in(run.clone(), false));
         let failure = failing.map(StateId::new).map(|state| {
             let message = format!("the assertion fails at `{}`", subject.spec.state_name(state));
-            let bare = Diagnostic::new(Code::AssertionFailed, syntax.keyword.to(syntax.formula.span), message);
+            let bare = Diagnostic::new(
+                Code::AssertionFailed,
+                syntax.keyword.to(syntax.formula.span),
+                message,
+            );
             let is_shown = failures.fetch_add(1, Ordering::Relaxed) < 2 * MAX_DIAGNOSTICS;
-            Failure { state, explained: if is_shown { OnceLock::new() } else { bare.clone().into() }, bare }
+            Failure {
+                state,
+                explained: if is_shown { OnceLock::new() } else { bare.clone().into() },
+                bare,
+            }
         });
         let passed = syntax.is_assertion.then_some(failure.is_none());
         Some(Outcome { verdict: Verdict::Answered { states, passed }, limit: None, failure })
     }
 
     fn explain_failure(&self, check: usize, failure: &Failure, budget: &Budget) {
-        let (None, Ok(subject)) = (failure.explained.get(), Subject::of_check(self, check)) else { return };
+        let (None, Ok(subject)) = (failure.explained.get(), Subject::of_check(self, check)) else {
+            return;
+        };
         let mut diagnostic = failure.bare.clone();
         match crate::why::brief(&subject, failure.state, budget) {
             Ok(reason) if !reason.is_empty() => diagnostic.message += &format!(": {reason}"),
@@ -126,7 +155,10 @@ impl Analysis {
 /// Does `work` on each item, on this thread and up to `threads - 1` more.
 fn in_parallel(items: &[usize], threads: usize, work: impl Fn(usize) + Sync) {
     let next = AtomicUsize::new(0);
-    let drain = || std::iter::from_fn(|| items.get(next.fetch_add(1, Ordering::Relaxed))).for_each(|&item| work(item));
+    let drain = || {
+        std::iter::from_fn(|| items.get(next.fetch_add(1, Ordering::Relaxed)))
+            .for_each(|&item| work(item))
+    };
     std::thread::scope(|scope| {
         for _ in 1..threads.min(items.len()) {
             // If no thread can be had, the others do its share.

@@ -11,9 +11,11 @@ use crate::{Code, Diagnostic, Edit, Spec};
 const COUNTS_SHOWN: usize = 16;
 
 pub(super) fn describe(spec: Numbered<'_>, game: &Game, flaw: &Flaw) -> Diagnostic {
-    let (tree, model) = (&spec.tree, &spec.model);
+    let tree = &spec.tree;
+    let model = &spec.model;
     let family = spec.space.family_of(flaw.state);
-    let (info, state) = (&model.families[family.0], spec.state_name(flaw.state));
+    let info = &model.families[family.0];
+    let state = spec.state_name(flaw.state);
     let counts = info
         .counters
         .iter()
@@ -21,13 +23,19 @@ pub(super) fn describe(spec: Numbered<'_>, game: &Game, flaw: &Flaw) -> Diagnost
         .filter_map(|(counter, count)| Some(format!("{counter} = {}", (*count)?)));
     let mut counts: Vec<_> = counts.take(COUNTS_SHOWN + 1).collect();
     counts.iter_mut().skip(COUNTS_SHOWN).for_each(|last| *last = "…".to_owned());
-    let profile = if counts.is_empty() { String::new() } else { format!(" when {}", counts.join(", ")) };
+    let profile =
+        if counts.is_empty() { String::new() } else { format!(" when {}", counts.join(", ")) };
     match &flaw.kind {
-        FlawKind::Fault(fault) => {
-            describe_fault(tree, &info.sites, fault, model.agents.unwrap_or(0), &format!(" at `{state}`{profile}"))
-        }
+        FlawKind::Fault(fault) => describe_fault(
+            tree,
+            &info.sites,
+            fault,
+            model.agents.unwrap_or(0),
+            &format!(" at `{state}`{profile}"),
+        ),
         FlawKind::NoRule => {
-            let message = format!("no rule says where `{state}` goes{profile}; add one, or an `else`");
+            let message =
+                format!("no rule says where `{state}` goes{profile}; add one, or an `else`");
             Diagnostic::new(Code::MissingTransition, info.span(tree), message)
                 .fix("Add an `else` that stays here", add_loop(&spec, info))
         }
@@ -37,13 +45,25 @@ pub(super) fn describe(spec: Numbered<'_>, game: &Game, flaw: &Flaw) -> Diagnost
                 .nth(*rule)
                 .and_then(|(_, _, target)| target)
                 .map_or(info.span(tree), |target| target.span);
-            let target =
-                model.definitions[family.0].rules[*rule].target.as_ref().map_or(family, |target| target.family);
-            describe_missing_state(tree, model, (target, indices), span, &format!(" for `{state}` to go to{profile}"))
+            let target = model.definitions[family.0].rules[*rule]
+                .target
+                .as_ref()
+                .map_or(family, |target| target.family);
+            describe_missing_state(
+                tree,
+                model,
+                (target, indices),
+                span,
+                &format!(" for `{state}` to go to{profile}"),
+            )
         }
         FlawKind::Undecided(stop) => {
-            let diagnostic =
-                describe_stop(spec, game, Unanswered { stop: *stop, state: Some(flaw.state) }, info.span(tree));
+            let diagnostic = describe_stop(
+                spec,
+                game,
+                Unanswered { stop: *stop, state: Some(flaw.state) },
+                info.span(tree),
+            );
             // The guard is where the author can act.
             let cause = diagnostic.related.first().map_or(diagnostic.span, |&(cause, _)| cause);
             Diagnostic::new(Code::Limit, cause, diagnostic.message)
@@ -56,9 +76,13 @@ pub(super) fn add_loop(spec: &Spec, info: &FamilyInfo) -> Option<Edit> {
     let tree = &spec.tree;
     let state = info.syntax(tree);
     let last = state.items().last()?.span;
-    let parameters: Vec<_> = state.parameters.iter().map(|parameter| tree.source(parameter.name.span)).collect();
-    let target =
-        if parameters.is_empty() { info.name.clone() } else { format!("{}[{}]", info.name, parameters.join(", ")) };
+    let parameters: Vec<_> =
+        state.parameters.iter().map(|parameter| tree.source(parameter.name.span)).collect();
+    let target = if parameters.is_empty() {
+        info.name.clone()
+    } else {
+        format!("{}[{}]", info.name, parameters.join(", "))
+    };
     // After the last thing in the block, which may be a comment.
     let body = state.body.as_ref()?.span;
     let end = tree.text[..body.end() - 1].trim_end().len();
@@ -68,17 +92,33 @@ pub(super) fn add_loop(spec: &Spec, info: &FamilyInfo) -> Option<Edit> {
         false => " ".to_owned(),
     };
     let keyword = if info.rules(tree).next().is_some() { "else " } else { "" };
-    Some(Edit::insert(end, format!("{separator}{keyword}{} {target}", spec.notation().spell(Kind::Arrow))))
+    Some(Edit::insert(
+        end,
+        format!("{separator}{keyword}{} {target}", spec.notation().spell(Kind::Arrow)),
+    ))
 }
 
 /// Work that was given up on at `span`: the state and the rule that are the cause, and the remedy.
-pub(crate) fn describe_stop(spec: Numbered<'_>, game: &Game, why: Unanswered, span: Span) -> Diagnostic {
+pub(crate) fn describe_stop(
+    spec: Numbered<'_>,
+    game: &Game,
+    why: Unanswered,
+    span: Span,
+) -> Diagnostic {
     let raise = "raise the budget with `--budget` or the setting `nchatl.budget`";
     let Some(state) = why.state else {
-        return Diagnostic::new(Code::Limit, span, format!("this takes more steps than the budget allows; {raise}"));
+        return Diagnostic::new(
+            Code::Limit,
+            span,
+            format!("this takes more steps than the budget allows; {raise}"),
+        );
     };
-    let (info, name) = (spec.family_of(state), spec.state_name(state));
-    let nonlinear = game.nonlinear_rule(state).and_then(|rule| info.rules(&spec.tree).nth(rule)).map(|(rule, ..)| rule);
+    let info = spec.family_of(state);
+    let name = spec.state_name(state);
+    let nonlinear = game
+        .nonlinear_rule(state)
+        .and_then(|rule| info.rules(&spec.tree).nth(rule))
+        .map(|(rule, ..)| rule);
     let first_guard = info
         .rules(&spec.tree)
         .find_map(|(_, guard, _)| guard)
@@ -92,7 +132,9 @@ pub(crate) fn describe_stop(spec: Numbered<'_>, game: &Game, why: Unanswered, sp
             spec.model.agents.unwrap_or(0),
         ),
         (None, Stop::Overflow) => {
-            format!("at `{name}`, the rules{guards} need numbers past 128 bits to solve; use smaller factors")
+            format!(
+                "at `{name}`, the rules{guards} need numbers past 128 bits to solve; use smaller factors"
+            )
         }
         (None, _) => format!("the budget ran out at `{name}`, on its rules{guards}; {raise}"),
     };

@@ -4,14 +4,17 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use nchatl_checker::{Ban, Budget, Cache, Family, FamilyId, Game, Norm, Route, StateSpace, Stop, Unanswered};
+use nchatl_checker::{
+    Ban, Budget, Cache, Family, FamilyId, Game, Norm, Route, StateSpace, Stop, Unanswered,
+};
 
 use crate::model::Model;
 use crate::numbered::Numbered;
 
 #[derive(Default)]
 pub struct Memory {
-    /// The latest game, last; before it the latest sound one, which is what a typo is mended back to.
+    /// At most two. The last is the game of the latest text. If that has an error, the one before
+    /// it is the latest game without any, so that mending a typo finds the old answers again.
     games: Vec<Built>,
     /// What was computed for the games that are gone.
     retired: usize,
@@ -53,7 +56,14 @@ impl Memory {
             Some(known) => self.games.remove(known),
             None => {
                 let earlier = self.games.last().map(|built| &*built.game);
-                let game = Arc::new(Game::build(key.space.clone(), &key.definitions, agents, route, earlier, budget)?);
+                let game = Arc::new(Game::build(
+                    key.space.clone(),
+                    &key.definitions,
+                    agents,
+                    route,
+                    earlier,
+                    budget,
+                )?);
                 Built { key, is_sound: false, game, cache: Arc::default(), unreached: None }
             }
         };
@@ -83,7 +93,11 @@ impl Built {
     }
 
     /// The outer error is a cancel.
-    pub(super) fn norm(&self, bans: Vec<Ban>, budget: &Budget) -> Result<Result<Arc<Norm>, Unanswered>, Stop> {
+    pub(super) fn norm(
+        &self,
+        bans: Vec<Ban>,
+        budget: &Budget,
+    ) -> Result<Result<Arc<Norm>, Unanswered>, Stop> {
         let norm = self.cache.norm(&self.game, bans, budget);
         if budget.cancel.is_cancelled() { Err(Stop::Cancelled) } else { Ok(norm) }
     }

@@ -1,4 +1,5 @@
-//! Builds each norm, and each union of norms that a check uses, and reports what is wrong with them.
+//! Builds each norm, and each union of norms that a check uses, and reports what is wrong with
+//! them.
 
 use std::sync::Arc;
 
@@ -10,12 +11,12 @@ use super::flaws;
 use super::memory::Built;
 use crate::model::{BanInfo, NormInfo, describe_fault};
 use crate::numbered::Numbered;
+use crate::obstacle::Obstacle;
 use crate::wording::listed;
 use crate::{Code, Diagnostic, Edit};
 
-/// Each norm, and each union that a check uses, by the indices of its parts. The error says why it
-/// cannot be used.
-pub(super) type Norms = FxHashMap<Vec<usize>, Result<Arc<Norm>, String>>;
+/// Each norm, and each union that a check uses, by the indices of its parts.
+pub(super) type Norms = FxHashMap<Vec<usize>, Result<Arc<Norm>, Obstacle>>;
 
 pub(super) fn build(
     spec: Numbered<'_>,
@@ -26,8 +27,12 @@ pub(super) fn build(
 ) -> Result<Norms, Stop> {
     let mut norms = Norms::default();
     for (index, info) in spec.model.norms.iter().enumerate() {
-        let norm = built.norm(info.bans.iter().map(|ban| placed(ban, &built.game)).collect(), budget)?;
-        let name = info.syntax(&spec.tree).name.map_or(spec.tree.statements[info.statement].span, |name| name.span);
+        let norm =
+            built.norm(info.bans.iter().map(|ban| placed(ban, &built.game)).collect(), budget)?;
+        let name = info
+            .syntax(&spec.tree)
+            .name
+            .map_or(spec.tree.statements[info.statement].span, |name| name.span);
         let errors = match &norm {
             Ok(norm) => norm.flaws().iter().map(|flaw| describe(spec, info, flaw)).collect(),
             Err(_) => vec![flaws::describe_stop(spec, &built.game, Stop::OverBudget.into(), name)],
@@ -38,7 +43,7 @@ pub(super) fn build(
             let useless = (0..info.bans.len()).filter(|&ban| !norm.has_effect(ban));
             diagnostics.extend(useless.map(|ban| useless_ban(spec, info.bans[ban].span)));
         }
-        norms.insert(vec![index], norm.ok_or_else(|| format!("the norm `{}` has an error", info.name)));
+        norms.insert(vec![index], norm.ok_or_else(|| Obstacle::FaultyNorm(info.name.clone())));
     }
     add_unions(spec, built, budget, &mut norms, diagnostics)?;
     Ok(norms)
@@ -61,26 +66,37 @@ fn add_unions(
     diagnostics: &mut Vec<Diagnostic>,
 ) -> Result<(), Stop> {
     for check in &spec.model.checks {
-        let Some(parts) = check.query.as_ref().ok().map(|it| &it.norms).filter(|parts| parts.len() > 1) else {
+        let Some(parts) =
+            check.query.as_ref().ok().map(|it| &it.norms).filter(|parts| parts.len() > 1)
+        else {
             continue;
         };
         // A union is at fault once, where it is first used.
         if norms.contains_key(parts) {
             continue;
         }
-        if let Some(faulty) = parts.iter().filter_map(|&part| norms.get(&[part][..])).find(|part| part.is_err()) {
+        if let Some(faulty) =
+            parts.iter().filter_map(|&part| norms.get(&[part][..])).find(|part| part.is_err())
+        {
             norms.insert(parts.clone(), faulty.clone());
             continue;
         }
         let infos = parts.iter().map(|&part| &spec.model.norms[part]);
         let bans: Vec<_> = infos.clone().flat_map(|info| &info.bans).collect();
-        let union = built.norm(bans.iter().map(|ban| placed(ban, &built.game)).collect(), budget)?;
+        let union =
+            built.norm(bans.iter().map(|ban| placed(ban, &built.game)).collect(), budget)?;
         let syntax = check.syntax(&spec.tree);
         let span = syntax.under.as_ref().map_or(syntax.keyword, |under| under.span);
         let error = match union.as_ref().map(|union| union.flaws().first()) {
             Ok(Some(NormFlaw::NoLegalAction { ban, state, agents })) => {
                 let names = listed(infos.map(|info| format!("`{}`", info.name)), "and");
-                let diagnostic = no_legal_action(spec, span, &format!("together, {names} leave"), *state, agents);
+                let diagnostic = no_legal_action(
+                    spec,
+                    span,
+                    &format!("together, {names} leave"),
+                    *state,
+                    agents,
+                );
                 Some(diagnostic.related(bans[*ban].span, "this ban takes the last action"))
             }
             // A fault in a ban is a fault in its own norm.
@@ -88,7 +104,12 @@ fn add_unions(
             Err(_) => Some(flaws::describe_stop(spec, &built.game, Stop::OverBudget.into(), span)),
         };
         let union = union.ok().filter(|_| error.is_none());
-        norms.insert(parts.clone(), union.ok_or_else(|| error.iter().map(|error| &*error.message).collect()));
+        norms.insert(
+            parts.clone(),
+            union.ok_or_else(|| {
+                Obstacle::Reported(error.iter().map(|error| &*error.message).collect())
+            }),
+        );
         diagnostics.extend(error);
     }
     Ok(())
@@ -98,7 +119,13 @@ fn describe(spec: Numbered<'_>, info: &NormInfo, flaw: &NormFlaw) -> Diagnostic 
     match flaw {
         NormFlaw::Fault { ban, state, fault } => {
             let circumstances = format!(" at `{}`", spec.state_name(*state));
-            describe_fault(&spec.tree, &info.bans[*ban].sites, fault, spec.model.agents.unwrap_or(0), &circumstances)
+            describe_fault(
+                &spec.tree,
+                &info.bans[*ban].sites,
+                fault,
+                spec.model.agents.unwrap_or(0),
+                &circumstances,
+            )
         }
         NormFlaw::NoLegalAction { ban, state, agents } => no_legal_action(
             spec,
@@ -110,14 +137,22 @@ fn describe(spec: Numbered<'_>, info: &NormInfo, flaw: &NormFlaw) -> Diagnostic 
     }
 }
 
-fn no_legal_action(spec: Numbered<'_>, span: Span, cause: &str, state: StateId, agents: &Coalition) -> Diagnostic {
-    let message = format!("{cause} {} no legal action at `{}`", spec.agents(agents), spec.state_name(state));
+fn no_legal_action(
+    spec: Numbered<'_>,
+    span: Span,
+    cause: &str,
+    state: StateId,
+    agents: &Coalition,
+) -> Diagnostic {
+    let message =
+        format!("{cause} {} no legal action at `{}`", spec.agents(agents), spec.state_name(state));
     let declaration = spec.family_of(state).span(&spec.tree);
-    Diagnostic::new(Code::NoLegalAction, span, message).related(declaration, "the state is declared here")
+    Diagnostic::new(Code::NoLegalAction, span, message)
+        .related(declaration, "the state is declared here")
 }
 
 fn useless_ban(spec: Numbered<'_>, span: Span) -> Diagnostic {
-    let message =
-        "this ban has no effect: wherever it applies, those it binds lack the action or are already forbidden it";
-    Diagnostic::new(Code::UselessBan, span, message).fix("Remove the ban", [Edit::remove(&spec.tree.text, span)])
+    let message = "this ban has no effect: wherever it applies, those it binds lack the action or are already forbidden it";
+    Diagnostic::new(Code::UselessBan, span, message)
+        .fix("Remove the ban", [Edit::remove(&spec.tree.text, span)])
 }

@@ -14,30 +14,39 @@ pub(super) fn of_game(
     budget: &Budget,
     diagnostics: &mut Vec<Diagnostic>,
 ) -> Result<(), Stop> {
-    let (tree, model) = (&spec.tree, &spec.model);
-    for (family, info) in
-        model.families.iter().enumerate().filter(|&(family, _)| !spec.space.members(FamilyId(family)).is_empty())
+    let tree = &spec.tree;
+    let model = &spec.model;
+    for (family, info) in model
+        .families
+        .iter()
+        .enumerate()
+        .filter(|&(family, _)| !spec.space.members(FamilyId(family)).is_empty())
     {
         let definition = &model.definitions[family];
         // The only state of a game has nowhere else to go.
         if definition.rules.is_empty() && !definition.offers.is_empty() && spec.space.len() > 1 {
-            let message = format!("`{}` has actions but no rules, so it loops whatever is played", info.name);
+            let message =
+                format!("`{}` has actions but no rules, so it loops whatever is played", info.name);
             let warning = Diagnostic::new(Code::NoRules, info.span(tree), message);
             diagnostics.push(warning.fix("Write the loop as a rule", add_loop(&spec, info)));
         }
-        for (_, (span, ..)) in
-            info.rules(tree).enumerate().filter(|&(rule, _)| !built.game.can_fire(FamilyId(family), rule))
+        for (_, (span, ..)) in info
+            .rules(tree)
+            .enumerate()
+            .filter(|&(rule, _)| !built.game.can_fire(FamilyId(family), rule))
         {
             let message = "this rule can never fire: no profile gets past the rules before it and meets its guard";
             diagnostics.push(
-                Diagnostic::new(Code::DeadRule, span, message).fix("Remove the rule", [Edit::remove(&tree.text, span)]),
+                Diagnostic::new(Code::DeadRule, span, message)
+                    .fix("Remove the rule", [Edit::remove(&tree.text, span)]),
             );
         }
     }
 
     // A state that an assertion starts from is meant to be a start.
     let asserted = model.checks.iter().zip(at).filter(|(check, _)| check.syntax(tree).at.is_some());
-    let mut starts: Vec<_> = asserted.flat_map(|(_, at)| &at[..]).chain(spec.initial).cloned().collect();
+    let mut starts: Vec<_> =
+        asserted.flat_map(|(_, at)| &at[..]).chain(spec.initial).cloned().collect();
     starts.sort_unstable_by_key(|run| (run.start, run.end));
     starts.dedup();
     for &family in built.unreached(spec, starts, budget)? {
@@ -50,10 +59,16 @@ pub(super) fn of_game(
         let span = tree.statements[info.statement].span;
         let is_needed = spec.index.within(span).iter().filter(|it| it.declares).any(|it| {
             let definition = &spec.index[it.definition];
-            definition.is_used && definition.statement == info.statement && definition.kind != NameKind::Parameter
+            definition.is_used
+                && definition.statement == info.statement
+                && definition.kind != NameKind::Parameter
         });
         let removal = Edit::remove(&tree.text, span);
-        diagnostics.push(if is_needed { warning } else { warning.fix(format!("Remove `{}`", info.name), [removal]) });
+        diagnostics.push(if is_needed {
+            warning
+        } else {
+            warning.fix(format!("Remove `{}`", info.name), [removal])
+        });
     }
     Ok(())
 }

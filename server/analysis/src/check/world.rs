@@ -7,6 +7,7 @@ use nchatl_checker::{Budget, Checker, Game, Norm, Route, StateSpace, Stop};
 use super::{Memory, flaws, norms, warnings};
 use crate::model::{CheckInfo, Reference};
 use crate::numbered::{Numbered, Runs};
+use crate::obstacle::Obstacle;
 use crate::{Diagnostic, Spec};
 
 #[derive(Default)]
@@ -20,7 +21,7 @@ pub(crate) struct World {
     norms: norms::Norms,
     pub(super) diagnostics: Vec<Diagnostic>,
     /// Why the game answers nothing, if that is no error of the author's.
-    obstacle: Option<String>,
+    limit: Option<String>,
 }
 
 fn runs(game: &Game, references: &[Reference]) -> Runs {
@@ -29,7 +30,12 @@ fn runs(game: &Game, references: &[Reference]) -> Runs {
 
 impl World {
     /// Fails only if cancelled.
-    pub(super) fn new(spec: &Spec, memory: &mut Memory, route: Route, budget: &Budget) -> Result<World, Stop> {
+    pub(super) fn new(
+        spec: &Spec,
+        memory: &mut Memory,
+        route: Route,
+        budget: &Budget,
+    ) -> Result<World, Stop> {
         let model = &spec.model;
         let mut world = World { space: model.declared.clone(), ..World::default() };
         let Some(agents) = model.agents else { return Ok(world) };
@@ -45,14 +51,22 @@ impl World {
         world.at = model.checks.iter().map(at).collect();
 
         let numbered = Numbered { text: spec, space: &world.space, initial: &world.initial };
-        let mut diagnostics: Vec<_> =
-            built.game.flaws().iter().map(|flaw| flaws::describe(numbered, &built.game, flaw)).collect();
-        world.obstacle = diagnostics.iter().find(|it| it.code == crate::Code::Limit).map(|it| it.message.clone());
+        let mut diagnostics: Vec<_> = built
+            .game
+            .flaws()
+            .iter()
+            .map(|flaw| flaws::describe(numbered, &built.game, flaw))
+            .collect();
+        world.limit = diagnostics
+            .iter()
+            .find(|it| it.code == crate::Code::Limit)
+            .map(|it| it.message.clone());
         let is_sound = model.is_game_sound && built.game.flaws().is_empty();
         world.norms = norms::build(numbered, built, is_sound, budget, &mut diagnostics)?;
         if is_sound {
             warnings::of_game(numbered, &world.at, built, budget, &mut diagnostics)?;
-            world.checker = Some(Checker::new(built.game.clone(), model.formulas.clone(), built.cache.clone()));
+            world.checker =
+                Some(Checker::new(built.game.clone(), model.formulas.clone(), built.cache.clone()));
         }
         Ok(World { diagnostics, ..world })
     }
@@ -62,11 +76,11 @@ impl World {
     }
 
     /// The checker and the union of `norms`, or why they cannot be used.
-    pub(crate) fn under(&self, norms: &[usize]) -> Result<(&Checker, Option<Arc<Norm>>), String> {
-        let checker =
-            self.checker.as_ref().ok_or_else(|| self.obstacle.as_deref().unwrap_or("the game has an error"))?;
-        let norm = (!norms.is_empty())
-            .then(|| self.norms.get(norms).cloned().unwrap_or(Err("the norm has an error".to_owned())));
+    pub(crate) fn under(&self, norms: &[usize]) -> Result<(&Checker, Option<Arc<Norm>>), Obstacle> {
+        let obstacle = || self.limit.clone().map_or(Obstacle::FaultyGame, Obstacle::Reported);
+        let checker = self.checker.as_ref().ok_or_else(obstacle)?;
+        let unknown = Err(Obstacle::FaultyNorm(String::new()));
+        let norm = (!norms.is_empty()).then(|| self.norms.get(norms).cloned().unwrap_or(unknown));
         Ok((checker, norm.transpose()?))
     }
 }

@@ -44,8 +44,10 @@ pub fn code_actions(analysis: &Analysis, range: Span) -> Vec<Action> {
         statement.span.overlaps(range)
             && matches!(statement.kind, StatementKind::Check(_) | StatementKind::Formula { .. })
     };
-    let Some(statement) =
-        [range.start(), range.end()].into_iter().filter_map(|it| spec.tree.statement_before(it)).find(has_formula)
+    let Some(statement) = [range.start(), range.end()]
+        .into_iter()
+        .filter_map(|it| spec.tree.statement_before(it))
+        .find(has_formula)
     else {
         return actions;
     };
@@ -76,9 +78,11 @@ pub fn code_actions(analysis: &Analysis, range: Span) -> Vec<Action> {
 
 /// Asserts the formula where it holds today or, if that is nowhere, its negation everywhere.
 fn assertion(analysis: &Analysis, check: usize) -> Option<Action> {
-    let (spec, info) = (analysis.numbered(), &analysis.spec.model.checks[check]);
+    let spec = analysis.numbered();
+    let info = &analysis.spec.model.checks[check];
     let Verdict::Answered { states, passed: None } = analysis.verdict(check) else { return None };
-    let (syntax, end) = (info.syntax(&spec.tree), spec.tree.statements[info.statement].span.end());
+    let syntax = info.syntax(&spec.tree);
+    let end = spec.tree.statements[info.statement].span.end();
     let nowhere = states.count() == 0;
     let (is_negated, at) = match references(spec, &states, !nowhere) {
         Some(references) => (nowhere, format!(" at {}", references.join(", "))),
@@ -101,7 +105,10 @@ fn assertion(analysis: &Analysis, check: usize) -> Option<Action> {
         Edit::replace(syntax.keyword, "assert"),
         Edit::replace(Span::new(syntax.formula.span.start(), end), format!("{formula}{rest}{at}")),
     ];
-    Some(Action { title: format!("Turn into an `assert` of today's answer{scope}"), kind: ActionKind::Rewrite(edits) })
+    Some(Action {
+        title: format!("Turn into an `assert` of today's answer{scope}"),
+        kind: ActionKind::Rewrite(edits),
+    })
 }
 
 /// References to the states whose membership is `member`, if they are few.
@@ -112,7 +119,8 @@ fn references(spec: Numbered<'_>, states: &StateSet, member: bool) -> Option<Vec
         if !members.is_empty() && states.first_in(members.clone(), !member).is_none() {
             references.push(info.name.clone());
         } else {
-            let chosen = members.map(StateId::new).filter(|&state| states.contains(state) == member);
+            let chosen =
+                members.map(StateId::new).filter(|&state| states.contains(state) == member);
             references.extend(chosen.take(MAX_REFERENCES + 1).map(|state| spec.state_name(state)));
         }
         if references.len() > MAX_REFERENCES {
@@ -133,12 +141,19 @@ mod tests {
         let (analysis, offset) = at_cursor(marked);
         let actions = code_actions(&analysis, Span::at(offset));
         let titles: Vec<_> = actions.iter().map(|action| &action.title).collect();
-        let action =
-            actions.iter().find(|action| action.title.starts_with(title)).unwrap_or_else(|| panic!("{titles:?}"));
-        let (ActionKind::Fix(_, edits) | ActionKind::Rewrite(edits)) = &action.kind else { panic!("no edit") };
+        let action = actions
+            .iter()
+            .find(|action| action.title.starts_with(title))
+            .unwrap_or_else(|| panic!("{titles:?}"));
+        let (ActionKind::Fix(_, edits) | ActionKind::Rewrite(edits)) = &action.kind else {
+            panic!("no edit")
+        };
         let text = apply(analysis.spec.text(), edits);
-        let errors: Vec<_> =
-            analyse(&text).diagnostics().into_iter().filter(|it| it.code.severity() == Severity::Error).collect();
+        let errors: Vec<_> = analyse(&text)
+            .diagnostics()
+            .into_iter()
+            .filter(|it| it.code.severity() == Severity::Error)
+            .collect();
         assert_eq!(errors, [], "{text}");
         text
     }
@@ -180,13 +195,19 @@ mod tests {
             last_line_after("Add `under none`", "norm none {}\nassert <A>$0 p at q1"),
             "assert <A> p under none at q1"
         );
-        assert_eq!(last_line_after("Wrap in `ceil`", "check <<1 .. n$0 / 3>> X p"), "check <<1 .. ceil(n / 3)>> X p");
+        assert_eq!(
+            last_line_after("Wrap in `ceil`", "check <<1 .. n$0 / 3>> X p"),
+            "check <<1 .. ceil(n / 3)>> X p"
+        );
     }
 
     #[test]
     fn removes_what_is_unused() {
         assert_eq!(after("Remove", "agents 1\n  const k$0 = 1;\nstate q"), "agents 1\nstate q");
-        assert_eq!(after("Remove", "agents 1 state q { -> q $0-> q }"), "agents 1 state q { -> q }");
+        assert_eq!(
+            after("Remove", "agents 1 state q { -> q $0-> q }"),
+            "agents 1 state q { -> q }"
+        );
         let (analysis, offset) = at_cursor("agents 1 state q state r$0 { label p } check p");
         assert!(code_actions(&analysis, Span::at(offset)).is_empty(), "the check needs the label");
     }

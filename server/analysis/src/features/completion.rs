@@ -48,29 +48,41 @@ pub enum CompletionKind {
 
 pub fn completions(spec: &Spec, offset: usize) -> Completions {
     let tree = &spec.tree;
-    let is_word = |span: Span| tree.source(span).starts_with(|c: char| c.is_alphanumeric() || c == '_');
+    let is_word =
+        |span: Span| tree.source(span).starts_with(|c: char| c.is_alphanumeric() || c == '_');
     let word = offset
         .checked_sub(1)
         .and_then(|before| tree.token_at(before))
         .filter(|it| it.span.end() >= offset && is_word(it.span));
     let span = word.map_or(Span::at(offset), |word| Span::new(word.span.start(), offset));
     let comment = tree.comments[..tree.comments.partition_point(|it| it.start() < offset)].last();
-    let in_comment =
-        comment.is_some_and(|&it| it.contains(offset) || (it.end() == offset && tree.source(it).starts_with("//")));
+    let in_comment = comment.is_some_and(|&it| {
+        it.contains(offset) || (it.end() == offset && tree.source(it).starts_with("//"))
+    });
     if in_comment || word.is_some_and(|word| word.kind == Kind::Number) {
         return Completions { span, items: Vec::new(), is_partial: false };
     }
 
     let place = Place::at(tree, span.start());
     let typed = tree.source(span).to_lowercase();
-    let offered: Vec<_> = spec.index.definitions().filter(|(_, it)| it.name.span.start() != span.start()).collect();
-    let mut names: Vec<_> =
-        name_kinds(&place).iter().flat_map(|&kind| offered.iter().filter(move |(_, it)| it.kind == kind)).collect();
+    let offered: Vec<_> =
+        spec.index.definitions().filter(|(_, it)| it.name.span.start() != span.start()).collect();
+    let mut names: Vec<_> = name_kinds(&place)
+        .iter()
+        .flat_map(|&kind| offered.iter().filter(move |(_, it)| it.kind == kind))
+        .collect();
     names.retain(|(id, definition)| is_in_scope(spec, &place, *id, definition));
     let is_partial = names.len() > MAX_ITEMS;
     names.retain(|(_, it)| !is_partial || tree.spelling(it.name).to_lowercase().contains(&typed));
-    let names = names.into_iter().take(MAX_ITEMS).map(|(id, definition)| name(spec, &place, *id, definition));
-    Completions { span, items: names.chain(syntax::items(&place, spec.notation())).collect(), is_partial }
+    let names = names
+        .into_iter()
+        .take(MAX_ITEMS)
+        .map(|(id, definition)| name(spec, &place, *id, definition));
+    Completions {
+        span,
+        items: names.chain(syntax::items(&place, spec.notation())).collect(),
+        is_partial,
+    }
 }
 
 fn name_kinds(place: &Place) -> &'static [NameKind] {
@@ -106,7 +118,8 @@ fn is_in_scope(spec: &Spec, place: &Place, id: DefinitionId, definition: &Defini
 }
 
 fn name(spec: &Spec, place: &Place, id: DefinitionId, definition: &Definition) -> Completion {
-    let (tree, name) = (&spec.tree, spec.tree.spelling(definition.name));
+    let tree = &spec.tree;
+    let name = spec.tree.spelling(definition.name);
     let statement = &tree.statements[definition.statement];
     let mark = match (definition.kind, place.want) {
         (NameKind::State, Want::Formula | Want::Path) => "@",
@@ -116,10 +129,13 @@ fn name(spec: &Spec, place: &Place, id: DefinitionId, definition: &Definition) -
     // A rule must name one member of a family.
     let snippet = match &statement.kind {
         StatementKind::State(state)
-            if definition.kind == NameKind::State && place.in_rule && !state.parameters.is_empty() =>
+            if definition.kind == NameKind::State
+                && place.in_rule
+                && !state.parameters.is_empty() =>
         {
-            let indices =
-                (1..).zip(&state.parameters).map(|(stop, it)| format!("${{{stop}:{}}}", tree.spelling(it.name)));
+            let indices = (1..)
+                .zip(&state.parameters)
+                .map(|(stop, it)| format!("${{{stop}:{}}}", tree.spelling(it.name)));
             Some(format!("{name}[{}]", indices.collect::<Vec<_>>().join(", ")))
         }
         _ => None,
@@ -127,12 +143,18 @@ fn name(spec: &Spec, place: &Place, id: DefinitionId, definition: &Definition) -
     let detail = match spec.model.constants.get(&id) {
         Some(value @ Value::Agents(_)) => spec.value(value),
         Some(value) => {
-            format!("{} {}", if definition.kind == NameKind::Agent { "agent" } else { "=" }, spec.value(value))
+            format!(
+                "{} {}",
+                if definition.kind == NameKind::Agent { "agent" } else { "=" },
+                spec.value(value)
+            )
         }
         None => definition.kind.noun().to_owned(),
     };
-    let is_statement = !matches!(definition.kind, NameKind::Proposition | NameKind::Action | NameKind::Parameter);
-    let documentation = if is_statement { tree.documentation(statement.span.start()) } else { String::new() };
+    let is_statement =
+        !matches!(definition.kind, NameKind::Proposition | NameKind::Action | NameKind::Parameter);
+    let documentation =
+        if is_statement { tree.documentation(statement.span.start()) } else { String::new() };
     let filter = (!mark.is_empty()).then(|| name.to_string());
     Completion {
         label: format!("{mark}{name}"),

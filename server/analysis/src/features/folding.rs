@@ -31,9 +31,13 @@ mod tests {
 
     #[test]
     fn folds_blocks_and_comment_runs() {
-        let analysis = analyse("// a\n// b\n\n// alone\nstate q {\n  label p\n}\nstate r { label p }\ncheck p &\n  p");
-        let folded: Vec<_> =
-            super::folds(&analysis.spec).iter().map(|fold| analysis.spec.tree.source(fold.span)).collect();
+        let analysis = analyse(
+            "// a\n// b\n\n// alone\nstate q {\n  label p\n}\nstate r { label p }\ncheck p &\n  p",
+        );
+        let folded: Vec<_> = super::folds(&analysis.spec)
+            .iter()
+            .map(|fold| analysis.spec.tree.source(fold.span))
+            .collect();
         assert_eq!(folded, ["state q {\n  label p", "check p &\n  p", "// a\n// b"]);
     }
 }

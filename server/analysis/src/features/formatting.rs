@@ -24,7 +24,8 @@ pub fn formatting(spec: &Spec, notation: Option<Notation>) -> Option<Vec<Edit>> 
         a.zip(b).take_while(|(a, b)| a == b).map(|(line, _)| line.len()).sum()
     }
     let start = common(old.split_inclusive('\n'), new.split_inclusive('\n'));
-    let end = common(old[start..].split_inclusive('\n').rev(), new[start..].split_inclusive('\n').rev());
+    let end =
+        common(old[start..].split_inclusive('\n').rev(), new[start..].split_inclusive('\n').rev());
     let edit = Edit::replace(Span::new(start, old.len() - end), &new[start..new.len() - end]);
     Some((old != new).then_some(edit).into_iter().collect())
 }
@@ -43,7 +44,9 @@ pub fn latex(spec: &Spec, offset: usize) -> Option<String> {
     let statement = spec.tree.path_to(offset).into_iter().next();
     let statement = statement.filter(|node| matches!(node, Node::Statement(it) if !it.broken))?;
     statement.descendants().find_map(|node| match node {
-        Node::Formula(formula) => Some(nchatl_syntax::latex(&spec.tree, formula)).filter(|latex| !latex.is_empty()),
+        Node::Formula(formula) => {
+            Some(nchatl_syntax::latex(&spec.tree, formula)).filter(|latex| !latex.is_empty())
+        }
         _ => None,
     })
 }

@@ -22,24 +22,34 @@ pub enum Highlight {
 
 /// In order and without overlaps. Only a comment can take several lines.
 pub fn highlights(spec: &Spec) -> Vec<(Span, Highlight)> {
-    let (tree, index) = (&spec.tree, &spec.index);
-    let names = index
-        .occurrences
-        .iter()
-        .map(|it| (it.span, Highlight::Name { kind: index[it.definition].kind, declares: it.declares }));
-    let mut all: Vec<_> = names.chain(tree.comments.iter().map(|&span| (span, Highlight::Comment))).collect();
-    all.extend(tree.tokens.iter().filter_map(|token| match token.kind {
-        Kind::Number | Kind::Percent => Some((token.span, Highlight::Number)),
-        kind => kind.word().filter(|&word| word == tree.source(token.span)).map(|_| (token.span, Highlight::Keyword)),
+    let tree = &spec.tree;
+    let index = &spec.index;
+    let names = index.occurrences.iter().map(|it| {
+        (it.span, Highlight::Name { kind: index[it.definition].kind, declares: it.declares })
+    });
+    let mut all: Vec<_> =
+        names.chain(tree.comments.iter().map(|&span| (span, Highlight::Comment))).collect();
+    all.extend(tree.tokens.iter().filter_map(|token| {
+        match token.kind {
+            Kind::Number | Kind::Percent => Some((token.span, Highlight::Number)),
+            kind => kind
+                .word()
+                .filter(|&word| word == tree.source(token.span))
+                .map(|_| (token.span, Highlight::Keyword)),
+        }
     }));
-    for node in tree.statements.iter().flat_map(|statement| Node::Statement(statement).descendants()) {
+    for node in
+        tree.statements.iter().flat_map(|statement| Node::Statement(statement).descendants())
+    {
         let Node::Formula(formula) = node else { continue };
         match &formula.kind {
-            FormulaKind::Comply(brackets, _) => {
-                all.extend([brackets.open, brackets.close].map(|span| (span, Highlight::Compliance)))
-            }
+            FormulaKind::Comply(brackets, _) => all
+                .extend([brackets.open, brackets.close].map(|span| (span, Highlight::Compliance))),
             FormulaKind::Enforce { brackets, path, .. } => {
-                all.extend([brackets.open, brackets.close, path.operator_span].map(|span| (span, Highlight::Ability)));
+                all.extend(
+                    [brackets.open, brackets.close, path.operator_span]
+                        .map(|span| (span, Highlight::Ability)),
+                );
             }
             _ => {}
         }
@@ -58,7 +68,8 @@ mod tests {
     #[test]
     fn a_letter_is_an_operator_only_where_it_is_one() {
         let analysis = analyse("coalition G = 1 check <G> <<G>> G 2 < 3 // why");
-        let line = |(span, highlight)| format!("{} {highlight:?}\n", analysis.spec.tree.source(span));
+        let line =
+            |(span, highlight)| format!("{} {highlight:?}\n", analysis.spec.tree.source(span));
         expect![[r#"
             coalition Keyword
             G Name { kind: Coalition, declares: true }

@@ -32,7 +32,8 @@ pub struct Hover {
 impl Hover {
     /// For a client that shows no Markdown. Code stays in backticks.
     pub fn plain_text(&self) -> String {
-        let unescape = |text: String, mark: char| text.replace(&format!("\\{mark}"), &mark.to_string());
+        let unescape =
+            |text: String, mark: char| text.replace(&format!("\\{mark}"), &mark.to_string());
         let bare = self.markdown.replace("```nchatl\n", "").replace("\n```", "").replace("**", "");
         MARKUP.chars().rfold(bare, unescape)
     }
@@ -53,7 +54,9 @@ pub fn hover_patience(spec: &Spec, offset: usize) -> Patience {
     let Some(token) = spec.tree.token_at(offset) else { return Patience::None };
     let in_formula = || matches!(path_to(spec, token).last(), Some(Node::Formula(_)));
     match name_of(spec, token).map(|name| spec.index[name.definition].kind) {
-        Some(NameKind::Proposition | NameKind::Formula | NameKind::State | NameKind::Norm) if is_small(spec) => {
+        Some(NameKind::Proposition | NameKind::Formula | NameKind::State | NameKind::Norm)
+            if is_small(spec) =>
+        {
             Patience::Brief
         }
         None if in_formula() => Patience::Full,
@@ -97,7 +100,14 @@ pub fn hover(analysis: &Analysis, offset: usize, cancel: &Cancel) -> Option<Hove
         }
         None => hovered.operator(),
     })?;
-    Some(Hover { span, markdown: paragraphs.into_iter().filter(|it| !it.is_empty()).collect::<Vec<_>>().join("\n\n") })
+    Some(Hover {
+        span,
+        markdown: paragraphs
+            .into_iter()
+            .filter(|it| !it.is_empty())
+            .collect::<Vec<_>>()
+            .join("\n\n"),
+    })
 }
 
 struct Hovered<'a> {
@@ -113,23 +123,31 @@ impl Hovered<'_> {
     fn operator(&self) -> Option<(Span, Vec<String>)> {
         let Token { kind, span, .. } = self.token;
         let explained = |kind, in_formula| {
-            meaning(kind, in_formula).map(|meaning| format!("`{}`: {meaning}", self.spec.tree.source(span)))
+            meaning(kind, in_formula)
+                .map(|meaning| format!("`{}`: {meaning}", self.spec.tree.source(span)))
         };
         match self.path.last()? {
-            Node::Formula(formula) => {
-                self.formula_operator(formula, explained(kind.temporal().map_or(kind, Kind::Temporal), true))
-            }
+            Node::Formula(formula) => self.formula_operator(
+                formula,
+                explained(kind.temporal().map_or(kind, Kind::Temporal), true),
+            ),
             Node::Expr(expr) => {
-                let value = self.spec.model.values.get(&expr.span).map(|value| self.spec.value(value));
-                let comes_to = value.map(|value| format!("`{}` comes to {value}.", self.spec.excerpt(expr.span)));
+                let value =
+                    self.spec.model.values.get(&expr.span).map(|value| self.spec.value(value));
+                let comes_to = value
+                    .map(|value| format!("`{}` comes to {value}.", self.spec.excerpt(expr.span)));
                 let (span, general) = match &expr.kind {
                     ExprKind::Number { percent: true, .. } => (
                         expr.span,
-                        Some(format!("A share of the {} agents, as an exact number.", self.spec.model.agents?)),
+                        Some(format!(
+                            "A share of the {} agents, as an exact number.",
+                            self.spec.model.agents?
+                        )),
                     ),
-                    ExprKind::Call { function, .. } => {
-                        (span, glossary::function(self.spec.tree.source(function.span)).map(str::to_owned))
-                    }
+                    ExprKind::Call { function, .. } => (
+                        span,
+                        glossary::function(self.spec.tree.source(function.span)).map(str::to_owned),
+                    ),
                     _ => (span, explained(kind, false)),
                 };
                 Some((span, general.into_iter().chain(comes_to).collect::<Vec<_>>()))
@@ -141,14 +159,24 @@ impl Hovered<'_> {
         }
     }
 
-    fn formula_operator(&self, formula: &Formula, explained: Option<String>) -> Option<(Span, Vec<String>)> {
+    fn formula_operator(
+        &self,
+        formula: &Formula,
+        explained: Option<String>,
+    ) -> Option<(Span, Vec<String>)> {
         let span = self.token.span;
         match &formula.kind {
-            FormulaKind::Comply(brackets, _) => Some((brackets.span(), coalitions::compliance(self, brackets))),
-            FormulaKind::Enforce { brackets, dual, .. } if brackets.span().contains(span.start()) => {
+            FormulaKind::Comply(brackets, _) => {
+                Some((brackets.span(), coalitions::compliance(self, brackets)))
+            }
+            FormulaKind::Enforce { brackets, dual, .. }
+                if brackets.span().contains(span.start()) =>
+            {
                 Some((brackets.span(), coalitions::ability(self, brackets, *dual)))
             }
-            FormulaKind::Enforce { brackets, .. } => Some((span, vec![explained?, place::holds(self, brackets.open)])),
+            FormulaKind::Enforce { brackets, .. } => {
+                Some((span, vec![explained?, place::holds(self, brackets.open)]))
+            }
             _ => Some((span, vec![explained?, place::holds(self, span)])),
         }
     }

@@ -13,25 +13,31 @@ pub fn inlay_hints(spec: &Spec, within: Span) -> Vec<(usize, String)> {
     let size = |agents: &Coalition| format!("· {}", counted(agents.size(), "agent"));
     let hint = |node: Node<'_>| match node {
         Node::Expr(expr) => {
-            let is_size =
-                matches!(expr.kind, ExprKind::Call { function, .. } if spec.tree.source(function.span) == "size");
-            let value =
-                model.values.get(&expr.span).filter(|_| is_size || matches!(expr.kind, ExprKind::Number { .. }));
+            let is_size = matches!(expr.kind, ExprKind::Call { function, .. } if spec.tree.source(function.span) == "size");
+            let value = model
+                .values
+                .get(&expr.span)
+                .filter(|_| is_size || matches!(expr.kind, ExprKind::Number { .. }));
             let Value::Number(number) = value? else { return None };
             Some((expr.span.end(), format!("({number})")))
         }
         Node::Statement(statement) => {
             let StatementKind::Coalition { name, .. } = &statement.kind else { return None };
-            let Value::Agents(agents) = model.constants.get(&spec.index.meaning((*name)?)?)? else { return None };
+            let Value::Agents(agents) = model.constants.get(&spec.index.meaning((*name)?)?)? else {
+                return None;
+            };
             Some((statement.span.end(), size(agents)))
         }
         Node::Formula(formula) => {
-            let (FormulaKind::Comply(brackets, _) | FormulaKind::Enforce { brackets, .. }) = &formula.kind else {
+            let (FormulaKind::Comply(brackets, _) | FormulaKind::Enforce { brackets, .. }) =
+                &formula.kind
+            else {
                 return None;
             };
             // A name has its size where it is declared, and a list of agents is easy to count.
-            let is_computed =
-                |kind: &ExprKind| matches!(kind, ExprKind::Chain(..) | ExprKind::Range(..) | ExprKind::Group(_));
+            let is_computed = |kind: &ExprKind| {
+                matches!(kind, ExprKind::Chain(..) | ExprKind::Range(..) | ExprKind::Group(_))
+            };
             let agents = model
                 .coalition_at
                 .get(&brackets.open.start())
@@ -40,7 +46,8 @@ pub fn inlay_hints(spec: &Spec, within: Span) -> Vec<(usize, String)> {
         }
         _ => None,
     };
-    let statements = spec.tree.statements.iter().filter(|statement| statement.span.overlaps(within));
+    let statements =
+        spec.tree.statements.iter().filter(|statement| statement.span.overlaps(within));
     let mut hints: Vec<_> = statements
         .flat_map(|it| Node::Statement(it).descendants())
         .filter_map(hint)
@@ -61,8 +68,10 @@ mod tests {
     fn shows_shares_and_sizes() {
         let text = "agents 10 coalition A = 1 .. 60% const k = 25% + size(A) state q check <A> <<all \\ A>> X true";
         let hints = super::inlay_hints(&analyse(text).spec, Span::new(0, text.len()));
-        let edits: Vec<_> =
-            hints.into_iter().map(|(offset, label)| Edit::insert(offset, format!("‹{label}›"))).collect();
+        let edits: Vec<_> = hints
+            .into_iter()
+            .map(|(offset, label)| Edit::insert(offset, format!("‹{label}›")))
+            .collect();
         assert_eq!(
             apply(text, &edits),
             "agents 10 coalition A = 1 .. 60%‹(6)›‹· 6 agents› const k = 25%‹(5/2)› + size(A)‹(6)› state q check <A> <<all \\ A‹· 4 agents›>> X true",

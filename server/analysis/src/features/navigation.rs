@@ -11,7 +11,11 @@ pub struct Reference {
 
 /// Every place of the name at `offset`, in order.
 pub fn references(spec: &Spec, offset: usize) -> Vec<Reference> {
-    let places = spec.index.at(offset).into_iter().flat_map(|name| spec.index.occurrences_of(name.definition));
+    let places = spec
+        .index
+        .at(offset)
+        .into_iter()
+        .flat_map(|name| spec.index.occurrences_of(name.definition));
     places.map(|it| Reference { span: it.span, declares: it.declares }).collect()
 }
 
@@ -26,9 +30,15 @@ mod tests {
         let text = analysis.spec.text();
         let mark = |it: super::Reference| {
             let name = &text[it.span.range()];
-            Edit::replace(it.span, if it.declares { format!("«{name}»") } else { format!("‹{name}›") })
+            Edit::replace(
+                it.span,
+                if it.declares { format!("«{name}»") } else { format!("‹{name}›") },
+            )
         };
-        apply(text, &super::references(&analysis.spec, offset).into_iter().map(mark).collect::<Vec<_>>())
+        apply(
+            text,
+            &super::references(&analysis.spec, offset).into_iter().map(mark).collect::<Vec<_>>(),
+        )
     }
 
     #[test]

@@ -19,12 +19,24 @@ pub fn outline(spec: &Spec) -> Vec<Symbol> {
     let mut symbols = Vec::new();
     for statement in &spec.tree.statements {
         let mut seen = FxHashSet::default();
-        let declared = spec.index.within(statement.span).iter().filter(|it| it.declares && seen.insert(it.definition));
+        let declared = spec
+            .index
+            .within(statement.span)
+            .iter()
+            .filter(|it| it.declares && seen.insert(it.definition));
         let mut declared = declared.map(|it| {
-            let (definition, value) = (&spec.index[it.definition], spec.model.constants.get(&it.definition));
-            let (name, detail) =
-                (spec.tree.spelling(definition.name).into_owned(), value.map(|it| spec.value(it)).unwrap_or_default());
-            Symbol { name, kind: definition.kind, detail, span: it.span, name_span: it.span, children: Vec::new() }
+            let definition = &spec.index[it.definition];
+            let value = spec.model.constants.get(&it.definition);
+            let name = spec.tree.spelling(definition.name).into_owned();
+            let detail = value.map(|it| spec.value(it)).unwrap_or_default();
+            Symbol {
+                name,
+                kind: definition.kind,
+                detail,
+                span: it.span,
+                name_span: it.span,
+                children: Vec::new(),
+            }
         });
         let head = match &statement.kind {
             StatementKind::NamedAgents(_) => {
@@ -36,7 +48,8 @@ pub fn outline(spec: &Spec) -> Vec<Symbol> {
                 declared.next().map(|it| Symbol { detail: spec.excerpt(body.span), ..it })
             }
             StatementKind::Check(check) => {
-                let (formula, kind) = (spec.excerpt(check.formula.span), NameKind::Check);
+                let formula = spec.excerpt(check.formula.span);
+                let kind = NameKind::Check;
                 Some(match declared.next() {
                     Some(named) => Symbol { detail: formula, ..named },
                     None => {
@@ -54,7 +67,11 @@ pub fn outline(spec: &Spec) -> Vec<Symbol> {
             }
             _ => declared.next(),
         };
-        symbols.extend(head.map(|head| Symbol { span: statement.span, children: declared.collect(), ..head }));
+        symbols.extend(head.map(|head| Symbol {
+            span: statement.span,
+            children: declared.collect(),
+            ..head
+        }));
     }
     symbols
 }

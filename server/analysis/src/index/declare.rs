@@ -8,8 +8,13 @@ use super::{Definition, DefinitionId, Index, NameKind, Occurrence, Space};
 use crate::{Code, Diagnostic};
 
 pub(super) fn declarations(tree: &Tree, diagnostics: &mut Vec<Diagnostic>) -> Index {
-    let mut declarer =
-        Declarer { tree, index: Index::default(), counts: FxHashMap::default(), statement: 0, diagnostics };
+    let mut declarer = Declarer {
+        tree,
+        index: Index::default(),
+        counts: FxHashMap::default(),
+        statement: 0,
+        diagnostics,
+    };
     for (position, statement) in tree.statements.iter().enumerate() {
         declarer.statement = position;
         match &statement.kind {
@@ -58,8 +63,13 @@ impl Declarer<'_> {
                     self.define(name, kind, ordinal, known)
                 }
             };
-            self.index.occurrences.push(Occurrence { span: name.span, definition: id, declares: true });
-            // A proposition takes the place of a formula it clashes with, so that its other labels are no news.
+            self.index.occurrences.push(Occurrence {
+                span: name.span,
+                definition: id,
+                declares: true,
+            });
+            // A proposition takes the place of a formula it clashes with, so that its other labels
+            // are no news.
             if known.is_none() || may_repeat {
                 self.index.globals.insert((kind.space(), name.symbol), id);
             }
@@ -81,19 +91,31 @@ impl Declarer<'_> {
     }
 
     fn parameter(&mut self, name: Name, ordinal: usize) {
-        let known = self.index.parameter(self.statement, name.symbol).or(self.index.global(Space::Value, name.symbol));
+        let known = self
+            .index
+            .parameter(self.statement, name.symbol)
+            .or(self.index.global(Space::Value, name.symbol));
         let id = self.define(name, NameKind::Parameter, ordinal, known);
         self.index.occurrences.push(Occurrence { span: name.span, definition: id, declares: true });
         self.index.parameters.entry((self.statement, name.symbol)).or_insert(id);
     }
 
-    fn define(&mut self, name: Name, kind: NameKind, ordinal: usize, clash: Option<DefinitionId>) -> DefinitionId {
+    fn define(
+        &mut self,
+        name: Name,
+        kind: NameKind,
+        ordinal: usize,
+        clash: Option<DefinitionId>,
+    ) -> DefinitionId {
         if let Some(first) = clash.map(|id| &mut self.index.definitions[id.0]) {
             // Outside its own state, a parameter casts no doubt on a constant.
             first.is_ambiguous |= kind != NameKind::Parameter || first.kind == kind;
             if !self.tree.statements[self.statement].broken {
-                let message =
-                    format!("`{}` is already the name of {}", self.tree.spelling(name), first.kind.described());
+                let message = format!(
+                    "`{}` is already the name of {}",
+                    self.tree.spelling(name),
+                    first.kind.described()
+                );
                 let diagnostic = Diagnostic::new(Code::DuplicateName, name.span, message);
                 self.diagnostics.push(diagnostic.related(first.name.span, "it is declared here"));
             }

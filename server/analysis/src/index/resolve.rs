@@ -24,7 +24,11 @@ pub(super) fn uses(tree: &Tree, index: &mut Index) -> Vec<Unknown> {
             _ => resolver.walk(Node::Statement(statement), None),
         }
         if let StatementKind::Check(check) = &statement.kind {
-            check.under.iter().flat_map(|under| &under.list).for_each(|&norm| resolver.global(norm, Space::Norm, None));
+            check
+                .under
+                .iter()
+                .flat_map(|under| &under.list)
+                .for_each(|&norm| resolver.global(norm, Space::Norm, None));
         }
     }
     resolver.skipped();
@@ -54,14 +58,18 @@ impl Resolver<'_> {
                 }
                 Node::Expr(expr) => match expr.kind {
                     ExprKind::Name(name) => {
-                        let parameter = state.and_then(|state| self.index.parameter(state, name.symbol));
-                        match parameter.filter(|&id| self.index[id].name.span.start() < hidden_from) {
+                        let parameter =
+                            state.and_then(|state| self.index.parameter(state, name.symbol));
+                        match parameter.filter(|&id| self.index[id].name.span.start() < hidden_from)
+                        {
                             Some(id) => self.found(name, id),
                             None => self.global(name, Space::Value, state),
                         }
                     }
                     // Outside a state, the count itself is the error.
-                    ExprKind::Count { action: Some(action), .. } if state == Some(self.statement) => {
+                    ExprKind::Count { action: Some(action), .. }
+                        if state == Some(self.statement) =>
+                    {
                         self.action(action, state)
                     }
                     _ => {}
@@ -73,18 +81,28 @@ impl Resolver<'_> {
 
     fn ban(&mut self, ban: &Ban) {
         ban.at.iter().for_each(|reference| self.walk(Node::StateRef(reference), None));
-        let declaration = |name: Name| self.index.global(Space::State, name.symbol).map(|id| self.index[id].statement);
-        let mut states: Vec<_> = ban.at.iter().map(|reference| declaration(reference.name)).collect();
+        let declaration = |name: Name| {
+            self.index.global(Space::State, name.symbol).map(|id| self.index[id].statement)
+        };
+        let mut states: Vec<_> =
+            ban.at.iter().map(|reference| declaration(reference.name)).collect();
         states.sort_unstable();
         states.dedup();
         for &action in &ban.actions {
             let id = self.index.global(Space::Action, action.symbol);
-            let lacking = states.iter().flatten().find(|&&state| !id.is_some_and(|id| self.index.offers(state, id)));
+            let lacking = states
+                .iter()
+                .flatten()
+                .find(|&&state| !id.is_some_and(|id| self.index.offers(state, id)));
             self.action(action, lacking.copied());
         }
         let known = self.unknown.len();
         let scope = if let [only] = states[..] { only } else { None };
-        ban.members.iter().flatten().chain(&ban.condition).for_each(|expr| self.walk(Node::Expr(expr), scope));
+        ban.members
+            .iter()
+            .flatten()
+            .chain(&ban.condition)
+            .for_each(|expr| self.walk(Node::Expr(expr), scope));
         // They may be the parameters of the state that is misspelt or broken.
         if states.iter().any(|state| state.is_none_or(|state| self.tree.statements[state].broken)) {
             self.unknown.truncate(known);
@@ -94,9 +112,16 @@ impl Resolver<'_> {
     /// An action, which `state` must declare if one is given.
     fn action(&mut self, name: Name, state: Option<usize>) {
         let id = self.index.global(Space::Action, name.symbol);
-        id.into_iter().for_each(|id| self.found(name, id));
+        if let Some(id) = id {
+            self.found(name, id);
+        }
         if id.is_none_or(|id| state.is_some_and(|state| !self.index.offers(state, id))) {
-            self.unknown.push(Unknown { name, space: Space::Action, statement: self.statement, state });
+            self.unknown.push(Unknown {
+                name,
+                space: Space::Action,
+                statement: self.statement,
+                state,
+            });
         }
     }
 
@@ -116,10 +141,15 @@ impl Resolver<'_> {
     fn skipped(&mut self) {
         for token in self.tree.skipped.iter().flat_map(|&span| self.tree.tokens_in(span)) {
             let Kind::Name(symbol) = token.kind else { continue };
-            let parameter =
-                self.tree.statement_before(token.span.start()).and_then(|state| self.index.parameter(state, symbol));
-            let meanings: Vec<_> =
-                Space::ALL.iter().filter_map(|&space| self.index.global(space, symbol)).chain(parameter).collect();
+            let parameter = self
+                .tree
+                .statement_before(token.span.start())
+                .and_then(|state| self.index.parameter(state, symbol));
+            let meanings: Vec<_> = Space::ALL
+                .iter()
+                .filter_map(|&space| self.index.global(space, symbol))
+                .chain(parameter)
+                .collect();
             match meanings[..] {
                 [only] => self.found(Name { symbol, span: token.span }, only),
                 _ => meanings.iter().for_each(|id| self.index.definitions[id.0].is_used = true),

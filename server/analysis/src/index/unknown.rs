@@ -13,7 +13,12 @@ use crate::{Code, Diagnostic, Edit};
 /// How many declared names may be compared with unknown ones, in all.
 const MAX_COMPARISONS: usize = 2_000_000;
 
-pub(super) fn report(tree: &Tree, index: &Index, unknown: &[Unknown], diagnostics: &mut Vec<Diagnostic>) {
+pub(super) fn report(
+    tree: &Tree,
+    index: &Index,
+    unknown: &[Unknown],
+    diagnostics: &mut Vec<Diagnostic>,
+) {
     let doubtful = doubtful(tree, unknown);
     let is_broken = |statement: usize| tree.statements[statement].broken;
     let certain = unknown.iter().filter(|it| {
@@ -22,8 +27,13 @@ pub(super) fn report(tree: &Tree, index: &Index, unknown: &[Unknown], diagnostic
     });
     let advised = MAX_DIAGNOSTICS.min(1 + MAX_COMPARISONS / (1 + index.definitions.len()));
     for (position, unknown) in certain.enumerate() {
-        let diagnostic = Diagnostic::new(Code::UnknownName, unknown.name.span, what_is_missing(tree, unknown));
-        diagnostics.push(if position < advised { advise(tree, index, unknown, diagnostic) } else { diagnostic });
+        let diagnostic =
+            Diagnostic::new(Code::UnknownName, unknown.name.span, what_is_missing(tree, unknown));
+        diagnostics.push(if position < advised {
+            advise(tree, index, unknown, diagnostic)
+        } else {
+            diagnostic
+        });
     }
 }
 
@@ -31,14 +41,21 @@ pub(super) fn report(tree: &Tree, index: &Index, unknown: &[Unknown], diagnostic
 fn doubtful(tree: &Tree, unknown: &[Unknown]) -> FxHashSet<Symbol> {
     let may_declare = |statement: usize| {
         let statement = &tree.statements[statement];
-        statement.broken && !matches!(statement.kind, StatementKind::Check(_) | StatementKind::Formula { .. })
+        statement.broken
+            && !matches!(statement.kind, StatementKind::Check(_) | StatementKind::Formula { .. })
     };
-    let skipped = tree.skipped.iter().filter(|span| tree.statement_before(span.start()).is_some_and(may_declare));
-    let skipped = skipped.flat_map(|&span| tree.tokens_in(span)).filter_map(|token| match token.kind {
-        Kind::Name(symbol) => Some(symbol),
-        _ => None,
-    });
-    skipped.chain(unknown.iter().filter(|it| may_declare(it.statement)).map(|it| it.name.symbol)).collect()
+    let skipped = tree
+        .skipped
+        .iter()
+        .filter(|span| tree.statement_before(span.start()).is_some_and(may_declare));
+    let skipped =
+        skipped.flat_map(|&span| tree.tokens_in(span)).filter_map(|token| match token.kind {
+            Kind::Name(symbol) => Some(symbol),
+            _ => None,
+        });
+    skipped
+        .chain(unknown.iter().filter(|it| may_declare(it.statement)).map(|it| it.name.symbol))
+        .collect()
 }
 
 fn state_name(tree: &Tree, statement: usize) -> Option<Span> {
@@ -49,7 +66,9 @@ fn state_name(tree: &Tree, statement: usize) -> Option<Span> {
 fn what_is_missing(tree: &Tree, unknown: &Unknown) -> String {
     let name = tree.spelling(unknown.name);
     match (unknown.space, unknown.state.and_then(|state| state_name(tree, state))) {
-        (Space::Action, Some(state)) => format!("the state `{}` declares no action `{name}`", tree.source(state)),
+        (Space::Action, Some(state)) => {
+            format!("the state `{}` declares no action `{name}`", tree.source(state))
+        }
         (Space::Action, None) => format!("no state declares an action `{name}`"),
         (Space::Value, _) => format!("there is no constant, agent or coalition called `{name}`"),
         (Space::Proposition, _) => format!("there is no proposition or formula called `{name}`"),
@@ -59,16 +78,25 @@ fn what_is_missing(tree: &Tree, unknown: &Unknown) -> String {
 }
 
 fn advise(tree: &Tree, index: &Index, unknown: &Unknown, mut diagnostic: Diagnostic) -> Diagnostic {
-    let (name, span) = (tree.spelling(unknown.name), unknown.name.span);
+    let name = tree.spelling(unknown.name);
+    let span = unknown.name.span;
     let is_in_scope = |&(id, it): &(DefinitionId, &Definition)| match it.kind {
         NameKind::Parameter => unknown.space == Space::Value && unknown.state == Some(it.statement),
-        NameKind::Action => unknown.space == Space::Action && unknown.state.is_none_or(|state| index.offers(state, id)),
+        NameKind::Action => {
+            unknown.space == Space::Action
+                && unknown.state.is_none_or(|state| index.offers(state, id))
+        }
         kind => kind.space() == unknown.space,
     };
-    let candidates =
-        index.definitions().filter(is_in_scope).map(|(_, it)| tree.spelling(it.name)).filter(|it| *it != name);
-    let namesake =
-        index.definitions.iter().find(|it| it.name.symbol == unknown.name.symbol && it.kind != NameKind::Check);
+    let candidates = index
+        .definitions()
+        .filter(is_in_scope)
+        .map(|(_, it)| tree.spelling(it.name))
+        .filter(|it| *it != name);
+    let namesake = index
+        .definitions
+        .iter()
+        .find(|it| it.name.symbol == unknown.name.symbol && it.kind != NameKind::Check);
     let in_state = unknown.state == Some(unknown.statement);
     let before = tree.text[..span.start()].trim_end_matches(' ');
 
@@ -102,10 +130,12 @@ fn advise(tree: &Tree, index: &Index, unknown: &Unknown, mut diagnostic: Diagnos
     if let Some(text) = replacement {
         diagnostic = diagnostic.fix(format!("Change to `{text}`"), [Edit::replace(span, text)]);
     }
-    match (unknown.space, unknown.state.filter(|_| !in_state).and_then(|state| state_name(tree, state))) {
-        (Space::State, _) => {
-            diagnostic.fix(format!("Declare the state `{name}`"), [declare_state(tree, index, unknown)])
-        }
+    match (
+        unknown.space,
+        unknown.state.filter(|_| !in_state).and_then(|state| state_name(tree, state)),
+    ) {
+        (Space::State, _) => diagnostic
+            .fix(format!("Declare the state `{name}`"), [declare_state(tree, index, unknown)]),
         (Space::Action, Some(state)) => diagnostic.related(state, "the state is declared here"),
         _ => diagnostic,
     }
@@ -142,6 +172,7 @@ fn declare_state(tree: &Tree, names: &Index, unknown: &Unknown) -> Edit {
         .iter()
         .find(|it| it.start() >= end)
         .filter(|it| tree.text[end..it.start()].trim_matches(' ').is_empty());
-    let text = format!("{}state {}{parameters}", line_end(&tree.text), tree.source(unknown.name.span));
+    let text =
+        format!("{}state {}{parameters}", line_end(&tree.text), tree.source(unknown.name.span));
     Edit::insert(comment.map_or(end, |comment| comment.end()), text)
 }

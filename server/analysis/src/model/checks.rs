@@ -5,6 +5,7 @@ use nchatl_syntax::Span;
 use nchatl_syntax::ast::{Check, StatementKind};
 
 use super::{CheckInfo, Lowering, Query};
+use crate::obstacle::Obstacle;
 use crate::wording::abridged;
 use crate::{Code, Diagnostic, Edit, NameKind};
 
@@ -15,8 +16,12 @@ impl Lowering<'_> {
     pub(super) fn checks(&mut self) {
         let mut distinct: Vec<_> = (0..self.model.norms.len()).collect();
         let mut seen = rustc_hash::FxHashSet::default();
-        distinct
-            .retain(|&norm| self.model.norms[norm].syntax(self.tree).name.is_none_or(|name| seen.insert(name.symbol)));
+        distinct.retain(|&norm| {
+            self.model.norms[norm]
+                .syntax(self.tree)
+                .name
+                .is_none_or(|name| seen.insert(name.symbol))
+        });
         let may_hide_norm = self.may_hide_norm();
 
         let mut querys = Vec::new();
@@ -27,20 +32,25 @@ impl Lowering<'_> {
                 Some(at) if !statement.broken => self.all_states(&at.list),
                 _ => Some(Vec::new()),
             };
-            let norms = formula.and_then(|formula| self.norms_in_force(check, formula, &distinct, may_hide_norm));
-            querys.push((position, (|| Some(Query { formula: formula?, norms: norms?, at: at? }))()));
+            let norms = formula
+                .and_then(|formula| self.norms_in_force(check, formula, &distinct, may_hide_norm));
+            querys
+                .push((position, (|| Some(Query { formula: formula?, norms: norms?, at: at? }))()));
         }
 
         let is_faulty = self.faulty_statements();
         for (statement, query) in querys {
-            let faulty_norm =
-                query.iter().flat_map(|it| &it.norms).map(|&norm| &self.model.norms[norm]).find(|it| !it.is_sound);
+            let faulty_norm = query
+                .iter()
+                .flat_map(|it| &it.norms)
+                .map(|&norm| &self.model.norms[norm])
+                .find(|it| !it.is_sound);
             let query = match (faulty_norm, query) {
-                _ if is_faulty[statement] => Err("this check has an error".to_owned()),
-                _ if !self.model.is_game_sound => Err("the game has an error".to_owned()),
-                (Some(norm), _) if norm.name.is_empty() => Err("the norm has an error".to_owned()),
-                (Some(norm), _) => Err(format!("the norm `{}` has an error", norm.name)),
-                (None, query) => query.ok_or_else(|| self.dependency_at_fault(self.tree.statements[statement].span)),
+                _ if is_faulty[statement] => Err(Obstacle::FaultyCheck),
+                _ if !self.model.is_game_sound => Err(Obstacle::FaultyGame),
+                (Some(norm), _) => Err(Obstacle::FaultyNorm(norm.name.clone())),
+                (None, query) => query
+                    .ok_or_else(|| self.dependency_at_fault(self.tree.statements[statement].span)),
             };
             self.model.checks.push(CheckInfo { statement, query });
         }
@@ -80,32 +90,43 @@ impl Lowering<'_> {
     }
 
     fn ambiguous(&self, check: &Check, distinct: &[usize]) -> Diagnostic {
-        let norms =
-            distinct.iter().filter_map(|&norm| self.model.norms[norm].syntax(self.tree).name).take(NORMS_OFFERED);
+        let norms = distinct
+            .iter()
+            .filter_map(|&norm| self.model.norms[norm].syntax(self.tree).name)
+            .take(NORMS_OFFERED);
         let names = abridged(
             norms.clone().map(|name| format!("`{}`", self.tree.spelling(name))),
             distinct.len(),
             NORMS_OFFERED,
             "or",
         );
-        let message = format!("this formula uses compliance, but with which norm: {names}? Say so with `under`");
-        norms.fold(Diagnostic::new(Code::AmbiguousNorm, check.formula.span, message), |diagnostic, name| {
-            let clause = format!("under {}", self.tree.spelling(name));
-            let edit = Edit::insert(check.formula.span.end(), format!(" {clause}"));
-            diagnostic.related(name.span, "a norm is declared here").fix(format!("Add `{clause}`"), [edit])
-        })
+        let message = format!(
+            "this formula uses compliance, but with which norm: {names}? Say so with `under`"
+        );
+        norms.fold(
+            Diagnostic::new(Code::AmbiguousNorm, check.formula.span, message),
+            |diagnostic, name| {
+                let clause = format!("under {}", self.tree.spelling(name));
+                let edit = Edit::insert(check.formula.span.end(), format!(" {clause}"));
+                diagnostic
+                    .related(name.span, "a norm is declared here")
+                    .fix(format!("Add `{clause}`"), [edit])
+            },
+        )
     }
 
-    fn dependency_at_fault(&self, check: Span) -> String {
+    fn dependency_at_fault(&self, check: Span) -> Obstacle {
         let is_faulty = |id| match self.index[id].kind {
             _ if self.index[id].is_ambiguous => true,
-            NameKind::Constant | NameKind::Coalition | NameKind::Agent => !self.model.constants.contains_key(&id),
+            NameKind::Constant | NameKind::Coalition | NameKind::Agent => {
+                !self.model.constants.contains_key(&id)
+            }
             NameKind::Formula => !self.named.contains_key(&id),
             _ => false,
         };
         match self.index.within(check).iter().find(|it| is_faulty(it.definition)) {
-            Some(faulty) => format!("it uses `{}`, which has an error", self.tree.source(faulty.span)),
-            None => "it depends on a statement that has an error".to_owned(),
+            Some(faulty) => Obstacle::FaultyName(self.tree.source(faulty.span).to_owned()),
+            None => Obstacle::FaultyStatement,
         }
     }
 }

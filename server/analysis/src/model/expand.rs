@@ -19,7 +19,8 @@ impl Scopes {
     }
 }
 
-/// The counts of one state. Two are the same counter if they count the same, however they are written.
+/// The counts of one state. Two are the same counter if they count the same, however they are
+/// written.
 #[derive(Default)]
 pub(super) struct Counters(IndexMap<Counter, (String, Counter)>);
 
@@ -32,16 +33,27 @@ impl Counters {
 
 fn without_sites(expr: &Expr) -> Expr {
     let Expr::Apply { operator, operands, .. } = expr else { return expr.clone() };
-    Expr::Apply { operator: operator.clone(), operands: operands.iter().map(without_sites).collect(), site: Site(0) }
+    Expr::Apply {
+        operator: operator.clone(),
+        operands: operands.iter().map(without_sites).collect(),
+        site: Site(0),
+    }
 }
 
 impl Lowering<'_> {
     /// Runs `work` with the parameters of the family in scope.
-    pub(super) fn in_family<T>(&mut self, family: Option<FamilyId>, work: impl FnOnce(&mut Self) -> T) -> T {
-        let parameters = family.map_or(&[][..], |family| &self.model.families[family.0].syntax(self.tree).parameters);
+    pub(super) fn in_family<T>(
+        &mut self,
+        family: Option<FamilyId>,
+        work: impl FnOnce(&mut Self) -> T,
+    ) -> T {
+        let parameters = family
+            .map_or(&[][..], |family| &self.model.families[family.0].syntax(self.tree).parameters);
         let outer = self.scopes.0.len();
         for (position, parameter) in parameters.iter().enumerate() {
-            self.scopes.0.extend(self.index.meaning(parameter.name).map(|id| (id, Expr::Parameter(position))));
+            self.scopes.0.extend(
+                self.index.meaning(parameter.name).map(|id| (id, Expr::Parameter(position))),
+            );
         }
         let result = work(self);
         self.scopes.0.truncate(outer);
@@ -55,11 +67,20 @@ impl Lowering<'_> {
             TermKind::Group(inner) => self.expand(inner)?,
             TermKind::Count { action, of } => {
                 let of = of.as_ref().map_or(Some(None), |of| self.expand(of).map(Some))?;
-                self.counter(Counter { action: ActionId(self.index[*action].ordinal), of }, term.span)
+                self.counter(
+                    Counter { action: ActionId(self.index[*action].ordinal), of },
+                    term.span,
+                )
             }
             TermKind::Apply(operator, operands) => {
-                let operands = operands.iter().map(|operand| self.expand(operand)).collect::<Option<_>>()?;
-                Expr::apply(operator.clone(), operands, self.site(term.span), self.model.agents.unwrap_or(0))
+                let operands =
+                    operands.iter().map(|operand| self.expand(operand)).collect::<Option<_>>()?;
+                Expr::apply(
+                    operator.clone(),
+                    operands,
+                    self.site(term.span),
+                    self.model.agents.unwrap_or(0),
+                )
             }
         };
         if let (Expr::Constant(value), true) = (&expr, term.shows_value) {
@@ -69,8 +90,10 @@ impl Lowering<'_> {
     }
 
     fn counter(&mut self, counter: Counter, span: Span) -> Expr {
-        let entry =
-            self.counters.0.entry(Counter { action: counter.action, of: counter.of.as_ref().map(without_sites) });
+        let entry = self
+            .counters
+            .0
+            .entry(Counter { action: counter.action, of: counter.of.as_ref().map(without_sites) });
         let index = entry.index();
         entry.or_insert_with(|| (self.tree.one_line(span), counter));
         Expr::Count(index)
@@ -92,7 +115,10 @@ impl Lowering<'_> {
     }
 
     /// The outer `None` is an error, the inner one no list.
-    pub(super) fn optional_members(&mut self, members: &Option<Vec<ast::Expr>>) -> Option<Option<Expr>> {
+    pub(super) fn optional_members(
+        &mut self,
+        members: &Option<Vec<ast::Expr>>,
+    ) -> Option<Option<Expr>> {
         members.as_ref().map_or(Some(None), |members| self.members(members).map(Some))
     }
 
@@ -105,7 +131,9 @@ impl Lowering<'_> {
     /// The value of an expression without parameters or counts.
     pub(super) fn evaluate(&mut self, expr: &Expr) -> Option<Value> {
         let agents = self.model.agents.unwrap_or(0);
-        expr.evaluate(agents)
-            .map_or_else(|fault| self.report(describe_fault(self.tree, &self.sites, &fault, agents, "")), Some)
+        expr.evaluate(agents).map_or_else(
+            |fault| self.report(describe_fault(self.tree, &self.sites, &fault, agents, "")),
+            Some,
+        )
     }
 }

@@ -57,12 +57,15 @@ pub(crate) fn describe_missing_state(
     circumstances: &str,
 ) -> Diagnostic {
     let info = &model.families[family.0];
-    let mut message = format!("there is no state `{}`{circumstances}", indexed(&info.name, indices));
+    let mut message =
+        format!("there is no state `{}`{circumstances}", indexed(&info.name, indices));
     let mut declaration = info.span(tree);
     if let Some((position, low, high)) = model.declared.first_out_of_range(family, indices) {
         let parameter = &info.syntax(tree).parameters[position];
-        message = format!("{message}: the range of `{}` is {low}..{high}", tree.spelling(parameter.name));
+        message =
+            format!("{message}: the range of `{}` is {low}..{high}", tree.spelling(parameter.name));
         declaration = parameter.span;
     }
-    Diagnostic::new(Code::NoSuchState, span, message).related(declaration, "the family is declared here")
+    Diagnostic::new(Code::NoSuchState, span, message)
+        .related(declaration, "the family is declared here")
 }

@@ -10,11 +10,13 @@ use crate::NameKind;
 
 impl Lowering<'_> {
     pub(super) fn named_formulas(&mut self) {
-        let (tree, index) = (self.tree, self.index);
+        let tree = self.tree;
+        let index = self.index;
         let roots = index.of_kind(NameKind::Formula).map(|(id, _)| id).collect();
         let uses = |id| used_by(tree, index, index[id].statement, |kind| kind == NameKind::Formula);
         for id in Order::default().extend(self, roots, uses) {
-            let (statement, name) = (&tree.statements[index[id].statement], index[id].name.span);
+            let statement = &tree.statements[index[id].statement];
+            let name = index[id].name.span;
             if let StatementKind::Formula { body, .. } = &statement.kind
                 && let Some(body) = self.statement_formula(body, statement.broken)
             {
@@ -25,7 +27,11 @@ impl Lowering<'_> {
     }
 
     /// In a broken statement the parts that are whole still serve hovers, but nothing is reported.
-    pub(super) fn statement_formula(&mut self, formula: &ast::Formula, is_broken: bool) -> Option<FormulaId> {
+    pub(super) fn statement_formula(
+        &mut self,
+        formula: &ast::Formula,
+        is_broken: bool,
+    ) -> Option<FormulaId> {
         let known = self.diagnostics.len();
         self.sites.clear();
         let id = self.formula(formula);
@@ -54,23 +60,31 @@ impl Lowering<'_> {
                 Formula::Proposition(PropositionId(self.index[id].ordinal))
             }
             FormulaKind::Comply(brackets, body) => {
-                let (coalition, body) = (self.coalition(brackets), self.formula(body));
+                let coalition = self.coalition(brackets);
+                let body = self.formula(body);
                 Formula::Comply(coalition?, body?)
             }
             FormulaKind::Enforce { dual, brackets, path } => {
-                let (coalition, path) = (self.coalition(brackets), self.path(path));
+                let coalition = self.coalition(brackets);
+                let path = self.path(path);
                 Formula::Enforce { coalition: coalition?, dual: *dual, path: path? }
             }
         };
         let id = self.add(lowered, span, [span]);
-        if let FormulaKind::Comply(brackets, _) | FormulaKind::Enforce { brackets, .. } = &formula.kind {
-            self.model.origins[id.index()].members = Span::new(brackets.open.end(), brackets.close.start());
+        if let FormulaKind::Comply(brackets, _) | FormulaKind::Enforce { brackets, .. } =
+            &formula.kind
+        {
+            self.model.origins[id.index()].members =
+                Span::new(brackets.open.end(), brackets.close.start());
         }
         Some(id)
     }
 
     fn path(&mut self, path: &ast::Path) -> Option<Path> {
-        let meanwhile = path.meanwhile.as_ref().map_or(Some(None), |meanwhile| self.formula(meanwhile).map(Some));
+        let meanwhile = path
+            .meanwhile
+            .as_ref()
+            .map_or(Some(None), |meanwhile| self.formula(meanwhile).map(Some));
         let goal = self.formula(&path.goal).filter(|_| !path.operator_span.range().is_empty())?;
         Some(match path.operator {
             Temporal::Next => Path::Next(goal),
@@ -80,16 +94,19 @@ impl Lowering<'_> {
     }
 
     fn coalition(&mut self, brackets: &Brackets) -> Option<Coalition> {
-        let members = self.members(&brackets.members).filter(|_| !brackets.close.range().is_empty())?;
+        let members =
+            self.members(&brackets.members).filter(|_| !brackets.close.range().is_empty())?;
         let Value::Agents(coalition) = self.evaluate(&members)? else { return None };
         self.model.coalition_at.insert(brackets.open.start(), coalition.clone());
         Some(coalition)
     }
 
     fn chain(&mut self, first: &ast::Formula, rest: &[(Token, ast::Formula)]) -> Option<FormulaId> {
-        let operands: Vec<_> = [first].into_iter().chain(rest.iter().map(|(_, operand)| operand)).collect();
+        let operands: Vec<_> =
+            [first].into_iter().chain(rest.iter().map(|(_, operand)| operand)).collect();
         let parts = every(operands.iter().map(|operand| self.formula(operand)))?;
-        let (last, operator) = (rest.len(), |position: usize| rest[position].0.span);
+        let last = rest.len();
+        let operator = |position: usize| rest[position].0.span;
         let between = |from: usize, to: usize| operands[from].span.to(operands[to].span);
         Some(match rest[0].0.kind {
             Kind::And => self.add(Formula::And(parts), between(0, last), (0..last).map(operator)),
@@ -104,10 +121,18 @@ impl Lowering<'_> {
     }
 
     /// `heads` start where a cursor means this formula.
-    fn add(&mut self, formula: Formula, span: Span, heads: impl IntoIterator<Item = Span>) -> FormulaId {
+    fn add(
+        &mut self,
+        formula: Formula,
+        span: Span,
+        heads: impl IntoIterator<Item = Span>,
+    ) -> FormulaId {
         let parts = formula.parts();
-        let below = |flag: fn(&Origin) -> bool| parts.iter().any(|part| flag(&self.model.origins[part.index()]));
-        let compliers = if let Formula::Comply(agents, _) = &formula { Some(agents.size()) } else { None };
+        let below = |flag: fn(&Origin) -> bool| {
+            parts.iter().any(|part| flag(&self.model.origins[part.index()]))
+        };
+        let compliers =
+            if let Formula::Comply(agents, _) = &formula { Some(agents.size()) } else { None };
         self.model.origins.push(Origin {
             span,
             members: Span::default(),

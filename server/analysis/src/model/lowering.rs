@@ -1,4 +1,4 @@
-//! What is at hand while a model is being made.
+//! The state that typing and expanding share while they make a model from a tree.
 
 use nchatl_checker::{FormulaId, Formulas};
 use nchatl_syntax::ast::{Statement, StatementKind};
@@ -40,14 +40,17 @@ impl<'a> Lowering<'a> {
 
     /// For each statement, whether an error has been reported in it.
     pub(super) fn faulty_statements(&self) -> Vec<bool> {
-        let mut is_faulty: Vec<_> = self.tree.statements.iter().map(|statement| statement.broken).collect();
+        let mut is_faulty: Vec<_> =
+            self.tree.statements.iter().map(|statement| statement.broken).collect();
         let errors = self.diagnostics.iter().filter(|it| it.code.severity() == Severity::Error);
         for span in errors.map(|error| error.span) {
             let statement = self
                 .tree
                 .statement_before(span.start())
                 .filter(|&it| self.tree.statements[it].span.contains(span.start()));
-            statement.into_iter().for_each(|statement| is_faulty[statement] = true);
+            if let Some(statement) = statement {
+                is_faulty[statement] = true;
+            }
         }
         is_faulty
     }
@@ -60,7 +63,10 @@ impl<'a> Lowering<'a> {
         in_statement: impl Fn(&StatementKind, Kind) -> bool,
     ) -> bool {
         self.tree.skipped.iter().any(|&span| {
-            let owner = self.tree.statement_before(span.start()).map(|statement| &self.tree.statements[statement].kind);
+            let owner = self
+                .tree
+                .statement_before(span.start())
+                .map(|statement| &self.tree.statements[statement].kind);
             self.tree.tokens_in(span).iter().any(|token| match owner {
                 Some(StatementKind::Junk) | None => in_junk(token.kind),
                 Some(owner) => token.starts_line && in_statement(owner, token.kind),
@@ -69,7 +75,8 @@ impl<'a> Lowering<'a> {
     }
 }
 
-/// All the values, or `None`. Unlike `collect`, it goes on after a `None`, so each error is reported.
+/// All the values, or `None`. Unlike `collect`, it goes on after a `None`, so each error is
+/// reported.
 pub(super) fn every<T>(parts: impl Iterator<Item = Option<T>>) -> Option<Vec<T>> {
     parts.collect::<Vec<_>>().into_iter().collect()
 }

@@ -13,13 +13,23 @@ impl Lowering<'_> {
         let is_in_doubt = self.may_hide_norm();
         for (position, statement) in self.statements() {
             let StatementKind::Norm(norm) = &statement.kind else { continue };
-            let bans: Vec<_> =
-                norm.bans().iter().filter(|_| !statement.broken).filter_map(|ban| self.ban(ban)).collect();
+            let bans: Vec<_> = norm
+                .bans()
+                .iter()
+                .filter(|_| !statement.broken)
+                .filter_map(|ban| self.ban(ban))
+                .collect();
             let is_distinct = norm.name.and_then(|name| self.index.meaning(name)).is_some();
             self.model.norms.push(NormInfo {
-                name: norm.name.map(|name| self.tree.spelling(name).into_owned()).unwrap_or_default(),
+                name: norm
+                    .name
+                    .map(|name| self.tree.spelling(name).into_owned())
+                    .unwrap_or_default(),
                 statement: position,
-                is_sound: bans.len() == norm.bans().len() && is_distinct && !is_faulty[position] && !is_in_doubt,
+                is_sound: bans.len() == norm.bans().len()
+                    && is_distinct
+                    && !is_faulty[position]
+                    && !is_in_doubt,
                 bans,
             });
         }
@@ -36,8 +46,9 @@ impl Lowering<'_> {
         let at = every(ban.at.iter().map(|reference| self.states(reference)));
         self.sites.clear();
         let family = ban.at.first().and_then(|reference| self.family_named(reference.name));
-        let (members, condition) =
-            self.in_family(family, |it| (it.optional_members(&ban.members), it.condition(&ban.condition)));
+        let (members, condition) = self.in_family(family, |it| {
+            (it.optional_members(&ban.members), it.condition(&ban.condition))
+        });
         let actions: Vec<_> = self.ordinals(&ban.actions).map(ActionId).collect();
         (actions.len() == ban.actions.len()).then_some(BanInfo {
             ban: Ban { actions, members: members?, at: Vec::new(), condition: condition? },

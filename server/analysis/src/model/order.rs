@@ -1,4 +1,5 @@
-//! The order in which declarations that use each other can be computed, and the cycles that have none.
+//! The order in which declarations that use each other can be computed, and the cycles that have
+//! none.
 
 use nchatl_syntax::Tree;
 use rustc_hash::FxHashMap;
@@ -33,14 +34,16 @@ impl Order {
         let mut order = Vec::new();
         let mut roots = roots.into_iter();
         let mut path: Vec<(DefinitionId, std::vec::IntoIter<DefinitionId>)> = Vec::new();
-        // The path is part of a reported cycle up to here, so another cycle through it is the same knot.
-        let mut knotted = 0;
+        // The first so many declarations on the path are in a cycle that has been reported. Another
+        // cycle through one of them would be the same fault again.
+        let mut reported_depth = 0;
         loop {
-            let Some(next) = path.last_mut().map_or_else(|| roots.next(), |(_, uses)| uses.next()) else {
+            let Some(next) = path.last_mut().map_or_else(|| roots.next(), |(_, uses)| uses.next())
+            else {
                 let Some((done, _)) = path.pop() else { return order };
                 self.visits.insert(done, Visit::Done);
                 order.push(done);
-                knotted = knotted.min(path.len());
+                reported_depth = reported_depth.min(path.len());
                 continue;
             };
             match self.visits.get(&next) {
@@ -49,10 +52,10 @@ impl Order {
                     path.push((next, uses(next).into_iter()));
                 }
                 Some(&Visit::Open(depth)) => {
-                    if depth >= knotted {
+                    if depth >= reported_depth {
                         lowering.report_cycle(path[depth..].iter().map(|(id, _)| *id).collect());
                     }
-                    knotted = path.len();
+                    reported_depth = path.len();
                 }
                 Some(Visit::Done) => {}
             }
@@ -67,20 +70,32 @@ impl Lowering<'_> {
         let name = |id: &DefinitionId| format!("`{}`", self.tree.spelling(self.index[*id].name));
         let mut message = format!("{} is defined in terms of itself", name(&cycle[0]));
         if cycle.len() > 1 {
-            message =
-                format!("{message}, through {}", abridged(cycle[1..].iter().map(name), cycle.len() - 1, 5, "and"));
+            message = format!(
+                "{message}, through {}",
+                abridged(cycle[1..].iter().map(name), cycle.len() - 1, 5, "and")
+            );
         }
         let diagnostic = Diagnostic::new(Code::Cycle, self.index[cycle[0]].name.span, message);
-        let related =
-            |diagnostic: Diagnostic, id| diagnostic.related(self.index[id].name.span, "this is part of the cycle");
+        let related = |diagnostic: Diagnostic, id| {
+            diagnostic.related(self.index[id].name.span, "this is part of the cycle")
+        };
         self.diagnostics.push(cycle.iter().copied().skip(1).take(5).fold(diagnostic, related));
     }
 }
 
-/// The definitions that a statement uses and that `follow` accepts. A broken one uses nothing for sure.
-pub(super) fn used_by(tree: &Tree, index: &Index, statement: usize, follow: fn(NameKind) -> bool) -> Vec<DefinitionId> {
+/// The definitions that a statement uses and that `follow` accepts. A broken one uses nothing for
+/// sure.
+pub(super) fn used_by(
+    tree: &Tree,
+    index: &Index,
+    statement: usize,
+    follow: fn(NameKind) -> bool,
+) -> Vec<DefinitionId> {
     let statement = &tree.statements[statement];
-    let uses =
-        index.within(statement.span).iter().filter(|it| !it.declares && !statement.broken).map(|it| it.definition);
+    let uses = index
+        .within(statement.span)
+        .iter()
+        .filter(|it| !it.declares && !statement.broken)
+        .map(|it| it.definition);
     uses.filter(|&id| follow(index[id].kind) && !index[id].is_ambiguous).collect()
 }

@@ -11,19 +11,30 @@ use crate::{Code, Diagnostic};
 
 impl Lowering<'_> {
     /// The family and the indices of a reference, which may be bare only if it `may_be_bare`.
-    fn reference(&mut self, reference: &StateRef, may_be_bare: bool) -> Option<(FamilyId, Vec<Expr>)> {
+    fn reference(
+        &mut self,
+        reference: &StateRef,
+        may_be_bare: bool,
+    ) -> Option<(FamilyId, Vec<Expr>)> {
         let indices = every(reference.indices.iter().map(|index| self.whole(index)));
         let family = self.family_named(reference.name)?;
         let info = &self.model.families[family.0];
         let parameters = &info.syntax(self.tree).parameters;
-        if reference.indices.len() == parameters.len() || (may_be_bare && reference.indices.is_empty()) {
+        if reference.indices.len() == parameters.len()
+            || (may_be_bare && reference.indices.is_empty())
+        {
             return Some((family, indices?)).filter(|_| info.is_numbered);
         }
-        let names: Vec<_> = parameters.iter().map(|parameter| self.tree.spelling(parameter.name)).collect();
+        let names: Vec<_> =
+            parameters.iter().map(|parameter| self.tree.spelling(parameter.name)).collect();
         let message = match (parameters.len(), reference.indices.len()) {
             (0, _) => format!("`{}` is a single state, and takes no index", info.name),
             (_, 0) => {
-                format!("`{0}` is a family; name one of its states, as in `{0}[{1}]`", info.name, names.join(", "))
+                format!(
+                    "`{0}` is a family; name one of its states, as in `{0}[{1}]`",
+                    info.name,
+                    names.join(", ")
+                )
             }
             (wanted, found) => format!(
                 "`{}[{}]` has {}, but this gives {found}",
@@ -34,7 +45,8 @@ impl Lowering<'_> {
         };
         let declaration = info.span(self.tree);
         self.report(
-            Diagnostic::new(Code::NoSuchState, reference.span, message).related(declaration, "it is declared here"),
+            Diagnostic::new(Code::NoSuchState, reference.span, message)
+                .related(declaration, "it is declared here"),
         )
     }
 
@@ -65,17 +77,21 @@ impl Lowering<'_> {
                     "",
                 ));
             };
-            selection.values = self.model.declared.parameters(state).into_iter().map(Some).collect();
+            selection.values =
+                self.model.declared.parameters(state).into_iter().map(Some).collect();
         }
         Some(Reference { selection })
     }
 
     pub(super) fn all_states(&mut self, references: &[StateRef]) -> Option<Vec<Reference>> {
         let all = every(references.iter().map(|reference| self.states(reference)))?;
-        let is_empty = |reference: &Reference| self.model.declared.members(reference.selection.family).is_empty();
+        let is_empty = |reference: &Reference| {
+            self.model.declared.members(reference.selection.family).is_empty()
+        };
         if let Some(first) = references.first().filter(|_| all.iter().all(is_empty)) {
             let name = self.tree.spelling(first.name);
-            let message = format!("`{name}` has no states, so an assertion here passes whatever it says");
+            let message =
+                format!("`{name}` has no states, so an assertion here passes whatever it says");
             self.diagnostics.push(Diagnostic::new(Code::NoStart, first.span, message));
         }
         Some(all)
@@ -85,7 +101,8 @@ impl Lowering<'_> {
     pub(super) fn may_hide_initial(&self) -> bool {
         self.tree.skipped.iter().any(|&span| {
             let kinds = self.tree.tokens_in(span).iter().map(|token| token.kind);
-            let mut kinds = kinds.filter(|kind| !matches!(kind, Kind::Colon | Kind::Equal | Kind::OpenParen));
+            let mut kinds =
+                kinds.filter(|kind| !matches!(kind, Kind::Colon | Kind::Equal | Kind::OpenParen));
             matches!((kinds.next(), kinds.next()), (Some(Kind::Name(_)), Some(Kind::Name(state)))
                 if self.index.global(Space::State, state).is_some())
         })
@@ -93,7 +110,9 @@ impl Lowering<'_> {
 
     pub(super) fn initial(&mut self) -> Option<()> {
         let lists = every(self.statements().filter_map(|(_, statement)| match &statement.kind {
-            StatementKind::Initial(references) if !statement.broken => Some(self.all_states(references)),
+            StatementKind::Initial(references) if !statement.broken => {
+                Some(self.all_states(references))
+            }
             _ => None,
         }))?;
         self.model.initial = lists.concat();

@@ -2,7 +2,9 @@
 
 mod operators;
 
-use nchatl_checker::{Coalition, Fault, FaultKind, Number, Operator, SetOperation, Site, Type, Value};
+use nchatl_checker::{
+    Coalition, Fault, FaultKind, Number, Operator, SetOperation, Site, Type, Value,
+};
 use nchatl_syntax::ast::{self, ExprKind, Name};
 use nchatl_syntax::{Kind, Span};
 
@@ -32,7 +34,9 @@ impl Lowering<'_> {
                 let agents = self.agents_for(span)?;
                 Term::constant(self.number(*digits, Some(agents))?, span)
             }
-            ExprKind::All => Term::constant(Value::Agents(Coalition::between(1, self.agents_for(span)?)), span),
+            ExprKind::All => {
+                Term::constant(Value::Agents(Coalition::between(1, self.agents_for(span)?)), span)
+            }
             ExprKind::Set(members) => grouped(self.members_term(members)?, span),
             ExprKind::Group(inner) => grouped(self.term(inner)?, span),
             ExprKind::Count { action, of } => self.count((*action)?, of.as_deref(), span)?,
@@ -108,7 +112,8 @@ impl Lowering<'_> {
         if let Some(statement) = self.agents_in_question.take() {
             let message = "this depends on the number of agents, which is defined in terms of it";
             return self.report(
-                Diagnostic::new(Code::Cycle, span, message).related(statement, "the number of agents is declared here"),
+                Diagnostic::new(Code::Cycle, span, message)
+                    .related(statement, "the number of agents is declared here"),
             );
         }
         self.model.agents
@@ -117,14 +122,17 @@ impl Lowering<'_> {
     /// A literal, as a share of `agents` if they are given.
     fn number(&mut self, span: Span, agents: Option<i64>) -> Option<Value> {
         let digits = self.tree.source(span).replace('_', "");
-        let (whole, decimals) =
-            digits.split_once('.').map_or((&*digits, ""), |(whole, rest)| (whole, rest.trim_end_matches('0')));
+        let (whole, decimals) = digits
+            .split_once('.')
+            .map_or((&*digits, ""), |(whole, rest)| (whole, rest.trim_end_matches('0')));
         let read = || {
             let number = Number::fraction(
                 format!("{whole}{decimals}").parse().ok()?,
                 10i128.checked_pow(decimals.len().try_into().ok()?)?,
             )?;
-            agents.map_or(Some(number), |agents| number.multiply(Number::fraction(agents.into(), 100)?))
+            agents.map_or(Some(number), |agents| {
+                number.multiply(Number::fraction(agents.into(), 100)?)
+            })
         };
         read().map(Value::Number).or_else(|| {
             let fault = Fault { site: Site(0), kind: FaultKind::Overflow };
@@ -142,7 +150,8 @@ impl Lowering<'_> {
 
     fn count(&mut self, action: Name, of: Option<&ast::Expr>, span: Span) -> Option<Term> {
         let Some(state) = self.counting_in.take() else {
-            let message = "a count can stand only in the guard or the target of a rule, and not after `of`";
+            let message =
+                "a count can stand only in the guard or the target of a rule, and not after `of`";
             return self.report(Diagnostic::new(Code::Type, span, message));
         };
         let of = of.map_or(Some(None), |of| self.typed(of, Type::Agents).map(Some));

@@ -17,11 +17,15 @@ fn is_computed(kind: NameKind) -> bool {
 
 impl<'a> Lowering<'a> {
     pub(super) fn values(&mut self, overrides: &'a [Override]) {
-        let (tree, index) = (self.tree, self.index);
+        let tree = self.tree;
+        let index = self.index;
         let target = |it: &Override| {
-            index.global(Space::Value, tree.symbol(&it.name)?).filter(|&id| index[id].kind == NameKind::Constant)
+            index
+                .global(Space::Value, tree.symbol(&it.name)?)
+                .filter(|&id| index[id].kind == NameKind::Constant)
         };
-        let overrides: Overrides<'a> = overrides.iter().filter_map(|it| Some((target(it)?, it))).collect();
+        let overrides: Overrides<'a> =
+            overrides.iter().filter_map(|it| Some((target(it)?, it))).collect();
         let uses = |id| {
             if overrides.contains_key(&id) {
                 Vec::new()
@@ -31,7 +35,9 @@ impl<'a> Lowering<'a> {
         };
         let mut order = Order::default();
 
-        for (id, agent) in index.of_kind(NameKind::Agent).filter(|(_, agent)| !tree.statements[agent.statement].broken)
+        for (id, agent) in index
+            .of_kind(NameKind::Agent)
+            .filter(|(_, agent)| !tree.statements[agent.statement].broken)
         {
             self.model.constants.insert(id, Value::Number((agent.ordinal as i64 + 1).into()));
         }
@@ -39,20 +45,27 @@ impl<'a> Lowering<'a> {
         if let Some((position, statement)) = self.agents_statement() {
             self.agents_in_question = Some(statement.span);
             let needed = order.extend(self, used_by(tree, index, position, is_computed), uses);
-            needed.into_iter().for_each(|id| self.define(id, &overrides));
+            for id in needed {
+                self.define(id, &overrides);
+            }
             self.model.agents = self.agents_count(statement);
             self.agents_in_question = None;
         }
-        let rest = index.definitions().filter(|(_, it)| is_computed(it.kind)).map(|(id, _)| id).collect();
-        order.extend(self, rest, uses).into_iter().for_each(|id| self.define(id, &overrides));
+        let rest =
+            index.definitions().filter(|(_, it)| is_computed(it.kind)).map(|(id, _)| id).collect();
+        for id in order.extend(self, rest, uses) {
+            self.define(id, &overrides);
+        }
     }
 
     /// The `agents` statement, if there is exactly one and it is whole.
     fn agents_statement(&mut self) -> Option<(usize, &'a Statement)> {
-        let declares =
-            |statement: &Statement| matches!(statement.kind, StatementKind::Agents(_) | StatementKind::NamedAgents(_));
+        let declares = |statement: &Statement| {
+            matches!(statement.kind, StatementKind::Agents(_) | StatementKind::NamedAgents(_))
+        };
         let all: Vec<_> = self.statements().filter(|(_, statement)| declares(statement)).collect();
-        let whole: Vec<_> = all.iter().filter(|(_, it)| !it.broken).map(|(_, it)| keyword(self.tree, it)).collect();
+        let whole: Vec<_> =
+            all.iter().filter(|(_, it)| !it.broken).map(|(_, it)| keyword(self.tree, it)).collect();
         for &again in whole.iter().skip(1) {
             let diagnostic = Diagnostic::new(
                 Code::DuplicateName,
@@ -108,12 +121,14 @@ impl<'a> Lowering<'a> {
 
     /// The value is in a text of its own, so its errors are moved to the constant.
     fn overridden(&mut self, id: DefinitionId, given: &'a Override) -> Option<Value> {
-        let (tree, values) = (std::mem::replace(&mut self.tree, &given.tree), std::mem::take(&mut self.model.values));
+        let tree = std::mem::replace(&mut self.tree, &given.tree);
+        let values = std::mem::take(&mut self.model.values);
         let known = self.diagnostics.len();
         let value = self.constant(given.value());
         (self.tree, self.model.values) = (tree, values);
         for diagnostic in &mut self.diagnostics[known..] {
-            let message = format!("in the value that is set for `{}`: {}", given.name, diagnostic.message);
+            let message =
+                format!("in the value that is set for `{}`: {}", given.name, diagnostic.message);
             *diagnostic = Diagnostic::new(diagnostic.code, self.index[id].name.span, message);
         }
         value

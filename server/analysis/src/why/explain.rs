@@ -48,13 +48,15 @@ pub fn explain(
     with_evidence: bool,
     cancel: &Cancel,
 ) -> Result<Explanation, String> {
-    let (spec, budget) = (analysis.numbered(), analysis.budget(cancel));
+    let spec = analysis.numbered();
+    let budget = analysis.budget(cancel);
     let subject = Subject::at(analysis, offset)?;
     let state = state.map(|state| spec.find_state(state)).transpose()?;
     let explained = with_stack(|| {
         let states = subject.checker.states(subject.formula, &subject.context, &budget)?;
-        let state =
-            state.or_else(|| subject.starts().find(|&start| !states.contains(start))).unwrap_or(subject.first_start());
+        let state = state
+            .or_else(|| subject.starts().find(|&start| !states.contains(start)))
+            .unwrap_or(subject.first_start());
         let mut explainer = Explainer::new(&subject, &budget, Detail::Full);
         explainer.explain(subject.formula, &subject.context, state, 0)?;
 
@@ -62,7 +64,8 @@ pub fn explain(
         offered.extend((0..states.universe().min(STATES_OFFERED)).map(StateId::new));
         offered.sort_unstable();
         offered.dedup();
-        let (strategy, refutation) = if with_evidence { evidence::of(&subject, state, &budget)? } else { (None, None) };
+        let (strategy, refutation) =
+            if with_evidence { evidence::of(&subject, state, &budget)? } else { (None, None) };
         Ok::<_, Unanswered>(Explanation {
             formula: spec.excerpt(subject.span()),
             state: spec.state_name(state),
@@ -78,7 +81,11 @@ pub fn explain(
 }
 
 /// The short form, for a failed assertion's diagnostic.
-pub(crate) fn brief(subject: &Subject<'_>, state: StateId, budget: &Budget) -> Result<String, Unanswered> {
+pub(crate) fn brief(
+    subject: &Subject<'_>,
+    state: StateId,
+    budget: &Budget,
+) -> Result<String, Unanswered> {
     let mut explainer = Explainer::new(subject, budget, Detail::Summary);
     explainer.explain(subject.formula, &subject.context, state, 0)?;
     Ok(explainer.summary)

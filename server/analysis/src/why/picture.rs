@@ -73,8 +73,10 @@ pub fn picture(
 ) -> Result<Picture, String> {
     let (checker, _) = analysis.built()?.under(&[])?;
     let spec = analysis.numbered();
-    let subject =
-        offset.map(|offset| Subject::at(analysis, offset)).filter(|subject| insists || subject.is_ok()).transpose()?;
+    let subject = offset
+        .map(|offset| Subject::at(analysis, offset))
+        .filter(|subject| insists || subject.is_ok())
+        .transpose()?;
     let first = || StateId::new(spec.initial.iter().flat_map(Clone::clone).next().unwrap_or(0));
     let state = state.map(|state| spec.find_state(state)).transpose()?;
     let state = state.unwrap_or_else(|| subject.as_ref().map_or_else(first, Subject::first_start));
@@ -93,20 +95,33 @@ pub fn picture(
         subject.into_iter().try_for_each(|subject| scene.mark(subject))?;
         Ok((graph::of(&scene, view)?, profiles::of(&scene)?))
     });
-    let (graph, profiles) = drawn.map_err(|why| describe_stop(spec, checker.game(), why, Span::default()).message)?;
+    let (graph, profiles) =
+        drawn.map_err(|why| describe_stop(spec, checker.game(), why, Span::default()).message)?;
     let (dot, elements) = dot::write(&graph, formula.as_deref());
-    Ok(Picture { dot, elements, formula, state: spec.state_name(state), note: graph.note, profiles })
+    Ok(Picture {
+        dot,
+        elements,
+        formula,
+        state: spec.state_name(state),
+        note: graph.note,
+        profiles,
+    })
 }
 
 impl Scene<'_> {
     fn mark(&mut self, subject: Subject<'_>) -> Result<(), Unanswered> {
         self.holds = Some(self.checker.states(subject.formula, &subject.context, &self.budget)?);
         let core = subject.core();
-        if let Formula::Enforce { coalition, dual, path } = &self.spec.model.formulas[core.formula] {
-            let mut contest = self.checker.contest(coalition, *dual, *path, &core.context, &self.budget)?;
+        if let Formula::Enforce { coalition, dual, path } = &self.spec.model.formulas[core.formula]
+        {
+            let mut contest =
+                self.checker.contest(coalition, *dual, *path, &core.context, &self.budget)?;
             if contest.wins(self.state) {
-                self.strategy =
-                    contest.strategy(self.state, MAX_STEPS)?.into_iter().map(|step| (step.state, step)).collect();
+                self.strategy = contest
+                    .strategy(self.state, MAX_STEPS)?
+                    .into_iter()
+                    .map(|step| (step.state, step))
+                    .collect();
             }
         }
         self.context = core.context;

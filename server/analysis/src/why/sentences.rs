@@ -41,17 +41,29 @@ impl Numbered<'_> {
                 format!("{} is eventually {value}", self.quoted(goal))
             }
             (Path::Until(Some(meanwhile), goal), false) => {
-                format!("{} becomes true, with {} true until then", self.quoted(goal), self.quoted(meanwhile))
+                format!(
+                    "{} becomes true, with {} true until then",
+                    self.quoted(goal),
+                    self.quoted(meanwhile)
+                )
             }
             (Path::Until(Some(meanwhile), goal), true) => {
-                format!("{} stays false forever, or until {} is false too", self.quoted(goal), self.quoted(meanwhile))
+                format!(
+                    "{} stays false forever, or until {} is false too",
+                    self.quoted(goal),
+                    self.quoted(meanwhile)
+                )
             }
         }
     }
 
     pub(crate) fn step(&self, step: &Step, coalition: &Coalition) -> String {
         let targets = targets_of(step);
-        self.step_to(step, coalition, &self.state_list(states_of(&targets), targets.size() as usize, "or"))
+        self.step_to(
+            step,
+            coalition,
+            &self.state_list(states_of(&targets), targets.size() as usize, "or"),
+        )
     }
 
     /// For a step that was asked for no more than `TARGETS_SOUGHT` of its targets.
@@ -60,8 +72,13 @@ impl Numbered<'_> {
         if targets.size() as usize <= TARGETS_SOUGHT {
             return self.step(step, coalition);
         }
-        let examples = states_of(&targets).take(3).map(|state| format!("`{}`", self.state_name(state)));
-        self.step_to(step, coalition, &format!("one of many states, such as {}", listed(examples, "or")))
+        let examples =
+            states_of(&targets).take(3).map(|state| format!("`{}`", self.state_name(state)));
+        self.step_to(
+            step,
+            coalition,
+            &format!("one of many states, such as {}", listed(examples, "or")),
+        )
     }
 
     fn step_to(&self, step: &Step, coalition: &Coalition, targets: &str) -> String {
@@ -71,13 +88,22 @@ impl Numbered<'_> {
         }
         let played: Vec<_> = step.totals.iter().filter(|(_, _, most)| *most > 0).collect();
         let totals = played.iter().map(|&&(action, least, most)| {
-            let count = if least == most { least.to_string() } else { format!("{least} to {most}") };
-            format!("{count} play{} `{}`", if count == "1" { "s" } else { "" }, self.action_name(action))
+            let count =
+                if least == most { least.to_string() } else { format!("{least} to {most}") };
+            format!(
+                "{count} play{} `{}`",
+                if count == "1" { "s" } else { "" },
+                self.action_name(action)
+            )
         });
         let totals = abridged(totals, played.len(), 6, "and");
         match (coalition.is_empty(), self.others(coalition).is_empty()) {
-            (true, _) => format!("at `{state}`, whatever anyone does, {totals}, which leads to {targets}"),
-            (_, true) => format!("at `{state}`, {}, which leads to {targets}", self.plays(&step.play)),
+            (true, _) => {
+                format!("at `{state}`, whatever anyone does, {totals}, which leads to {targets}")
+            }
+            (_, true) => {
+                format!("at `{state}`, {}, which leads to {targets}", self.plays(&step.play))
+            }
             _ => format!(
                 "at `{state}`, {}; whatever the others do, {totals} in all, which leads to {targets}",
                 self.plays(&step.play)
@@ -86,15 +112,24 @@ impl Numbered<'_> {
     }
 
     pub(crate) fn round(&self, round: &Round) -> String {
-        let (state, next) = (self.state_name(round.state), self.state_name(round.next));
-        let (attempt, reply) = (self.plays(&round.attempt), self.plays(&round.reply));
-        let chooses = |play: &nchatl_checker::Move| play.0.iter().any(|(action, _)| action.is_some());
+        let state = self.state_name(round.state);
+        let next = self.state_name(round.next);
+        let attempt = self.plays(&round.attempt);
+        let reply = self.plays(&round.reply);
+        let chooses =
+            |play: &nchatl_checker::Move| play.0.iter().any(|(action, _)| action.is_some());
         match (chooses(&round.attempt), chooses(&round.reply)) {
-            (false, false) => format!("at `{state}`, nobody has a choice, and play goes to `{next}`"),
+            (false, false) => {
+                format!("at `{state}`, nobody has a choice, and play goes to `{next}`")
+            }
             (false, true) => format!("at `{state}`, if {reply}, play goes to `{next}`"),
-            (true, false) => format!("at `{state}`, no move helps: if, say, {attempt}, play goes to `{next}`"),
+            (true, false) => {
+                format!("at `{state}`, no move helps: if, say, {attempt}, play goes to `{next}`")
+            }
             _ if round.beats_all => {
-                format!("at `{state}`, one reply beats every move: {reply}. If, say, {attempt}, play goes to `{next}`")
+                format!(
+                    "at `{state}`, one reply beats every move: {reply}. If, say, {attempt}, play goes to `{next}`"
+                )
             }
             _ => format!(
                 "at `{state}`, the reply depends on the move: if, say, {attempt}, then {reply}, and play goes to `{next}`"

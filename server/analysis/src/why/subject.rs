@@ -2,13 +2,14 @@
 
 use std::ops::Range;
 
-use nchatl_checker::{Checker, Context, Formula, FormulaId, StateId, Unanswered};
+use nchatl_checker::{Checker, Coalition, Context, Formula, FormulaId, StateId, Unanswered};
 use nchatl_syntax::ast::StatementKind;
 use nchatl_syntax::{Span, Symbol};
 
 use crate::check::describe_stop;
 use crate::index::{DefinitionId, Space};
 use crate::numbered::Numbered;
+use crate::obstacle::Obstacle;
 use crate::wording::{closest, listed};
 use crate::{Analysis, NameKind, Spec};
 
@@ -26,45 +27,71 @@ pub(crate) struct Subject<'a> {
 
 impl<'a> Subject<'a> {
     /// The formula of the check or the named formula at `offset`.
-    pub(crate) fn at(analysis: &'a Analysis, offset: usize) -> Result<Subject<'a>, String> {
+    pub(crate) fn at(analysis: &'a Analysis, offset: usize) -> Result<Subject<'a>, Obstacle> {
         let spec = &analysis.spec;
-        let no_formula = "there is no check or named formula here";
-        let position = spec.tree.statement_before(offset).ok_or(no_formula)?;
+        let position = spec.tree.statement_before(offset).ok_or(Obstacle::NoFormulaHere)?;
         let statement = &spec.tree.statements[position];
-        if spec.tree.text.get(statement.span.end()..offset).is_some_and(|gap| gap.contains(['\n', '\r'])) {
-            return Err(no_formula.to_owned());
+        if spec
+            .tree
+            .text
+            .get(statement.span.end()..offset)
+            .is_some_and(|gap| gap.contains(['\n', '\r']))
+        {
+            return Err(Obstacle::NoFormulaHere);
         }
         if let Some(check) = spec.model.check_at(position) {
             return Subject::of_check(analysis, check);
         }
-        let StatementKind::Formula { name, .. } = &statement.kind else { return Err(no_formula.to_owned()) };
-        let formula =
-            name.and_then(|name| spec.model.formula_at.get(&name.span.start())).ok_or("this formula has an error")?;
+        let StatementKind::Formula { name, .. } = &statement.kind else {
+            return Err(Obstacle::NoFormulaHere);
+        };
+        let formula = name
+            .and_then(|name| spec.model.formula_at.get(&name.span.start()))
+            .ok_or(Obstacle::FaultyFormula)?;
         Subject::alone(analysis, *formula)
     }
 
-    pub(crate) fn of_check(analysis: &'a Analysis, check: usize) -> Result<Subject<'a>, String> {
-        let query = analysis.spec.model.checks[check].query.as_ref()?;
+    pub(crate) fn of_check(analysis: &'a Analysis, check: usize) -> Result<Subject<'a>, Obstacle> {
+        let query = analysis.spec.model.checks[check].query.as_ref().map_err(Clone::clone)?;
         let subject = Subject::under(analysis, query.formula, query.norms.clone())?;
         Ok(Subject { at: &analysis.built()?.at[check], ..subject })
     }
 
-    fn under(analysis: &'a Analysis, formula: FormulaId, norms: Vec<usize>) -> Result<Subject<'a>, String> {
+    fn under(
+        analysis: &'a Analysis,
+        formula: FormulaId,
+        norms: Vec<usize>,
+    ) -> Result<Subject<'a>, Obstacle> {
         let world = analysis.built()?;
         let (checker, norm) = world.under(&norms)?;
         let spec = world.numbered(&analysis.spec);
-        Ok(Subject { spec, checker, formula, context: Context { norm, ..Context::default() }, norms, at: spec.initial })
+        Ok(Subject {
+            spec,
+            checker,
+            formula,
+            context: Context { norm, ..Context::default() },
+            norms,
+            at: spec.initial,
+        })
     }
 
     /// A formula outside any check, so under the file's only norm.
-    pub(crate) fn alone(analysis: &'a Analysis, formula: FormulaId) -> Result<Subject<'a>, String> {
+    pub(crate) fn alone(
+        analysis: &'a Analysis,
+        formula: FormulaId,
+    ) -> Result<Subject<'a>, Obstacle> {
         let model = &analysis.spec.model;
         let norms = match (model.norms.len(), model.origins[formula.index()].uses_compliance) {
             (1, _) => vec![0],
-            (2.., true) => return Err("its answer depends on the norm, which a check chooses with `under`".to_owned()),
+            (2.., true) => return Err(Obstacle::UnchosenNorm),
             _ => Vec::new(),
         };
         Subject::under(analysis, formula, norms)
+    }
+
+    /// One of its parts, with those who comply there.
+    pub(crate) fn part(self, formula: FormulaId, complying: Coalition) -> Subject<'a> {
+        Subject { formula, context: Context { complying, ..self.context }, ..self }
     }
 
     /// What is left inside any leading names and `<B>`, under the compliance of the last of those.
@@ -72,7 +99,7 @@ impl<'a> Subject<'a> {
         loop {
             match &self.spec.text.model.formulas[self.formula] {
                 Formula::Named(body) => self.formula = *body,
-                Formula::Comply(agents, body) => (self.formula, self.context.complying) = (*body, agents.clone()),
+                Formula::Comply(agents, body) => self = self.part(*body, agents.clone()),
                 _ => return self,
             }
         }
@@ -98,7 +125,8 @@ impl<'a> Subject<'a> {
 impl Spec {
     /// "the norm `eta`", "the norms `a` and `b`"
     pub(crate) fn norm_names(&self, norms: &[usize]) -> String {
-        let names = listed(norms.iter().map(|&norm| format!("`{}`", self.model.norms[norm].name)), "and");
+        let names =
+            listed(norms.iter().map(|&norm| format!("`{}`", self.model.norms[norm].name)), "and");
         match norms.len() {
             0 => "the empty norm".to_owned(),
             1 => format!("the norm {names}"),
@@ -110,18 +138,23 @@ impl Spec {
         let in_space = |space: Space, symbol: Symbol| {
             self.index.global(space, symbol).filter(|&id| kinds.contains(&self.index[id].kind))
         };
-        let found =
-            self.tree.symbol(name).and_then(|symbol| kinds.iter().find_map(|kind| in_space(kind.space(), symbol)));
+        let found = self
+            .tree
+            .symbol(name)
+            .and_then(|symbol| kinds.iter().find_map(|kind| in_space(kind.space(), symbol)));
         found.ok_or_else(|| {
-            let candidates = self.index.of_kind(kinds[0]).map(|(_, it)| self.tree.spelling(it.name));
-            let advice =
-                closest(name, candidates).map(|meant| format!("; did you mean `{meant}`?")).unwrap_or_default();
+            let candidates =
+                self.index.of_kind(kinds[0]).map(|(_, it)| self.tree.spelling(it.name));
+            let advice = closest(name, candidates)
+                .map(|meant| format!("; did you mean `{meant}`?"))
+                .unwrap_or_default();
             format!("there is no {} called `{name}`{advice}", kinds[0].noun())
         })
     }
 
     /// The offset of the check, or else the formula, with this name.
     pub fn find_check(&self, name: &str) -> Result<usize, String> {
-        self.named(name, &[NameKind::Check, NameKind::Formula]).map(|id| self.index[id].name.span.start())
+        self.named(name, &[NameKind::Check, NameKind::Formula])
+            .map(|id| self.index[id].name.span.start())
     }
 }

@@ -93,7 +93,9 @@ pub(crate) fn run(code: &[Instruction], registers: &mut [i64]) {
             Operation::Input(_) => continue,
             Operation::Constant(value) => value,
             Operation::Binary(binary, a, b) => binary.apply(read(a), read(b)),
-            Operation::Select(test, then, otherwise) => read(if read(test) != 0 { then } else { otherwise }),
+            Operation::Select(test, then, otherwise) => {
+                read(if read(test) != 0 { then } else { otherwise })
+            }
         };
     }
 }
@@ -131,7 +133,9 @@ impl Binary {
                 corners.sort_unstable();
                 (corners[0], corners[3])
             }
-            Binary::Quotient if b_low > 0 => (a_low.min(0).div_euclid(b_low), a_high.max(0) / b_low),
+            Binary::Quotient if b_low > 0 => {
+                (a_low.min(0).div_euclid(b_low), a_high.max(0) / b_low)
+            }
             Binary::Quotient => (-a_low.abs().max(a_high.abs()), a_low.abs().max(a_high.abs())),
             Binary::Remainder => ((b_low + 1).min(0), (b_high - 1).max(0)),
             Binary::Min => (a_low.min(b_low), a_high.min(b_high)),
@@ -139,9 +143,10 @@ impl Binary {
             Binary::Less => ((a_high < b_low).into(), (a_low < b_high).into()),
             Binary::Equal => (0, (a_low <= b_high && b_low <= a_high).into()),
             Binary::Both => (0, a_high.min(b_high)),
-            Binary::Either => {
-                (a_low.max(b_low), (a_high + b_high).min((1 << (128 - (a_high | b_high).leading_zeros())) - 1))
-            }
+            Binary::Either => (
+                a_low.max(b_low),
+                (a_high + b_high).min((1 << (128 - (a_high | b_high).leading_zeros())) - 1),
+            ),
             Binary::Without => (0, a_high),
             Binary::CountBoth => (0, MAX_MASKED_AGENTS.into()),
             Binary::Between => (0, LARGEST - 1),
@@ -168,8 +173,10 @@ impl Instruction {
 
 impl Program {
     pub(super) fn new(bounds: &[(i64, i64)], counters: usize, agents: i64) -> Program {
-        let parameters = bounds.iter().map(|&(low, high)| Facts { low, high, reads: Reads::PARAMETERS });
-        let counts = std::iter::repeat_n(Facts { low: 0, high: agents, reads: Reads::COUNTS }, counters);
+        let parameters =
+            bounds.iter().map(|&(low, high)| Facts { low, high, reads: Reads::PARAMETERS });
+        let counts =
+            std::iter::repeat_n(Facts { low: 0, high: agents, reads: Reads::COUNTS }, counters);
         let facts: Vec<_> = parameters.chain(counts).collect();
         let operations = (0..facts.len() as u32).map(Operation::Input).collect();
         Program { operations, facts, parameters: bounds.len(), agents }
@@ -217,13 +224,20 @@ impl Program {
             _ if low == high => self.constant(low),
             (_, Some(a), Some(b)) => self.constant(binary.apply(a, b).into()),
             (Binary::Add | Binary::Either, Some(0), _) | (Binary::Multiply, Some(1), _) => Some(b),
-            (Binary::Add | Binary::Subtract | Binary::Either | Binary::Without, _, Some(0)) => Some(a),
+            (Binary::Add | Binary::Subtract | Binary::Either | Binary::Without, _, Some(0)) => {
+                Some(a)
+            }
             (Binary::Multiply | Binary::Quotient, _, Some(1)) => Some(a),
             _ => self.intern(Operation::Binary(binary, a, b), (low, high)),
         }
     }
 
-    pub(super) fn select(&mut self, test: Register, then: Register, otherwise: Register) -> Option<Register> {
+    pub(super) fn select(
+        &mut self,
+        test: Register,
+        then: Register,
+        otherwise: Register,
+    ) -> Option<Register> {
         let [a, b] = [then, otherwise].map(|register| self.facts[register.index()]);
         match self.known(test) {
             Some(0) => Some(otherwise),
@@ -241,7 +255,8 @@ impl Program {
         }
         let (index, is_new) = self.operations.insert_full(operation);
         if is_new {
-            let reads = Reads(operation.operands().fold(0, |reads, operand| reads | self.reads(operand).0));
+            let reads =
+                Reads(operation.operands().fold(0, |reads, operand| reads | self.reads(operand).0));
             self.facts.push(Facts { low: low as i64, high: high as i64, reads });
         }
         Some(Register(index as u32))

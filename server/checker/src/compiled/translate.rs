@@ -29,16 +29,22 @@ impl Program {
     /// `None` if a number might get too large, or needs a denominator that varies.
     pub(crate) fn translate(&mut self, expr: &Expr) -> Option<Compiled> {
         let (ty, value, denominator) = match expr {
-            Expr::Apply { operator, operands, .. } => return with_stack(|| self.apply(operator, operands)),
+            Expr::Apply { operator, operands, .. } => {
+                return with_stack(|| self.apply(operator, operands));
+            }
             Expr::Parameter(position) => (Type::Number, self.parameter(*position), 1),
             Expr::Count(counter) => (Type::Number, self.count(*counter), 1),
-            Expr::Constant(Value::Truth(truth)) => (Type::Truth, self.constant((*truth).into())?, 1),
+            Expr::Constant(Value::Truth(truth)) => {
+                (Type::Truth, self.constant((*truth).into())?, 1)
+            }
             Expr::Constant(Value::Number(number)) => {
                 let (numerator, denominator) = number.parts();
                 (Type::Number, self.constant(numerator)?, denominator.try_into().ok()?)
             }
             Expr::Constant(Value::Agents(_)) if self.agents() > MAX_MASKED_AGENTS => return None,
-            Expr::Constant(Value::Agents(agents)) => (Type::Agents, self.constant(agents.to_bits().into())?, 1),
+            Expr::Constant(Value::Agents(agents)) => {
+                (Type::Agents, self.constant(agents.to_bits().into())?, 1)
+            }
         };
         Some(Compiled { ty, value, denominator, fails: self.constant(0)? })
     }
@@ -47,20 +53,26 @@ impl Program {
         if let Some(rounded) = self.rounded_division(operator, operands.first()?) {
             return rounded;
         }
-        let parts: Vec<_> = operands.iter().map(|operand| self.translate(operand)).collect::<Option<_>>()?;
+        let parts: Vec<_> =
+            operands.iter().map(|operand| self.translate(operand)).collect::<Option<_>>()?;
         let first = parts[0];
         let rest = parts[1..].iter().copied();
         match operator {
-            Operator::Arithmetic(steps) => {
-                rest.zip(steps).try_fold(first, |left, (right, &step)| self.arithmetic(left, step, right))
-            }
+            Operator::Arithmetic(steps) => rest
+                .zip(steps)
+                .try_fold(first, |left, (right, &step)| self.arithmetic(left, step, right)),
             Operator::Negate => self.negated(first),
-            Operator::Abs => self.negated(first).and_then(|negated| self.combine(Binary::Max, first, negated)),
+            Operator::Abs => {
+                self.negated(first).and_then(|negated| self.combine(Binary::Max, first, negated))
+            }
             Operator::Floor => self.floor(first),
             Operator::Ceil => self.ceil(first, Program::floor),
             Operator::Min => self.fold(Binary::Min, &parts),
             Operator::Max => self.fold(Binary::Max, &parts),
-            Operator::Size => Some(Compiled { ty: Type::Number, ..self.combine(Binary::CountBoth, first, first)? }),
+            Operator::Size => Some(Compiled {
+                ty: Type::Number,
+                ..self.combine(Binary::CountBoth, first, first)?
+            }),
             Operator::Whole => self.whole(first),
             Operator::Compare(ty, relations) => self.compare(*ty, relations, &parts),
             Operator::Member => self.member(first, parts[1]),
@@ -69,7 +81,8 @@ impl Program {
             Operator::Or => rest.into_iter().try_fold(first, |left, right| self.or(left, right)),
             Operator::Choice => {
                 let (&otherwise, arms) = parts.split_last()?;
-                arms.chunks_exact(2).try_rfold(otherwise, |later, arm| self.choose(arm[0], arm[1], later))
+                arms.chunks_exact(2)
+                    .try_rfold(otherwise, |later, arm| self.choose(arm[0], arm[1], later))
             }
             Operator::Range => self.range(first, parts[parts.len() - 1]),
             Operator::Sets(steps) => rest.zip(steps).try_fold(first, |left, (right, step)| {
@@ -85,9 +98,15 @@ impl Program {
 
     /// `floor(a / b)` or `ceil(a / b)`, the only ways to divide by something that varies.
     /// The outer `None` says that it is neither.
-    fn rounded_division(&mut self, rounding: &Operator, operand: &Expr) -> Option<Option<Compiled>> {
-        let (Operator::Floor | Operator::Ceil, Expr::Apply { operator: Operator::Arithmetic(steps), operands, .. }) =
-            (rounding, operand)
+    fn rounded_division(
+        &mut self,
+        rounding: &Operator,
+        operand: &Expr,
+    ) -> Option<Option<Compiled>> {
+        let (
+            Operator::Floor | Operator::Ceil,
+            Expr::Apply { operator: Operator::Arithmetic(steps), operands, .. },
+        ) = (rounding, operand)
         else {
             return None;
         };
@@ -97,14 +116,26 @@ impl Program {
             let dividend = self.apply(&Operator::Arithmetic(earlier.to_vec()), dividend)?;
             let divisor = self.translate(divisor)?;
             let quotient = |program: &mut Program, dividend| {
-                Some(Compiled { denominator: 1, ..program.divide(Binary::Quotient, dividend, divisor)? })
+                Some(Compiled {
+                    denominator: 1,
+                    ..program.divide(Binary::Quotient, dividend, divisor)?
+                })
             };
-            if *rounding == Operator::Floor { quotient(self, dividend) } else { self.ceil(dividend, quotient) }
+            if *rounding == Operator::Floor {
+                quotient(self, dividend)
+            } else {
+                self.ceil(dividend, quotient)
+            }
         };
         Some(divide())
     }
 
-    fn arithmetic(&mut self, left: Compiled, step: Arithmetic, right: Compiled) -> Option<Compiled> {
+    fn arithmetic(
+        &mut self,
+        left: Compiled,
+        step: Arithmetic,
+        right: Compiled,
+    ) -> Option<Compiled> {
         match step {
             Arithmetic::Add => self.combine(Binary::Add, left, right),
             Arithmetic::Subtract => self.combine(Binary::Subtract, left, right),
@@ -118,14 +149,19 @@ impl Program {
             Arithmetic::Divide => {
                 let divisor = self.known(right.value).filter(|&divisor| divisor != 0)?;
                 let value = self.constant((divisor.signum() * right.denominator).into())?;
-                self.arithmetic(left, Arithmetic::Multiply, Compiled { value, denominator: divisor.abs(), ..right })
+                self.arithmetic(
+                    left,
+                    Arithmetic::Multiply,
+                    Compiled { value, denominator: divisor.abs(), ..right },
+                )
             }
         }
     }
 
     /// The two values over one denominator.
     fn aligned(&mut self, left: Compiled, right: Compiled) -> Option<(Register, Register, i64)> {
-        let common = (left.denominator / left.denominator.gcd(&right.denominator)).checked_mul(right.denominator)?;
+        let common = (left.denominator / left.denominator.gcd(&right.denominator))
+            .checked_mul(right.denominator)?;
         let mut scaled = |part: Compiled| {
             let factor = self.constant((common / part.denominator).into())?;
             self.binary(Binary::Multiply, part.value, factor)
@@ -145,13 +181,22 @@ impl Program {
     }
 
     fn failing_if(&mut self, compiled: Compiled, condition: Register) -> Option<Compiled> {
-        Some(Compiled { fails: self.binary(Binary::Either, compiled.fails, condition)?, ..compiled })
+        Some(Compiled {
+            fails: self.binary(Binary::Either, compiled.fails, condition)?,
+            ..compiled
+        })
     }
 
-    fn divide(&mut self, binary: Binary, dividend: Compiled, divisor: Compiled) -> Option<Compiled> {
+    fn divide(
+        &mut self,
+        binary: Binary,
+        dividend: Compiled,
+        divisor: Compiled,
+    ) -> Option<Compiled> {
         let zero = self.constant(0)?;
         let is_by_zero = self.binary(Binary::Equal, divisor.value, zero)?;
-        self.combine(binary, dividend, divisor).and_then(|result| self.failing_if(result, is_by_zero))
+        self.combine(binary, dividend, divisor)
+            .and_then(|result| self.failing_if(result, is_by_zero))
     }
 
     fn negated(&mut self, number: Compiled) -> Option<Compiled> {
@@ -161,7 +206,11 @@ impl Program {
 
     fn floor(&mut self, number: Compiled) -> Option<Compiled> {
         let denominator = self.constant(number.denominator.into())?;
-        Some(Compiled { value: self.binary(Binary::Quotient, number.value, denominator)?, denominator: 1, ..number })
+        Some(Compiled {
+            value: self.binary(Binary::Quotient, number.value, denominator)?,
+            denominator: 1,
+            ..number
+        })
     }
 
     /// Rounds up, given a way to round down.
@@ -209,7 +258,12 @@ impl Program {
         self.failing_if(Compiled { ty: then.ty, value, denominator, fails }, test.fails)
     }
 
-    fn compare(&mut self, ty: Type, relations: &[Relation], parts: &[Compiled]) -> Option<Compiled> {
+    fn compare(
+        &mut self,
+        ty: Type,
+        relations: &[Relation],
+        parts: &[Compiled],
+    ) -> Option<Compiled> {
         let mut left = parts[0];
         let mut all = None;
         for (&relation, &right) in relations.iter().zip(&parts[1..]) {

@@ -21,8 +21,13 @@ pub(super) struct Least {
     pub stopped: Option<Stop>,
 }
 
-/// Searches `0..=sizes`, whose top corner may be known to have the property. Fails only if cancelled.
-pub(super) fn least(sizes: &[i64], top_has_it: bool, property: &impl Property) -> Result<Least, Stop> {
+/// Searches `0..=sizes`, whose top corner may be known to have the property. Fails only if
+/// cancelled.
+pub(super) fn least(
+    sizes: &[i64],
+    top_has_it: bool,
+    property: &impl Property,
+) -> Result<Least, Stop> {
     let mut least = Least { best: top_has_it.then(|| sizes.to_vec()), at_least: 0, stopped: None };
     least.stopped = least.search(sizes, property).err();
     if least.stopped == Some(Stop::Cancelled) { Err(Stop::Cancelled) } else { Ok(least) }
@@ -52,7 +57,9 @@ impl Least {
             if !property.is_possible(&low, &high, slack)? {
                 continue;
             }
-            let Some(widest) = (0..low.len()).filter(|&it| low[it] < high[it]).max_by_key(|&it| high[it] - low[it])
+            let Some(widest) = (0..low.len())
+                .filter(|&it| low[it] < high[it])
+                .max_by_key(|&it| high[it] - low[it])
             else {
                 self.best = Some(low);
                 break;
@@ -61,10 +68,14 @@ impl Least {
                 self.best = Some(high.clone());
                 self.descend(property)?;
             }
-            let (mut lower_high, mut upper_low) = (high.clone(), low.clone());
+            let mut lower_high = high.clone();
+            let mut upper_low = low.clone();
             lower_high[widest] = low[widest] + (high[widest] - low[widest]) / 2;
             upper_low[widest] = lower_high[widest] + 1;
-            boxes.extend([Reverse((floor, low, lower_high)), Reverse((sum(&upper_low), upper_low, high))]);
+            boxes.extend([
+                Reverse((floor, low, lower_high)),
+                Reverse((sum(&upper_low), upper_low, high)),
+            ]);
         }
         self.at_least = self.best.as_deref().map_or(0, sum);
         Ok(())
@@ -112,7 +123,8 @@ impl Least {
     fn descend(&mut self, property: &impl Property) -> Result<(), Stop> {
         let Some(best) = &mut self.best else { return Ok(()) };
         for coordinate in (0..best.len()).rev() {
-            let (mut floor, mut probe) = (0, best.clone());
+            let mut floor = 0;
+            let mut probe = best.clone();
             probe[coordinate] = 0;
             while floor < best[coordinate] {
                 if property.is_possible(&probe, &probe, 0)? {

@@ -37,7 +37,8 @@ impl<A: Arena> Solved<'_, A> {
         };
         let mut rounds = 0;
         let mut state = start;
-        while self.is_open(state) && (rounds == 0 || !matches!(self.objective, Objective::Next(_))) {
+        while self.is_open(state) && (rounds == 0 || !matches!(self.objective, Objective::Next(_)))
+        {
             if let Some(ends) = &mut ends {
                 if ends.contains(state) {
                     return Ok(Ending::Loop);

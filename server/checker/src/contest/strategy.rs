@@ -9,7 +9,11 @@ use crate::fixpoint::Objective;
 use crate::{StateId, Step, Unanswered};
 
 impl<A: Arena> Solved<'_, A> {
-    pub(super) fn first_step(&mut self, state: StateId, targets: usize) -> Result<Option<Step>, Unanswered> {
+    pub(super) fn first_step(
+        &mut self,
+        state: StateId,
+        targets: usize,
+    ) -> Result<Option<Step>, Unanswered> {
         if !self.is_open(state) {
             return Ok(None);
         }
@@ -17,10 +21,17 @@ impl<A: Arena> Solved<'_, A> {
         if matches!(self.objective, Objective::Reach { .. }) {
             target.back_to_round_of(state, &self.solution.history);
         }
-        self.pre.step_into(state, &target.states, targets, &self.meter).map(Some).map_err(|stop| stop.at(state))
+        self.pre
+            .step_into(state, &target.states, targets, &self.meter)
+            .map(Some)
+            .map_err(|stop| stop.at(state))
     }
 
-    pub(super) fn strategy(&mut self, start: StateId, limit: usize) -> Result<Vec<Step>, Unanswered> {
+    pub(super) fn strategy(
+        &mut self,
+        start: StateId,
+        limit: usize,
+    ) -> Result<Vec<Step>, Unanswered> {
         let must_progress = matches!(self.objective, Objective::Reach { .. });
         let history = &self.solution.history;
         let mut target = self.final_target();
@@ -37,14 +48,20 @@ impl<A: Arena> Solved<'_, A> {
             if must_progress {
                 target.back_to_round_of(state, history);
             }
-            let step =
-                self.pre.step_into(state, &target.states, usize::MAX, &self.meter).map_err(|stop| stop.at(state))?;
+            let step = self
+                .pre
+                .step_into(state, &target.states, usize::MAX, &self.meter)
+                .map_err(|stop| stop.at(state))?;
             for &(low, high) in step.transitions.iter().flat_map(|it| it.targets.ranges()) {
                 let mut run = low as usize..high as usize + 1;
                 while let Some(next) = seen.first_missing(run.clone()) {
                     seen.insert(next);
                     found += 1;
-                    pending.push((if must_progress { history.rank(next) } else { 0 }, Reverse(found), next));
+                    pending.push((
+                        if must_progress { history.rank(next) } else { 0 },
+                        Reverse(found),
+                        next,
+                    ));
                     run.start = next.index();
                 }
             }

@@ -3,7 +3,9 @@
 use std::cmp::Ordering;
 
 use super::numeric::{Numeric, Wide};
-use super::{Evaluated, Expr, Fault, FaultKind, Operator, Relation, SetOperation, Site, Type, Value};
+use super::{
+    Evaluated, Expr, Fault, FaultKind, Operator, Relation, SetOperation, Site, Type, Value,
+};
 use crate::{Coalition, Number};
 
 /// Parameters and counts may hold faults, which count only if they are read.
@@ -35,8 +37,12 @@ impl<'a> Scope<'a> {
         match expr {
             Expr::Constant(value) => Ok(value.clone()),
             Expr::Parameter(index) => self.parameters[*index].clone(),
-            Expr::Apply { operator: Choice, operands, .. } => self.value(self.choose::<Number>(operands)?),
-            Expr::Apply { operator: Compare(..) | Member | Not | And | Or, .. } => self.truth(expr).map(Value::Truth),
+            Expr::Apply { operator: Choice, operands, .. } => {
+                self.value(self.choose::<Number>(operands)?)
+            }
+            Expr::Apply { operator: Compare(..) | Member | Not | And | Or, .. } => {
+                self.truth(expr).map(Value::Truth)
+            }
             Expr::Apply { operator: Range | Sets(_), .. } => self.agents(expr).map(Value::Agents),
             Expr::Apply { .. } | Expr::Count(_) => self.number(expr).map(Value::Number),
         }
@@ -71,10 +77,17 @@ impl<'a> Scope<'a> {
         }
     }
 
-    fn compute<N: Numeric>(&self, operator: &Operator, operands: &[Expr], site: Site) -> Evaluated<N> {
+    fn compute<N: Numeric>(
+        &self,
+        operator: &Operator,
+        operands: &[Expr],
+        site: Site,
+    ) -> Evaluated<N> {
         let first = || self.number_as::<N>(&operands[0]);
         let fold = |pick: fn(N, N) -> N| {
-            operands[1..].iter().try_fold(first()?, |best, operand| Ok(pick(best, self.number_as(operand)?)))
+            operands[1..]
+                .iter()
+                .try_fold(first()?, |best, operand| Ok(pick(best, self.number_as(operand)?)))
         };
         match operator {
             Operator::Arithmetic(steps) => {
@@ -91,7 +104,10 @@ impl<'a> Scope<'a> {
             Operator::Size => Ok(N::from(self.agents_with::<N>(&operands[0])?.size().into())),
             Operator::Whole => {
                 let number = first()?.narrow().ok_or_else(|| fault(site, FaultKind::Overflow))?;
-                number.as_whole().map(|_| N::from(number)).ok_or_else(|| fault(site, FaultKind::NotWhole(number)))
+                number
+                    .as_whole()
+                    .map(|_| N::from(number))
+                    .ok_or_else(|| fault(site, FaultKind::NotWhole(number)))
             }
             Operator::Choice => self.number_as(self.choose::<N>(operands)?),
             _ => unreachable!("a number is expected"),
@@ -103,13 +119,21 @@ impl<'a> Scope<'a> {
             return Ok(self.value(expr)? == Value::Truth(true));
         };
         match operator {
-            Operator::Compare(Type::Number, relations) => compare(relations, operands, |it| self.number_as::<N>(it)),
-            Operator::Compare(Type::Truth, relations) => compare(relations, operands, |it| self.truth_with::<N>(it)),
-            Operator::Compare(Type::Agents, relations) => compare(relations, operands, |it| self.agents_with::<N>(it)),
+            Operator::Compare(Type::Number, relations) => {
+                compare(relations, operands, |it| self.number_as::<N>(it))
+            }
+            Operator::Compare(Type::Truth, relations) => {
+                compare(relations, operands, |it| self.truth_with::<N>(it))
+            }
+            Operator::Compare(Type::Agents, relations) => {
+                compare(relations, operands, |it| self.agents_with::<N>(it))
+            }
             Operator::Member => {
                 let member = self.number_as::<N>(&operands[0])?.narrow().and_then(Number::as_whole);
                 let set = self.agents_with::<N>(&operands[1])?;
-                Ok(member.and_then(|whole| i64::try_from(whole).ok()).is_some_and(|member| set.contains(member)))
+                Ok(member
+                    .and_then(|whole| i64::try_from(whole).ok())
+                    .is_some_and(|member| set.contains(member)))
             }
             Operator::Not => Ok(!self.truth_with::<N>(&operands[0])?),
             Operator::And | Operator::Or => {
@@ -143,13 +167,18 @@ impl<'a> Scope<'a> {
     fn agents_with<N: Numeric>(&self, expr: &Expr) -> Evaluated<Coalition> {
         match expr {
             Expr::Apply { operator: Operator::Range, operands, site } => {
-                let bound =
-                    |bound| self.number_as::<N>(bound)?.narrow().ok_or_else(|| fault(*site, FaultKind::Overflow));
+                let bound = |bound| {
+                    self.number_as::<N>(bound)?
+                        .narrow()
+                        .ok_or_else(|| fault(*site, FaultKind::Overflow))
+                };
                 let low = bound(&operands[0])?;
                 let high = operands.get(1).map_or(Ok(low), bound)?;
                 self.range(low, high).map_err(|kind| fault(*site, kind))
             }
-            Expr::Apply { operator: Operator::Sets(steps), operands, .. } => self.combine::<N>(steps, operands),
+            Expr::Apply { operator: Operator::Sets(steps), operands, .. } => {
+                self.combine::<N>(steps, operands)
+            }
             Expr::Apply { operator: Operator::Choice, operands, .. } => {
                 self.agents_with::<N>(self.choose::<N>(operands)?)
             }
@@ -162,7 +191,8 @@ impl<'a> Scope<'a> {
 
     fn range(&self, low: Number, high: Number) -> Result<Coalition, FaultKind> {
         let whole = |bound: Number| bound.as_whole().ok_or(FaultKind::NotWhole(bound));
-        let (first, last) = (whole(low)?, whole(high)?);
+        let first = whole(low)?;
+        let last = whole(high)?;
         let exists = |agent| (1..=i128::from(self.agents)).contains(&agent);
         match (exists(first), exists(last)) {
             _ if first > last => Ok(Coalition::default()),
@@ -173,7 +203,11 @@ impl<'a> Scope<'a> {
     }
 
     /// A run of one operation is done in one sort, so that a long list is not quadratic.
-    fn combine<N: Numeric>(&self, steps: &[SetOperation], operands: &[Expr]) -> Evaluated<Coalition> {
+    fn combine<N: Numeric>(
+        &self,
+        steps: &[SetOperation],
+        operands: &[Expr],
+    ) -> Evaluated<Coalition> {
         let mut result = self.agents_with::<N>(&operands[0])?;
         let mut rest = operands[1..].iter();
         for run in steps.chunk_by(|a, b| a == b && *a != SetOperation::Intersection) {

@@ -30,7 +30,9 @@ impl Numeric for Number {
             Arithmetic::Add => self.add(right),
             Arithmetic::Subtract => self.add(right.negate()),
             Arithmetic::Multiply => self.multiply(right),
-            Arithmetic::Divide | Arithmetic::Modulo if right == Number::ZERO => return Err(FaultKind::DivisionByZero),
+            Arithmetic::Divide | Arithmetic::Modulo if right == Number::ZERO => {
+                return Err(FaultKind::DivisionByZero);
+            }
             Arithmetic::Divide => self.divide(right),
             Arithmetic::Modulo => self.modulo(right),
         };
@@ -68,7 +70,9 @@ impl Numeric for Wide {
             Arithmetic::Add => self + right,
             Arithmetic::Subtract => self - right,
             Arithmetic::Multiply => self * right,
-            Arithmetic::Divide | Arithmetic::Modulo if right.is_zero() => return Err(FaultKind::DivisionByZero),
+            Arithmetic::Divide | Arithmetic::Modulo if right.is_zero() => {
+                return Err(FaultKind::DivisionByZero);
+            }
             Arithmetic::Divide => self / right,
             Arithmetic::Modulo => &self - Wide::floor(&(&self / &right)) * right,
         };

@@ -19,15 +19,24 @@ pub(crate) fn regrouped(expr: &Expr, is_safe: &mut dyn FnMut(&Expr) -> bool) -> 
                 let sum = regrouper.sum(&[(left, 1.into()), (right, (-1).into())]);
                 sum.map(|sum| regrouper.apply(operator.clone(), vec![sum, constant(Number::ZERO)]))
             }
-            (Operator::Arithmetic(steps), _) if steps.iter().all(is_additive) => regrouper.sum(&[(expr, 1.into())]),
-            (Operator::Arithmetic(steps), _) if steps.iter().all(|&it| it == Arithmetic::Multiply) => {
-                regrouper.commutative(operands, |count| Operator::Arithmetic(vec![Arithmetic::Multiply; count - 1]))
+            (Operator::Arithmetic(steps), _) if steps.iter().all(is_additive) => {
+                regrouper.sum(&[(expr, 1.into())])
             }
-            (Operator::Min | Operator::Max, _) => regrouper.commutative(operands, |_| operator.clone()),
+            (Operator::Arithmetic(steps), _)
+                if steps.iter().all(|&it| it == Arithmetic::Multiply) =>
+            {
+                regrouper.commutative(operands, |count| {
+                    Operator::Arithmetic(vec![Arithmetic::Multiply; count - 1])
+                })
+            }
+            (Operator::Min | Operator::Max, _) => {
+                regrouper.commutative(operands, |_| operator.clone())
+            }
             _ => None,
         };
         gathered.unwrap_or_else(|| {
-            let operands = operands.iter().map(|operand| regrouped(operand, regrouper.is_safe)).collect();
+            let operands =
+                operands.iter().map(|operand| regrouped(operand, regrouper.is_safe)).collect();
             regrouper.apply(operator.clone(), operands)
         })
     })
@@ -44,8 +53,10 @@ fn constant(number: Number) -> Expr {
 /// The parts that read no count, those that read only counts, and the rest. `None` unless gathering
 /// would join two of them.
 fn sorted<T>(parts: Vec<T>, expr: impl Fn(&T) -> &Expr) -> Option<[Vec<T>; 3]> {
-    let (counted, fixed): (Vec<_>, Vec<_>) = parts.into_iter().partition(|part| expr(part).reads_counts());
-    let (mixed, counts): (Vec<_>, Vec<_>) = counted.into_iter().partition(|part| expr(part).reads_parameters());
+    let (counted, fixed): (Vec<_>, Vec<_>) =
+        parts.into_iter().partition(|part| expr(part).reads_counts());
+    let (mixed, counts): (Vec<_>, Vec<_>) =
+        counted.into_iter().partition(|part| expr(part).reads_parameters());
     let varying = fixed.iter().filter(|part| expr(part).reads_parameters()).count();
     (varying > 1 || counts.len() > 1).then_some([fixed, counts, mixed])
 }
@@ -57,7 +68,9 @@ type Term<'e> = (&'e Expr, Number);
 fn push_terms<'e>((expr, factor): Term<'e>, terms: &mut Vec<Term<'e>>) -> Option<()> {
     use Arithmetic::{Divide, Multiply, Subtract};
     let (operator, operands) = match expr {
-        Expr::Apply { operator, operands, .. } if expr.reads_counts() && expr.reads_parameters() => {
+        Expr::Apply { operator, operands, .. }
+            if expr.reads_counts() && expr.reads_parameters() =>
+        {
             (operator, operands)
         }
         _ => {
@@ -67,15 +80,24 @@ fn push_terms<'e>((expr, factor): Term<'e>, terms: &mut Vec<Term<'e>>) -> Option
     };
     let steps = if let Operator::Arithmetic(steps) = operator { &steps[..] } else { &[] };
     with_stack(|| match (steps, &operands[..]) {
-        ([], [operand]) if *operator == Operator::Negate => push_terms((operand, factor.negate()), terms),
-        ([Multiply], [Expr::Constant(Value::Number(by)), operand] | [operand, Expr::Constant(Value::Number(by))]) => {
-            push_terms((operand, factor.multiply(*by)?), terms)
+        ([], [operand]) if *operator == Operator::Negate => {
+            push_terms((operand, factor.negate()), terms)
         }
-        ([Divide], [operand, Expr::Constant(Value::Number(by))]) => push_terms((operand, factor.divide(*by)?), terms),
+        (
+            [Multiply],
+            [Expr::Constant(Value::Number(by)), operand]
+            | [operand, Expr::Constant(Value::Number(by))],
+        ) => push_terms((operand, factor.multiply(*by)?), terms),
+        ([Divide], [operand, Expr::Constant(Value::Number(by))]) => {
+            push_terms((operand, factor.divide(*by)?), terms)
+        }
         ([_, ..], [first, rest @ ..]) if steps.iter().all(is_additive) => {
             push_terms((first, factor), terms)?;
-            let signed = |step: &Arithmetic| if *step == Subtract { factor.negate() } else { factor };
-            rest.iter().zip(steps).try_for_each(|(operand, step)| push_terms((operand, signed(step)), terms))
+            let signed =
+                |step: &Arithmetic| if *step == Subtract { factor.negate() } else { factor };
+            rest.iter()
+                .zip(steps)
+                .try_for_each(|(operand, step)| push_terms((operand, signed(step)), terms))
         }
         _ => {
             terms.push((expr, factor));
@@ -100,21 +122,32 @@ impl Regrouper<'_> {
         let groups = sorted(terms, |term| term.0)?.map(|terms| {
             let scaled = terms.into_iter().map(|(expr, factor)| match expr.clone() {
                 expr if factor == 1.into() => expr,
-                expr => self.apply(Operator::Arithmetic(vec![Arithmetic::Multiply]), vec![constant(factor), expr]),
+                expr => self.apply(
+                    Operator::Arithmetic(vec![Arithmetic::Multiply]),
+                    vec![constant(factor), expr],
+                ),
             });
             scaled.collect()
         });
         self.joined(groups, |count| Operator::Arithmetic(vec![Arithmetic::Add; count - 1]))
     }
 
-    fn commutative(&mut self, operands: &[Expr], operator: impl Fn(usize) -> Operator) -> Option<Expr> {
+    fn commutative(
+        &mut self,
+        operands: &[Expr],
+        operator: impl Fn(usize) -> Operator,
+    ) -> Option<Expr> {
         let groups = sorted(operands.iter().collect(), |operand| operand)?;
         let groups = groups.map(|group| group.into_iter().cloned().collect());
         self.joined(groups, operator)
     }
 
     /// `operator` joins so many operands.
-    fn joined(&mut self, [fixed, counts, mixed]: [Vec<Expr>; 3], operator: impl Fn(usize) -> Operator) -> Option<Expr> {
+    fn joined(
+        &mut self,
+        [fixed, counts, mixed]: [Vec<Expr>; 3],
+        operator: impl Fn(usize) -> Operator,
+    ) -> Option<Expr> {
         let site = self.site;
         let join = |mut operands: Vec<Expr>| match operands.len() {
             0 | 1 => operands.pop(),

@@ -12,7 +12,8 @@ use crate::shape::{Layout, Shape, Survey, split};
 use crate::{Budget, Family, FamilyId, Route, StateId, StateSet, StateSpace, Stop};
 
 impl Game {
-    /// One family for each in `space`. An `earlier` game only makes it quicker. Fails only if cancelled.
+    /// One family for each in `space`. An `earlier` game only makes it quicker. Fails only if
+    /// cancelled.
     pub fn build(
         space: Arc<StateSpace>,
         families: &[Family],
@@ -21,14 +22,20 @@ impl Game {
         earlier: Option<&Game>,
         budget: &Budget,
     ) -> Result<Game, Stop> {
-        let offered = |family: &Family| family.offers.iter().flat_map(|offer| offer.actions.iter().copied()).collect();
-        let earlier =
-            earlier.filter(|game| (game.agents, game.route) == (agents, route)).map(|game| (game, game.space == space));
+        let offered = |family: &Family| {
+            family.offers.iter().flat_map(|offer| offer.actions.iter().copied()).collect()
+        };
+        let earlier = earlier
+            .filter(|game| (game.agents, game.route) == (agents, route))
+            .map(|game| (game, game.space == space));
         let mut game = Game {
             shape_of: Vec::with_capacity(space.len()),
             successors: Rows { starts: vec![0], states: Vec::new() },
             actions: families.iter().map(offered).collect(),
-            live_rules: families.iter().map(|family| vec![false; family.rules.len().max(1)]).collect(),
+            live_rules: families
+                .iter()
+                .map(|family| vec![false; family.rules.len().max(1)])
+                .collect(),
             space,
             agents,
             route,
@@ -55,7 +62,7 @@ impl Game {
             layout: shape.layout.id(),
             exits: match shape {
                 _ if shape.classes.is_some() => Exits::Listed,
-                _ if shape.spread.is_empty() => Exits::Fixed,
+                _ if shape.counted_successors.is_empty() => Exits::Fixed,
                 _ => Exits::Counted,
             },
         };
@@ -73,7 +80,17 @@ impl Game {
 
 fn idle_shape(agents: i64) -> Result<Arc<Shape>, Stop> {
     let (template, _) = split(&Family::default());
-    let layout = Layout::new(&template.layout_template, Scope::new(agents, &[]), &Budget::default().meter())?
-        .unwrap_or_default();
-    Ok(Arc::new(Shape::new(Arc::new(template), Arc::new([]), Arc::new(layout), Survey::default(), Price::default())))
+    let layout = Layout::new(
+        &template.layout_template,
+        Scope::new(agents, &[]),
+        &Budget::default().meter(),
+    )?
+    .unwrap_or_default();
+    Ok(Arc::new(Shape::new(
+        Arc::new(template),
+        Arc::new([]),
+        Arc::new(layout),
+        Survey::default(),
+        Price::default(),
+    )))
 }

@@ -9,7 +9,9 @@ use rustc_hash::FxHashMap;
 use super::Game;
 use crate::budget::{Meter, Price};
 use crate::expr::{Evaluated, Scope};
-use crate::shape::{Dynamics, FlawKind, HoleValues, Layout, LayoutTemplate, Profile, Shape, Template, survey};
+use crate::shape::{
+    Dynamics, FlawKind, HoleValues, Layout, LayoutTemplate, Profile, Shape, Template, survey,
+};
 use crate::{Stop, Value};
 
 /// The shapes of one template that have no flaw, as indices into the game's.
@@ -21,12 +23,16 @@ pub(super) struct Catalogue {
     pub layouts: Layouts,
 }
 
-/// Each with the steps that it took.
+/// Each layout by what it is made from, with what making it took.
 #[derive(Default)]
 pub(super) struct Layouts(FxHashMap<LayoutTemplate, FxHashMap<HoleValues, (Arc<Layout>, Price)>>);
 
 impl Layouts {
-    fn get(&self, layout_template: &LayoutTemplate, holes: &[Evaluated<Value>]) -> Option<&(Arc<Layout>, Price)> {
+    fn get(
+        &self,
+        layout_template: &LayoutTemplate,
+        holes: &[Evaluated<Value>],
+    ) -> Option<&(Arc<Layout>, Price)> {
         self.0.get(layout_template)?.get(&holes[..layout_template.holes])
     }
 
@@ -49,21 +55,35 @@ impl<'a> Source<'a> {
     /// `earlier` has the same agents and route, and says whether it has the same states.
     pub(super) fn new(template: Template, earlier: Option<(&'a Game, bool)>) -> Source<'a> {
         // Only a target that reads counts puts the numbers of states into a shape.
-        let fits = |has_same_states: bool| has_same_states || template.rules.iter().all(|rule| rule.target.is_none());
-        let earlier_shapes = earlier.filter(|it| fits(it.1)).and_then(|(game, _)| game.catalogue.shapes.get(&template));
-        Source { template: Arc::new(template), earlier: earlier.map(|(game, _)| game), earlier_shapes }
+        let fits = |has_same_states: bool| {
+            has_same_states || template.rules.iter().all(|rule| rule.target.is_none())
+        };
+        let earlier_shapes = earlier
+            .filter(|it| fits(it.1))
+            .and_then(|(game, _)| game.catalogue.shapes.get(&template));
+        Source {
+            template: Arc::new(template),
+            earlier: earlier.map(|(game, _)| game),
+            earlier_shapes,
+        }
     }
 
     /// The inner error is a fault in an `actions` line.
-    pub(super) fn shape(&self, game: &mut Game, holes: HoleValues, meter: &Meter) -> Result<Evaluated<Surveyed>, Stop> {
+    pub(super) fn shape(
+        &self,
+        game: &mut Game,
+        holes: HoleValues,
+        meter: &Meter,
+    ) -> Result<Evaluated<Surveyed>, Stop> {
         meter.spend(200 + 20 * holes.len())?;
         let layout = match self.layout(game, &holes, meter)? {
             Ok(layout) => layout,
             Err(fault) => return Ok(Err(fault)),
         };
         let earlier = self.earlier.zip(self.earlier_shapes.and_then(|shapes| shapes.get(&holes)));
-        if let Some(shape) =
-            earlier.map(|(game, &id)| &game.shapes[id as usize]).filter(|shape| meter.pay_again(shape.price))
+        if let Some(shape) = earlier
+            .map(|(game, &id)| &game.shapes[id as usize])
+            .filter(|shape| meter.pay_again(shape.price))
         {
             return Ok(Ok((shape.clone(), Vec::new())));
         }
@@ -89,12 +109,14 @@ impl<'a> Source<'a> {
         if let Some((layout, _)) = game.catalogue.layouts.get(layout_template, holes) {
             return Ok(Ok(layout.clone()));
         }
-        let earlier = self.earlier.and_then(|game| game.catalogue.layouts.get(layout_template, holes));
+        let earlier =
+            self.earlier.and_then(|game| game.catalogue.layouts.get(layout_template, holes));
         let (layout, price) = match earlier.filter(|(_, price)| meter.pay_again(*price)) {
             Some(known) => known.clone(),
             None => {
-                let (layout, price) =
-                    meter.measure(|| Layout::new(layout_template, Scope::new(game.agents, holes), meter));
+                let (layout, price) = meter.measure(|| {
+                    Layout::new(layout_template, Scope::new(game.agents, holes), meter)
+                });
                 match layout? {
                     Ok(layout) => (Arc::new(layout), price),
                     Err(fault) => return Ok(Err(fault)),

@@ -35,22 +35,35 @@ pub(super) fn add_family(
     let (template, holes) = split(family);
 
     let may_list = compiles && matches!(game.route, Route::Fastest | Route::Table);
-    let tabulation = may_list.then(|| Tabulation::new(template.whole(family, id, bounds.len()), states, &mut machine));
+    let tabulation = may_list
+        .then(|| Tabulation::new(template.whole(family, id, bounds.len()), states, &mut machine));
     let has_counted_target = template.rules.iter().any(|rule| rule.target.is_some());
     let fixed_targets = family.rules.iter().map(|rule| {
-        let indices = rule.target.iter().filter(|target| !target.reads_counts()).flat_map(|target| &target.indices);
+        let indices = rule
+            .target
+            .iter()
+            .filter(|target| !target.reads_counts())
+            .flat_map(|target| &target.indices);
         indices.map(|index| machine.prepare(index)).collect()
     });
     let mut builder = Builder {
         id,
         family,
         fixed_targets: fixed_targets.collect(),
-        conditions: family.labels.iter().map(|label| Some(machine.prepare(label.condition.as_ref()?))).collect(),
+        conditions: family
+            .labels
+            .iter()
+            .map(|label| Some(machine.prepare(label.condition.as_ref()?)))
+            .collect(),
         holes: holes.iter().map(|hole| machine.prepare(hole)).collect(),
         hole_values: Vec::new(),
         machine,
         tabulation: tabulation.flatten(),
-        shapes_to_share: if has_counted_target || game.route == Route::Table { 0 } else { SHARED_SHAPES },
+        shapes_to_share: if has_counted_target || game.route == Route::Table {
+            0
+        } else {
+            SHARED_SHAPES
+        },
         tries_shapes_first: !has_counted_target && game.route != Route::Table,
         known: game.catalogue.shapes.remove(&template).unwrap_or_default(),
         source: Source::new(template, earlier),
@@ -68,7 +81,11 @@ pub(super) fn add_family(
 fn with_regrouped_rules(family: &Family, machine: &mut Machine) -> Family {
     let mut family = family.clone();
     for rule in &mut family.rules {
-        for expr in rule.guard.iter_mut().chain(rule.target.iter_mut().flat_map(|target| &mut target.indices)) {
+        for expr in rule
+            .guard
+            .iter_mut()
+            .chain(rule.target.iter_mut().flat_map(|target| &mut target.indices))
+        {
             *expr = regrouped(expr, &mut |part| machine.program.translate(part).is_some());
         }
     }
@@ -78,9 +95,12 @@ fn with_regrouped_rules(family: &Family, machine: &mut Machine) -> Family {
 /// The budget's price for one state. Successors and shapes are priced for their memory.
 fn state_cost(family: &Family, holes: &[Expr]) -> usize {
     let conditions = family.labels.iter().flat_map(|label| &label.condition);
-    let indices = family.rules.iter().flat_map(|rule| &rule.target).flat_map(|target| &target.indices);
+    let indices =
+        family.rules.iter().flat_map(|rule| &rule.target).flat_map(|target| &target.indices);
     let labels: usize = family.labels.iter().map(|label| label.propositions.len()).sum();
-    4 + labels + 8 * family.rules.len() + conditions.chain(indices).chain(holes).map(Expr::cost).sum::<usize>()
+    4 + labels
+        + 8 * family.rules.len()
+        + conditions.chain(indices).chain(holes).map(Expr::cost).sum::<usize>()
 }
 
 struct Builder<'a> {
@@ -118,7 +138,8 @@ impl Builder<'_> {
                 Err(stop) => self.report(state, FlawKind::Undecided(stop), Vec::new()),
             }
             if self.flawed_states > 0 {
-                let is_undecided = self.flaws.iter().any(|flaw| matches!(flaw.kind, FlawKind::Undecided(_)));
+                let is_undecided =
+                    self.flaws.iter().any(|flaw| matches!(flaw.kind, FlawKind::Undecided(_)));
                 if is_undecided || self.flawed_states >= MAX_FLAWED_STATES {
                     return Ok(!is_undecided || self.meter.left() > 0);
                 }
@@ -137,7 +158,10 @@ impl Builder<'_> {
     fn add_state(&mut self, state: StateId) -> Result<(), Stop> {
         for (index, label) in self.family.labels.iter().enumerate() {
             match self.machine.allows(self.conditions[index].as_ref()) {
-                Ok(true) => label.propositions.iter().for_each(|proposition| self.label(proposition.0, state)),
+                Ok(true) => label
+                    .propositions
+                    .iter()
+                    .for_each(|proposition| self.label(proposition.0, state)),
                 Ok(false) => {}
                 Err(fault) => self.report(state, FlawKind::Fault(*fault), Vec::new()),
             }
@@ -171,7 +195,9 @@ impl Builder<'_> {
         self.fill_holes(layout_holes);
         let Some(tabulation) = &mut self.tabulation else { return Ok(false) };
         let holes = &self.hole_values[..layout_holes];
-        let Some(index) = tabulation.find(holes, &self.source, self.game, &mut self.machine, self.meter)? else {
+        let Some(index) =
+            tabulation.find(holes, &self.source, self.game, &mut self.machine, self.meter)?
+        else {
             return Ok(false);
         };
         let ShapedTable { table, shape, cost } = &mut tabulation.tables[index];
@@ -182,7 +208,8 @@ impl Builder<'_> {
         let row = &mut successors.states[start..];
         let can_fire = &mut live_rules[self.id.0];
         let listed = table.list(&tabulation.rules, &mut self.machine, |exit| {
-            row[exit.class] = space.find_whole(exit.family, exit.indices.iter().copied().map(Some))?;
+            row[exit.class] =
+                space.find_whole(exit.family, exit.indices.iter().copied().map(Some))?;
             can_fire[exit.rule] = true;
             Some(())
         });
@@ -201,9 +228,13 @@ impl Builder<'_> {
             self.game.live_rules[self.id.0][rule] = true;
             let target = self.family.rules.get(rule).and_then(|rule| rule.target.as_ref());
             let located = target.filter(|_| !shape.is_counted(rule)).map_or(Ok(state), |target| {
-                let indices = self.fixed_targets[rule].iter().map(|index| self.machine.whole(index));
+                let indices =
+                    self.fixed_targets[rule].iter().map(|index| self.machine.whole(index));
                 let found = self.game.space.find_whole(target.family, indices);
-                found.map_or_else(|| locate(target, rule, self.machine.scope(), &self.game.space), Ok)
+                found.map_or_else(
+                    || locate(target, rule, self.machine.scope(), &self.game.space),
+                    Ok,
+                )
             });
             let successor = located.unwrap_or_else(|flaw| {
                 self.report(state, flaw, self.counts_that_fire(state, rule));
@@ -236,21 +267,29 @@ impl Builder<'_> {
             agents: self.game.agents,
             route: self.game.route,
         };
-        let found = force(position, &layout.everyone, &Group::nobody(layout), &Goal::firing(shape, rule), self.meter);
+        let found = force(
+            position,
+            &layout.everyone,
+            &Group::nobody(layout),
+            &Goal::firing(shape, rule),
+            self.meter,
+        );
         counts(layout, found.ok().flatten().map(|found| found.profile(shape, &layout.everyone)))
     }
 
     fn new_shape(&mut self, state: StateId) -> Result<u32, Stop> {
         self.shapes_to_share = self.shapes_to_share.saturating_sub(1);
-        let (shape, flaws) = match self.source.shape(self.game, self.hole_values[..].into(), self.meter)? {
-            Ok(surveyed) => surveyed,
-            Err(fault) => {
-                self.report(state, FlawKind::Fault(*fault), Vec::new());
-                return Ok(IDLE);
-            }
-        };
+        let (shape, flaws) =
+            match self.source.shape(self.game, self.hole_values[..].into(), self.meter)? {
+                Ok(surveyed) => surveyed,
+                Err(fault) => {
+                    self.report(state, FlawKind::Fault(*fault), Vec::new());
+                    return Ok(IDLE);
+                }
+            };
         let id = self.game.shapes.len() as u32;
-        // A flawed shape is surveyed again for each declaration that has it, so that each is reported.
+        // A flawed shape is surveyed again for each declaration that has it, so that each is
+        // reported.
         if flaws.is_empty() {
             self.known.insert(shape.holes.clone(), id);
         }

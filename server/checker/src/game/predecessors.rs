@@ -21,7 +21,11 @@ pub(super) fn predecessors(game: &Game, cancel: &Cancel) -> Result<Rows, Stop> {
     Ok(Rows { starts, states: sources })
 }
 
-fn for_each_edge(game: &Game, cancel: &Cancel, mut visit: impl FnMut(StateId, StateId)) -> Result<(), Stop> {
+fn for_each_edge(
+    game: &Game,
+    cancel: &Cancel,
+    mut visit: impl FnMut(StateId, StateId),
+) -> Result<(), Stop> {
     let mut last_source = vec![u32::MAX; game.space.len()];
     for source in (0..game.space.len()).map(StateId::new) {
         if cancel.is_cancelled() {
@@ -29,7 +33,8 @@ fn for_each_edge(game: &Game, cancel: &Cancel, mut visit: impl FnMut(StateId, St
         }
         let mark = source.index() as u32;
         for &target in game.successors(source) {
-            if target != source && std::mem::replace(&mut last_source[target.index()], mark) != mark {
+            if target != source && std::mem::replace(&mut last_source[target.index()], mark) != mark
+            {
                 visit(source, target);
             }
         }

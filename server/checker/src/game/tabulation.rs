@@ -30,7 +30,7 @@ struct Alternative {
 impl Alternative {
     fn of(quantities: usize) -> Alternative {
         match quantities {
-            // A line.
+            // Rules that read one quantity are decided on a line.
             0 | 1 => Alternative { classes: 64, pairs: 100.0 },
             // The solver, which gets slower with each variable.
             2 => Alternative { classes: 1024, pairs: 500.0 },
@@ -43,7 +43,8 @@ pub(super) struct Tabulation {
     pub rules: CompiledRules,
     whole: Arc<Template>,
     states: usize,
-    /// The pairs of the tables so far. A family with a layout for each state must not build them all.
+    /// The pairs of the tables so far. A family with a layout for each state must not build them
+    /// all.
     pairs: f64,
     /// By the holes that decide the layout; `None` where a table does not pay.
     known: FxHashMap<HoleValues, Option<usize>>,
@@ -61,7 +62,14 @@ impl Tabulation {
     pub(super) fn new(whole: Template, states: usize, machine: &mut Machine) -> Option<Tabulation> {
         let rules = CompiledRules::new(&whole.rules, machine)?;
         let whole = Arc::new(whole);
-        Some(Tabulation { rules, whole, states, pairs: 0.0, known: FxHashMap::default(), tables: Vec::new() })
+        Some(Tabulation {
+            rules,
+            whole,
+            states,
+            pairs: 0.0,
+            known: FxHashMap::default(),
+            tables: Vec::new(),
+        })
     }
 
     /// The index of the table for the layout that these holes make, if it is worth having one.
@@ -92,8 +100,11 @@ impl Tabulation {
         machine: &mut Machine,
         meter: &Meter,
     ) -> Result<Option<usize>, Stop> {
-        let quantities =
-            if game.route == Route::Table { usize::MAX } else { self.rules.quantities().min(layout.variables()) };
+        let quantities = if game.route == Route::Table {
+            usize::MAX
+        } else {
+            self.rules.quantities().min(layout.variables())
+        };
         let alternative = Alternative::of(quantities);
         let pairs = layout.pairs_at_worst();
         if pairs > MAX_PAIRS || self.pairs + pairs > alternative.pairs * self.states as f64 {
@@ -101,8 +112,15 @@ impl Tabulation {
         }
         self.pairs += pairs;
         let most_classes = alternative.classes.min(FEW_CLASSES.max(MAX_SUCCESSORS / self.states));
-        let Some((table, classes)) = self.rules.table(&layout, machine, most_classes, meter)? else { return Ok(None) };
-        self.tables.push(ShapedTable { cost: table.cost(&self.rules), table, shape: game.shapes.len() as u32 });
+        let Some((table, classes)) = self.rules.table(&layout, machine, most_classes, meter)?
+        else {
+            return Ok(None);
+        };
+        self.tables.push(ShapedTable {
+            cost: table.cost(&self.rules),
+            table,
+            shape: game.shapes.len() as u32,
+        });
         game.shapes.push(Arc::new(Shape::listed(self.whole.clone(), layout, classes)));
         Ok(Some(self.tables.len() - 1))
     }

@@ -9,13 +9,29 @@ use crate::{ActionId, Budget, Coalition, Context, Move, StateId, Stop, Transitio
 impl Game {
     fn everyone(&self, state: StateId, context: &Context, meter: &Meter) -> Result<Group, Stop> {
         let bans = context.norm.as_ref().map_or(&[][..], |norm| norm.forbidden(state));
-        Group::new(&self.shape(state).layout, &Coalition::between(1, self.agents), bans, &context.complying, meter)
+        Group::new(
+            &self.shape(state).layout,
+            &Coalition::between(1, self.agents),
+            bans,
+            &context.complying,
+            meter,
+        )
     }
 
     /// The rules that can fire while those in `context` comply, and where they lead.
-    pub fn transitions(&self, state: StateId, context: &Context, budget: &Budget) -> Result<Vec<Transition>, Stop> {
+    pub fn transitions(
+        &self,
+        state: StateId,
+        context: &Context,
+        budget: &Budget,
+    ) -> Result<Vec<Transition>, Stop> {
         let meter = budget.meter();
-        transitions(self.position(state), &self.everyone(state, context, &meter)?, usize::MAX, &meter)
+        transitions(
+            self.position(state),
+            &self.everyone(state, context, &meter)?,
+            usize::MAX,
+            &meter,
+        )
     }
 
     /// For each action that is legal for someone, the fewest and the most who can play it.
@@ -30,11 +46,19 @@ impl Game {
 
     /// For each rule that can fire, a move of all the agents under which it does.
     pub fn examples(&self, state: StateId, budget: &Budget) -> Result<Vec<Move>, Stop> {
-        let (shape, meter) = (self.shape(state), budget.meter());
-        let (layout, everyone) = (&shape.layout, &shape.layout.everyone);
+        let shape = self.shape(state);
+        let meter = budget.meter();
+        let layout = &shape.layout;
+        let everyone = &shape.layout.everyone;
         let example = |&rule| {
-            force(self.position(state), everyone, &Group::nobody(layout), &Goal::firing(shape, rule), &meter)
-                .transpose()
+            force(
+                self.position(state),
+                everyone,
+                &Group::nobody(layout),
+                &Goal::firing(shape, rule),
+                &meter,
+            )
+            .transpose()
         };
         shape
             .live

@@ -84,7 +84,8 @@ impl Conditions {
     }
 
     pub(crate) fn all(&mut self, parts: impl IntoIterator<Item = Condition>) -> Condition {
-        let mut parts: smallvec::SmallVec<[_; 4]> = parts.into_iter().filter(|&part| part != Condition::TRUE).collect();
+        let mut parts: smallvec::SmallVec<[_; 4]> =
+            parts.into_iter().filter(|&part| part != Condition::TRUE).collect();
         parts.sort_unstable();
         parts.dedup();
         match parts[..] {
@@ -100,7 +101,12 @@ impl Conditions {
         !self.all(parts.into_iter().map(Condition::not))
     }
 
-    pub(crate) fn choose(&mut self, test: Condition, then: Condition, otherwise: Condition) -> Condition {
+    pub(crate) fn choose(
+        &mut self,
+        test: Condition,
+        then: Condition,
+        otherwise: Condition,
+    ) -> Condition {
         match (then, otherwise) {
             _ if then == otherwise => then,
             (Condition::TRUE, _) => self.any([test, otherwise]),
@@ -116,7 +122,9 @@ impl Conditions {
     pub(crate) fn quotient(&mut self, dividend: &Form, divisor: i128) -> Result<Form, Stop> {
         // Whole multiples come out, so that quotients that differ only by them share a variable.
         let mut whole = Form::constant(dividend.constant.div_euclid(divisor));
-        dividend.terms().for_each(|(variable, coefficient)| whole.set(variable, coefficient.div_euclid(divisor)));
+        dividend.terms().for_each(|(variable, coefficient)| {
+            whole.set(variable, coefficient.div_euclid(divisor))
+        });
         let remainder = dividend.combine(1, &whole, -divisor)?;
         if remainder.is_constant() {
             return Ok(whole);

@@ -73,7 +73,11 @@ impl Form {
     }
 
     fn trim(&mut self) {
-        let length = self.coefficients.iter().rposition(|&coefficient| coefficient != 0).map_or(0, |last| last + 1);
+        let length = self
+            .coefficients
+            .iter()
+            .rposition(|&coefficient| coefficient != 0)
+            .map_or(0, |last| last + 1);
         self.coefficients.truncate(length);
     }
 
@@ -112,7 +116,12 @@ impl Form {
     }
 
     /// `factor * self + other_factor * other`
-    pub(crate) fn combine(&self, factor: i128, other: &Form, other_factor: i128) -> Result<Form, Stop> {
+    pub(crate) fn combine(
+        &self,
+        factor: i128,
+        other: &Form,
+        other_factor: i128,
+    ) -> Result<Form, Stop> {
         let mix = |own, others| add(multiply(own, factor)?, multiply(others, other_factor)?);
         let mut sum = Form::constant(mix(self.constant, other.constant)?);
         for variable in 0..self.coefficients.len().max(other.coefficients.len()) {
@@ -135,12 +144,17 @@ impl Form {
 
     pub(crate) fn at(&self, point: &[i128]) -> Result<i128, Stop> {
         let mut terms = self.coefficients.iter().zip(point);
-        terms.try_fold(self.constant, |sum, (&coefficient, &value)| add(sum, multiply(coefficient, value)?))
+        terms.try_fold(self.constant, |sum, (&coefficient, &value)| {
+            add(sum, multiply(coefficient, value)?)
+        })
     }
 
     /// The greatest common divisor of the coefficients; 0 for a constant.
     pub(crate) fn content(&self) -> i128 {
-        self.terms().fold(0, |divisor, (_, coefficient)| if divisor == 1 { 1 } else { gcd(divisor, coefficient) })
+        self.terms().fold(
+            0,
+            |divisor, (_, coefficient)| if divisor == 1 { 1 } else { gcd(divisor, coefficient) },
+        )
     }
 
     /// Divides by a divisor of the coefficients, rounding the constant down. Over the integers

@@ -8,13 +8,22 @@ use crate::budget::Meter;
 use crate::{Stop, with_stack};
 
 /// Prefers the middle of the feasible region, from which a refutation generalises furthest.
-pub(super) fn solve(rows: Vec<Form>, variables: usize, meter: &Meter) -> Result<Option<Point>, Stop> {
+pub(super) fn solve(
+    rows: Vec<Form>,
+    variables: usize,
+    meter: &Meter,
+) -> Result<Option<Point>, Stop> {
     let Some(mut bands) = bands(rows, meter)? else { return Ok(None) };
     let Some(independent) = simplify(&mut bands, variables)? else { return Ok(None) };
-    let point =
-        if bands.is_empty() { Some(vec![0; variables]) } else { with_stack(|| eliminate(bands, variables, meter))? };
+    let point = if bands.is_empty() {
+        Some(vec![0; variables])
+    } else {
+        with_stack(|| eliminate(bands, variables, meter))?
+    };
     Ok(point.map(|mut point| {
-        independent.into_iter().for_each(|(variable, value)| point[variable] = value);
+        for (variable, value) in independent {
+            point[variable] = value;
+        }
         point
     }))
 }
@@ -44,11 +53,19 @@ fn simplify(bands: &mut Vec<Band>, variables: usize) -> Result<Option<Vec<(usize
     for band in bands.iter_mut().filter(|band| sole_variable(band).is_none()) {
         let extreme = |greatest: bool| {
             band.direction.terms().try_fold(0, |sum, (variable, coefficient)| {
-                add(sum, multiply(coefficient, bounds[variable][usize::from(greatest == (coefficient > 0))]?).ok()?)
-                    .ok()
+                add(
+                    sum,
+                    multiply(
+                        coefficient,
+                        bounds[variable][usize::from(greatest == (coefficient > 0))]?,
+                    )
+                    .ok()?,
+                )
+                .ok()
             })
         };
-        let (least, greatest) = (extreme(false), extreme(true));
+        let least = extreme(false);
+        let greatest = extreme(true);
         let exceeds = |a: Option<i128>, b: Option<i128>| a.zip(b).is_some_and(|(a, b)| a > b);
         if exceeds(least, band.high) || exceeds(band.low, greatest) {
             return Ok(None);
@@ -75,18 +92,25 @@ fn simplify(bands: &mut Vec<Band>, variables: usize) -> Result<Option<Vec<(usize
 fn eliminate(bands: Vec<Band>, variables: usize, meter: &Meter) -> Result<Option<Point>, Stop> {
     if let Some((equation, variable)) = easiest_equation(&bands, |_| true) {
         let value = replacement(&equation, variable, |_| true);
-        let Some(mut point) = solve(substitute(bands, variable, &value)?, variables, meter)? else { return Ok(None) };
+        let Some(mut point) = solve(substitute(bands, variable, &value)?, variables, meter)? else {
+            return Ok(None);
+        };
         point[variable] = value.at(&point)?;
         return Ok(Some(point));
     }
     if let Some(settled) = relax(&bands, variables, meter)? {
         return Ok(settled);
     }
-    let narrowest = bands.iter().filter(|band| band.width().is_some()).min_by_key(|band| band.width()).cloned();
+    let narrowest =
+        bands.iter().filter(|band| band.width().is_some()).min_by_key(|band| band.width()).cloned();
     let Ok(split) = Split::cheapest(bands, |_| true) else { return Ok(Some(vec![0; variables])) };
     let solve_shadow = |shadow: fn(&Split, &Form, &Form) -> Result<Form, Stop>| {
         let pairs = split.pairs(meter)?.map(|(lower, upper)| shadow(&split, lower, upper));
-        solve(pairs.chain(split.others.iter().cloned().map(Ok)).collect::<Result<_, _>>()?, variables, meter)
+        solve(
+            pairs.chain(split.others.iter().cloned().map(Ok)).collect::<Result<_, _>>()?,
+            variables,
+            meter,
+        )
     };
     let Some(point) = solve_shadow(Split::real_shadow)? else { return Ok(None) };
     if let Some(point) = extend(&split, point)? {
@@ -100,31 +124,47 @@ fn eliminate(bands: Vec<Band>, variables: usize, meter: &Meter) -> Result<Option
 
 /// Gives the eliminated variable a value, if a whole one fits.
 fn extend(split: &Split, mut point: Point) -> Result<Option<Point>, Stop> {
-    let bounds = |rows: &[Form]| rows.iter().map(|row| split.bound(row, &point)).collect::<Result<Vec<_>, _>>();
-    let (low, high) = (bounds(&split.lower)?.into_iter().max(), bounds(&split.upper)?.into_iter().min());
+    let bounds = |rows: &[Form]| {
+        rows.iter().map(|row| split.bound(row, &point)).collect::<Result<Vec<_>, _>>()
+    };
+    let low = bounds(&split.lower)?.into_iter().max();
+    let high = bounds(&split.upper)?.into_iter().min();
     point[split.variable] = middle(low, high);
     Ok(low.zip(high).is_none_or(|(low, high)| low <= high).then_some(point))
 }
 
 /// A solution outside the dark shadow lies close to one of the bounds, so on one of a few
 /// hyperplanes. Tries those, or the values of the narrowest band if they are fewer.
-fn try_slices(split: &Split, narrowest: Option<Band>, variables: usize, meter: &Meter) -> Result<Option<Point>, Stop> {
+fn try_slices(
+    split: &Split,
+    narrowest: Option<Band>,
+    variables: usize,
+    meter: &Meter,
+) -> Result<Option<Point>, Stop> {
     let near = |rows: &[Form], facing: &[Form]| -> Result<Vec<(Form, i128)>, Stop> {
         let largest = facing.iter().map(|row| split.weight(row)).max().unwrap_or(1);
-        let slices = |weight| Ok((multiply(weight, largest)? - weight - largest).div_euclid(largest) + 1);
+        let slices =
+            |weight| Ok((multiply(weight, largest)? - weight - largest).div_euclid(largest) + 1);
         rows.iter().map(|row| Ok((row.clone(), slices(split.weight(row))?))).collect()
     };
-    let across =
-        narrowest.and_then(|band| band.width().zip(band.rows().next())).map(|(width, row)| vec![(row, width + 1)]);
-    let plans = [near(&split.lower, &split.upper)?, near(&split.upper, &split.lower)?].into_iter().chain(across);
-    let plan = plans.min_by_key(|plan| plan.iter().fold(0i128, |sum, (_, slices)| sum.saturating_add(*slices)));
+    let across = narrowest
+        .and_then(|band| band.width().zip(band.rows().next()))
+        .map(|(width, row)| vec![(row, width + 1)]);
+    let plans = [near(&split.lower, &split.upper)?, near(&split.upper, &split.lower)?]
+        .into_iter()
+        .chain(across);
+    let plan = plans
+        .min_by_key(|plan| plan.iter().fold(0i128, |sum, (_, slices)| sum.saturating_add(*slices)));
 
     let mut rows = split.rows();
     for (row, slices) in plan.unwrap_or_default() {
         for offset in 0..slices {
             let equation = row.clone().shifted(-offset)?;
-            if let Some(point) = solve([&rows[..], &[equation.clone().negated(), equation]].concat(), variables, meter)?
-            {
+            if let Some(point) = solve(
+                [&rows[..], &[equation.clone().negated(), equation]].concat(),
+                variables,
+                meter,
+            )? {
                 return Ok(Some(point));
             }
         }
@@ -142,7 +182,9 @@ pub(super) mod tests {
 
     /// Random constraints on three variables, each in `0..=SIDE`.
     pub(in crate::linear) fn random_rows(random: &mut fastrand::Rng) -> Vec<Form> {
-        let cube = (0..3).flat_map(|it| [Form::variable(it), Form { constant: SIDE, ..Form::variable(it).negated() }]);
+        let cube = (0..3).flat_map(|it| {
+            [Form::variable(it), Form { constant: SIDE, ..Form::variable(it).negated() }]
+        });
         let mut rows: Vec<_> = cube.collect();
         for _ in 0..random.usize(1..5) {
             let mut row = Form::constant(random.i128(-20..30));
@@ -160,7 +202,8 @@ pub(super) mod tests {
     }
 
     pub(in crate::linear) fn cube() -> impl Iterator<Item = Point> {
-        (0..(SIDE + 1).pow(3)).map(|code| (0..3).map(|place| code / (SIDE + 1).pow(place) % (SIDE + 1)).collect())
+        (0..(SIDE + 1).pow(3))
+            .map(|code| (0..3).map(|place| code / (SIDE + 1).pow(place) % (SIDE + 1)).collect())
     }
 
     #[test]
@@ -170,7 +213,11 @@ pub(super) mod tests {
         for _ in 0..4000 {
             let rows = random_rows(&mut random);
             let solution = solve(rows.clone(), 3, &Budget::default().meter()).unwrap();
-            assert_eq!(solution.is_some(), cube().any(|point| satisfies(&rows, &point)), "{rows:?}");
+            assert_eq!(
+                solution.is_some(),
+                cube().any(|point| satisfies(&rows, &point)),
+                "{rows:?}"
+            );
             assert!(solution.iter().all(|point| satisfies(&rows, point)), "{rows:?}");
             solvable += usize::from(solution.is_some());
         }

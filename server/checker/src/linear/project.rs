@@ -23,7 +23,9 @@ pub(crate) fn project(
     let reasons = Truth::new(conditions, &point, meter).reasons(condition)?;
     let mut rows = conditions.with_definitions(&[rows, &reasons].concat())?;
     let mut is_bound = vec![false; point.len()];
-    rows.iter().flat_map(Form::terms).for_each(|(variable, _)| is_bound[variable] = !kept.contains(&variable));
+    rows.iter()
+        .flat_map(Form::terms)
+        .for_each(|(variable, _)| is_bound[variable] = !kept.contains(&variable));
     let mut projection = Projection { conditions, point, is_bound, meter };
     loop {
         let bands = bands(rows, meter)?.expect("the point satisfies the rows");
@@ -55,7 +57,8 @@ impl Projection<'_> {
         self.is_bound.get(variable).is_some_and(|&is_bound| is_bound)
     }
 
-    /// If `variable` is the only bound one in `row`, its value nearest to the bound that `row` sets.
+    /// If `variable` is the only bound one in `row`, its value nearest to the bound that `row`
+    /// sets.
     fn nearest(&mut self, row: &Form, variable: usize) -> Result<Option<Form>, Stop> {
         if row.terms().any(|(other, _)| other != variable && self.is_bound(other)) {
             return Ok(None);
@@ -87,10 +90,16 @@ impl Projection<'_> {
         let lower = std::mem::take(&mut split.lower);
         // How much more slack, in units of the variable, one bound has than another.
         let looser = |a: &Form, b: &Form| a.combine(split.weight(b), b, -split.weight(a));
-        let tighter = |best, row| Ok(if looser(row, best)?.at(&self.point)? < 0 { row } else { best });
+        let tighter =
+            |best, row| Ok(if looser(row, best)?.at(&self.point)? < 0 { row } else { best });
         let tightest = lower.iter().try_fold(&lower[0], tighter)?;
-        let dominated = lower.iter().map(|row| looser(row, tightest)).collect::<Result<Vec<_>, _>>()?;
-        Ok(Split { lower: vec![tightest.clone()], others: [split.others, dominated].concat(), ..split })
+        let dominated =
+            lower.iter().map(|row| looser(row, tightest)).collect::<Result<Vec<_>, _>>()?;
+        Ok(Split {
+            lower: vec![tightest.clone()],
+            others: [split.others, dominated].concat(),
+            ..split
+        })
     }
 
     fn eliminate(&mut self, split: &Split) -> Result<Vec<Form>, Stop> {
@@ -104,7 +113,10 @@ impl Projection<'_> {
             } else if let Some(greatest) = self.nearest(upper, split.variable)? {
                 lower.substitute(split.variable, &greatest)?
             } else {
-                return self.pin(split, if split.weight(lower) <= split.weight(upper) { lower } else { upper });
+                return self.pin(
+                    split,
+                    if split.weight(lower) <= split.weight(upper) { lower } else { upper },
+                );
             });
         }
         Ok(rows)
@@ -134,7 +146,9 @@ mod tests {
             let Some(point) = random.choice(&solutions) else { continue };
             let mut conditions = Conditions::new(3);
             let meter = Budget::default().meter();
-            let region = project(&mut conditions, &rows, Condition::TRUE, point.clone(), 0..1, &meter).unwrap();
+            let region =
+                project(&mut conditions, &rows, Condition::TRUE, point.clone(), 0..1, &meter)
+                    .unwrap();
             let is_inside = |value| {
                 let mut probe = vec![value, 0, 0];
                 conditions.complete(&mut probe, 0).unwrap();

@@ -20,12 +20,16 @@ impl Band {
 
     /// For a band of one value, the form that is zero there.
     pub(super) fn equation(&self) -> Option<Form> {
-        self.low.filter(|_| self.width() == Some(0)).map(|value| Form { constant: -value, ..self.direction.clone() })
+        self.low
+            .filter(|_| self.width() == Some(0))
+            .map(|value| Form { constant: -value, ..self.direction.clone() })
     }
 
     pub(super) fn rows(self) -> impl Iterator<Item = Form> {
         let above = self.low.map(|low| Form { constant: -low, ..self.direction.clone() });
-        above.into_iter().chain(self.high.map(|high| Form { constant: high, ..self.direction.negated() }))
+        above
+            .into_iter()
+            .chain(self.high.map(|high| Form { constant: high, ..self.direction.negated() }))
     }
 }
 
@@ -61,10 +65,14 @@ pub(super) fn bands(rows: Vec<Form>, meter: &Meter) -> Result<Option<Vec<Band>>,
 
 /// The equation and the variable in it, among the `eligible`, with the smallest coefficient.
 /// Always taking the smallest is what makes Euclid's steps end.
-pub(super) fn easiest_equation(bands: &[Band], eligible: impl Fn(usize) -> bool) -> Option<(Form, usize)> {
+pub(super) fn easiest_equation(
+    bands: &[Band],
+    eligible: impl Fn(usize) -> bool,
+) -> Option<(Form, usize)> {
     let equations = bands.iter().filter(|band| band.width() == Some(0));
     let terms = equations.flat_map(|band| band.direction.terms().map(move |term| (band, term)));
-    let (band, (variable, _)) = terms.filter(|(_, term)| eligible(term.0)).min_by_key(|(_, term)| term.1.abs())?;
+    let (band, (variable, _)) =
+        terms.filter(|(_, term)| eligible(term.0)).min_by_key(|(_, term)| term.1.abs())?;
     let equation = band.equation()?;
     Some((if equation.coefficient(variable) > 0 { equation } else { equation.negated() }, variable))
 }
@@ -72,7 +80,11 @@ pub(super) fn easiest_equation(bands: &[Band], eligible: impl Fn(usize) -> bool)
 /// What to put for `variable`, whose coefficient in `equation` is positive. If that is 1, it is
 /// the solution. Otherwise it is a step of Euclid's algorithm: a change of variable that leaves
 /// the other `eligible` coefficients smaller than this one.
-pub(super) fn replacement(equation: &Form, variable: usize, eligible: impl Fn(usize) -> bool) -> Form {
+pub(super) fn replacement(
+    equation: &Form,
+    variable: usize,
+    eligible: impl Fn(usize) -> bool,
+) -> Form {
     let pivot = equation.coefficient(variable);
     if pivot == 1 {
         let mut solution = equation.clone().negated();
@@ -80,13 +92,19 @@ pub(super) fn replacement(equation: &Form, variable: usize, eligible: impl Fn(us
         return solution;
     }
     let mut change = Form::variable(variable);
-    for (other, coefficient) in equation.terms().filter(|&(other, _)| other != variable && eligible(other)) {
+    for (other, coefficient) in
+        equation.terms().filter(|&(other, _)| other != variable && eligible(other))
+    {
         change.set(other, -(coefficient + pivot / 2).div_euclid(pivot));
     }
     change
 }
 
-pub(super) fn substitute(bands: Vec<Band>, variable: usize, value: &Form) -> Result<Vec<Form>, Stop> {
+pub(super) fn substitute(
+    bands: Vec<Band>,
+    variable: usize,
+    value: &Form,
+) -> Result<Vec<Form>, Stop> {
     bands.into_iter().flat_map(Band::rows).map(|row| row.substitute(variable, value)).collect()
 }
 
@@ -100,23 +118,35 @@ pub(super) struct Split {
 
 impl Split {
     /// Splits on the `eligible` variable that is cheapest to eliminate; else gives the rows back.
-    pub(super) fn cheapest(bands: Vec<Band>, eligible: impl Fn(usize) -> bool) -> Result<Split, Vec<Form>> {
+    pub(super) fn cheapest(
+        bands: Vec<Band>,
+        eligible: impl Fn(usize) -> bool,
+    ) -> Result<Split, Vec<Form>> {
         let rows: Vec<_> = bands.into_iter().flat_map(Band::rows).collect();
         let price = |variable: usize| {
             // For the lower and the upper bounds: how many, and the largest coefficient.
             let mut sides = [(0i128, 0i128); 2];
-            for coefficient in rows.iter().map(|row| row.coefficient(variable)).filter(|&it| it != 0) {
+            for coefficient in
+                rows.iter().map(|row| row.coefficient(variable)).filter(|&it| it != 0)
+            {
                 let side = &mut sides[usize::from(coefficient < 0)];
                 *side = (side.0 + 1, side.1.max(coefficient.abs()));
             }
             let [(lower, a), (upper, b)] = sides;
-            (lower + upper > 0).then_some((a.min(b).max(1), lower * upper - lower - upper, variable))
+            (lower + upper > 0).then_some((
+                a.min(b).max(1),
+                lower * upper - lower - upper,
+                variable,
+            ))
         };
         let variables = rows.iter().map(|row| row.coefficients.len()).max().unwrap_or(0);
-        let Some((_, _, variable)) = (0..variables).filter(|&it| eligible(it)).filter_map(price).min() else {
+        let Some((_, _, variable)) =
+            (0..variables).filter(|&it| eligible(it)).filter_map(price).min()
+        else {
             return Err(rows);
         };
-        let (others, bounds): (Vec<_>, Vec<_>) = rows.into_iter().partition(|row| row.coefficient(variable) == 0);
+        let (others, bounds): (Vec<_>, Vec<_>) =
+            rows.into_iter().partition(|row| row.coefficient(variable) == 0);
         let (lower, upper) = bounds.into_iter().partition(|row| row.coefficient(variable) > 0);
         Ok(Split { variable, lower, upper, others })
     }
@@ -126,7 +156,10 @@ impl Split {
         row.coefficient(self.variable).abs()
     }
 
-    pub(super) fn pairs(&self, meter: &Meter) -> Result<impl Iterator<Item = (&Form, &Form)>, Stop> {
+    pub(super) fn pairs(
+        &self,
+        meter: &Meter,
+    ) -> Result<impl Iterator<Item = (&Form, &Form)>, Stop> {
         // Priced far above their time, so that a blow-up ends before it fills the memory.
         let pairs = self.lower.len() * self.upper.len();
         meter.spend(pairs.saturating_mul(8 + pairs / 256))?;
@@ -140,7 +173,8 @@ impl Split {
 
     /// That the two bounds are so far apart that a whole value must fit between them.
     pub(super) fn dark_shadow(&self, lower: &Form, upper: &Form) -> Result<Form, Stop> {
-        self.real_shadow(lower, upper)?.shifted(-multiply(self.weight(lower) - 1, self.weight(upper) - 1)?)
+        self.real_shadow(lower, upper)?
+            .shifted(-multiply(self.weight(lower) - 1, self.weight(upper) - 1)?)
     }
 
     /// The bound that `row` puts on the variable when the others are as in `point`.

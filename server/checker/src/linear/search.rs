@@ -19,7 +19,8 @@ pub(crate) fn find(
     find_accepted(conditions, rows, goal, meter, |_, _| Ok(None))
 }
 
-/// Like `find`, but `object` may reject a point with a region around it, of which the search then keeps out.
+/// Like `find`, but `object` may reject a point with a region around it, of which the search then
+/// keeps out.
 pub(crate) fn find_accepted(
     conditions: &mut Conditions,
     rows: &[Form],
@@ -30,7 +31,14 @@ pub(crate) fn find_accepted(
     if goal == Condition::FALSE {
         return Ok(None);
     }
-    let mut search = Search { conditions, meter, object, rows: rows.to_vec(), open: Vec::new(), learned: Vec::new() };
+    let mut search = Search {
+        conditions,
+        meter,
+        object,
+        rows: rows.to_vec(),
+        open: Vec::new(),
+        learned: Vec::new(),
+    };
     search.assume(goal)?;
     match search.solve()? {
         Some(point) => search.improve(point),
@@ -51,7 +59,8 @@ struct Search<'a, F> {
 
 impl<F: FnMut(&mut Conditions, &Point) -> Result<Option<Vec<Form>>, Stop>> Search<'_, F> {
     fn assume(&mut self, condition: Condition) -> Result<(), Stop> {
-        let (mut pending, mut seen) = (vec![condition], FxHashSet::default());
+        let mut pending = vec![condition];
+        let mut seen = FxHashSet::default();
         while let Some(condition) = pending.pop() {
             self.meter.spend(4)?;
             match &self.conditions.nodes()[condition.node()] {
@@ -66,8 +75,11 @@ impl<F: FnMut(&mut Conditions, &Point) -> Result<Option<Vec<Form>>, Stop>> Searc
     fn solve(&self) -> Result<Option<Point>, Stop> {
         let variables = self.conditions.variables();
         self.meter.spend(variables * self.rows.len() / 4)?;
-        let mut point = solve(self.conditions.with_definitions(&self.rows)?, variables, self.meter)?;
-        point.iter_mut().try_for_each(|point| self.conditions.complete(point, 0))?;
+        let mut point =
+            solve(self.conditions.with_definitions(&self.rows)?, variables, self.meter)?;
+        if let Some(point) = &mut point {
+            self.conditions.complete(point, 0)?;
+        }
         Ok(point)
     }
 
@@ -79,7 +91,8 @@ impl<F: FnMut(&mut Conditions, &Point) -> Result<Option<Vec<Form>>, Stop>> Searc
             _ => vec![violated],
         };
         for option in options {
-            let (rows, open) = (self.rows.len(), self.open.len());
+            let rows = self.rows.len();
+            let open = self.open.len();
             self.assume(option)?;
             let point = self.solve()?;
             let was_possible = point.is_some();
@@ -91,7 +104,9 @@ impl<F: FnMut(&mut Conditions, &Point) -> Result<Option<Vec<Form>>, Stop>> Searc
             self.rows.truncate(rows);
             self.open.truncate(open);
             // Later options need not search this one's region again.
-            if was_possible && matches!(self.conditions.nodes()[option.node()], Node::AtLeastZero(_)) {
+            if was_possible
+                && matches!(self.conditions.nodes()[option.node()], Node::AtLeastZero(_))
+            {
                 self.assume(!option)?;
             }
         }
@@ -106,13 +121,19 @@ impl<F: FnMut(&mut Conditions, &Point) -> Result<Option<Vec<Form>>, Stop>> Searc
             }
         }
         let Some(region) = (self.object)(self.conditions, point)? else { return Ok(None) };
-        let inside: Vec<_> = region.into_iter().map(|row| self.conditions.at_least_zero(row)).collect();
+        let inside: Vec<_> =
+            region.into_iter().map(|row| self.conditions.at_least_zero(row)).collect();
         self.learned.push(!self.conditions.all(inside));
         Ok(self.learned.last().copied())
     }
 }
 
-pub(crate) fn holds_at(conditions: &Conditions, goal: Condition, point: &[i128], meter: &Meter) -> Result<bool, Stop> {
+pub(crate) fn holds_at(
+    conditions: &Conditions,
+    goal: Condition,
+    point: &[i128],
+    meter: &Meter,
+) -> Result<bool, Stop> {
     Truth::new(conditions, point, meter).of(goal)
 }
 
@@ -140,21 +161,26 @@ pub(super) struct Truth<'a> {
 }
 
 impl<'a> Truth<'a> {
-    pub(super) fn new(conditions: &'a Conditions, point: &'a [i128], meter: &'a Meter) -> Truth<'a> {
+    pub(super) fn new(
+        conditions: &'a Conditions,
+        point: &'a [i128],
+        meter: &'a Meter,
+    ) -> Truth<'a> {
         Truth { conditions, point, meter, known: FxHashMap::default() }
     }
 
     fn of(&mut self, condition: Condition) -> Result<bool, Stop> {
         self.meter.spend(3)?;
-        let holds = match (&self.conditions.nodes()[condition.node()], self.known.get(&condition.node())) {
-            (_, Some(&holds)) => holds,
-            (Node::AtLeastZero(form), None) => form.at(self.point)? >= 0,
-            (Node::All(parts), None) => {
-                let holds = with_stack(|| self.first_false(parts))?.is_none();
-                self.known.insert(condition.node(), holds);
-                holds
-            }
-        };
+        let holds =
+            match (&self.conditions.nodes()[condition.node()], self.known.get(&condition.node())) {
+                (_, Some(&holds)) => holds,
+                (Node::AtLeastZero(form), None) => form.at(self.point)? >= 0,
+                (Node::All(parts), None) => {
+                    let holds = with_stack(|| self.first_false(parts))?.is_none();
+                    self.known.insert(condition.node(), holds);
+                    holds
+                }
+            };
         Ok(holds != condition.is_negated())
     }
 
@@ -169,7 +195,9 @@ impl<'a> Truth<'a> {
 
     /// Rows that hold at the point and imply `condition`, which must hold there.
     pub(super) fn reasons(&mut self, condition: Condition) -> Result<Vec<Form>, Stop> {
-        let (mut rows, mut pending, mut seen) = (Vec::new(), vec![condition], FxHashSet::default());
+        let mut rows = Vec::new();
+        let mut pending = vec![condition];
+        let mut seen = FxHashSet::default();
         while let Some(condition) = pending.pop() {
             match &self.conditions.nodes()[condition.node()] {
                 _ if !seen.insert(condition) => {}

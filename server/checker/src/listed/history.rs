@@ -23,7 +23,8 @@ impl Changes {
 
     fn ranks(&self) -> Vec<u32> {
         let mut ranks = vec![0; self.states.iter().max().map_or(0, |last| last.index() + 1)];
-        let ends = self.round_starts.iter().skip(1).map(|&end| end as usize).chain([self.states.len()]);
+        let ends =
+            self.round_starts.iter().skip(1).map(|&end| end as usize).chain([self.states.len()]);
         for (&start, end) in self.round_starts.iter().zip(ends) {
             for state in &self.states[start as usize..end] {
                 ranks[state.index()] = start;

@@ -1,4 +1,5 @@
-//! Finds where membership in a set changes along a long stretch of states, without reading them all.
+//! Finds where membership in a set changes along a long stretch of states, without reading them
+//! all.
 
 use crate::{StateId, StateSet};
 
@@ -16,7 +17,11 @@ impl Lanes {
 
     #[inline]
     pub(super) fn place(self, state: usize) -> usize {
-        if self.stride == 1 { state } else { state % self.stride * self.length + state / self.stride }
+        if self.stride == 1 {
+            state
+        } else {
+            state % self.stride * self.length + state / self.stride
+        }
     }
 }
 
@@ -68,7 +73,9 @@ impl RunIndex {
     fn next(&self, level: usize, from: usize) -> Option<usize> {
         let words = self.levels.get(level)?;
         match words.get(from / 64)? >> (from % 64) {
-            0 => self.next(level + 1, from / 64 + 1).map(|word| 64 * word + words[word].trailing_zeros() as usize),
+            0 => self
+                .next(level + 1, from / 64 + 1)
+                .map(|word| 64 * word + words[word].trailing_zeros() as usize),
             rest => Some(from + rest.trailing_zeros() as usize),
         }
     }
@@ -102,11 +109,16 @@ mod tests {
                 set.set(changed, !set.contains(changed));
                 index.toggle(changed);
                 let start = random.usize(..states);
-                let differs = |state| set.contains(StateId::new(state)) != set.contains(StateId::new(start));
-                let walks: [Vec<_>; 2] =
-                    [(0..=start).rev().step_by(stride).collect(), (start..states).step_by(stride).collect()];
+                let differs =
+                    |state| set.contains(StateId::new(state)) != set.contains(StateId::new(start));
+                let walks: [Vec<_>; 2] = [
+                    (0..=start).rev().step_by(stride).collect(),
+                    (start..states).step_by(stride).collect(),
+                ];
                 for (walk, is_forward) in walks.iter().zip([false, true]) {
-                    let found = index.distance_to_change(start, is_forward).filter(|&distance| distance < walk.len());
+                    let found = index
+                        .distance_to_change(start, is_forward)
+                        .filter(|&distance| distance < walk.len());
                     assert_eq!(found, walk.iter().copied().position(differs));
                 }
             }

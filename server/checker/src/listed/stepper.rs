@@ -65,11 +65,24 @@ impl<'a> Stepper<'a> {
         let bans = norm.as_ref().map_or(&[][..], |norm| norm.forbidden(state));
         let others = Coalition::between(1, self.game.agents).difference(coalition);
         let sides = [
-            Group::new(layout, coalition, bans, &complying_members.in_state(layout, bans, meter)?, meter)?,
-            Group::new(layout, &others, bans, &complying_others.in_state(layout, bans, meter)?, meter)?,
+            Group::new(
+                layout,
+                coalition,
+                bans,
+                &complying_members.in_state(layout, bans, meter)?,
+                meter,
+            )?,
+            Group::new(
+                layout,
+                &others,
+                bans,
+                &complying_others.in_state(layout, bans, meter)?,
+                meter,
+            )?,
         ];
         let mut groups = Groups { class_sizes: ClassSizes::of(&sides), sides, undecided: None };
-        if layout.roles.len() > 1 && !(complying_members.is_exact() && complying_others.is_exact()) {
+        if layout.roles.len() > 1 && !(complying_members.is_exact() && complying_others.is_exact())
+        {
             groups.undecided = Some([
                 complying_members.undecided(coalition, layout, bans, meter)?,
                 complying_others.undecided(&others, layout, bans, meter)?,
@@ -82,15 +95,24 @@ impl<'a> Stepper<'a> {
     #[inline]
     pub(super) fn key(&self, state: StateId, target: &StateSet, kind: Exits) -> Option<StepKey> {
         let successors = self.game.successors(state);
-        (self.game.outline(state).exits == kind && successors.len() < u128::BITS as usize).then(|| {
-            let exits = successors.iter().fold(0, |exits, &next| exits << 1 | u128::from(target.contains(next)));
-            (self.game.shape_of[state.index()], self.bans_id(state), exits)
-        })
+        (self.game.outline(state).exits == kind && successors.len() < u128::BITS as usize).then(
+            || {
+                let exits = successors
+                    .iter()
+                    .fold(0, |exits, &next| exits << 1 | u128::from(target.contains(next)));
+                (self.game.shape_of[state.index()], self.bans_id(state), exits)
+            },
+        )
     }
 
     /// Whether the coalition has a move at `state` that leads into `target` whatever the others do.
     #[inline]
-    pub(super) fn enforces(&mut self, state: StateId, target: &StateSet, meter: &Meter) -> Result<bool, Stop> {
+    pub(super) fn enforces(
+        &mut self,
+        state: StateId,
+        target: &StateSet,
+        meter: &Meter,
+    ) -> Result<bool, Stop> {
         if self.game.outline(state).exits == Exits::Listed {
             return self.enforces_by_table(state, target, meter);
         }
@@ -111,7 +133,12 @@ impl<'a> Stepper<'a> {
         }
     }
 
-    fn enforces_by_table(&mut self, state: StateId, target: &StateSet, meter: &Meter) -> Result<bool, Stop> {
+    fn enforces_by_table(
+        &mut self,
+        state: StateId,
+        target: &StateSet,
+        meter: &Meter,
+    ) -> Result<bool, Stop> {
         let key = (self.game.shape_of[state.index()], self.bans_id(state));
         let Some(moves) = self.classes_by_move.get(&key) else {
             let shape = self.game.shape(state);
@@ -123,14 +150,24 @@ impl<'a> Stepper<'a> {
         let successors = self.game.successors(state);
         let mut looks = 0;
         let wins = moves.iter().any(|classes| {
-            classes.iter().inspect(|_| looks += 1).all(|&class| target.contains(successors[class as usize]))
+            classes
+                .iter()
+                .inspect(|_| looks += 1)
+                .all(|&class| target.contains(successors[class as usize]))
         });
         meter.spend(4 + looks / 4)?;
         Ok(wins)
     }
 
-    fn solve(&mut self, state: StateId, target: &StateSet, key: Option<StepKey>, meter: &Meter) -> Result<bool, Stop> {
-        let Groups { sides: [movers, others], class_sizes, undecided } = &*self.groups(state, meter)?;
+    fn solve(
+        &mut self,
+        state: StateId,
+        target: &StateSet,
+        key: Option<StepKey>,
+        meter: &Meter,
+    ) -> Result<bool, Stop> {
+        let Groups { sides: [movers, others], class_sizes, undecided } =
+            &*self.groups(state, meter)?;
         let position = self.game.position(state);
         let goal = Goal::reaching(position, target, true);
         meter.spend(10 + 2 * (movers.classes.len() + others.classes.len()))?;
@@ -143,7 +180,10 @@ impl<'a> Stepper<'a> {
         // A line is quicker to scan than to look up.
         let verdict = match key.filter(|_| position.shape.line.is_none()) {
             Some((_, _, exits)) => {
-                position.shape.verdicts.get_or_compute((class_sizes.clone(), exits), meter, |_| solve())
+                position
+                    .shape
+                    .verdicts
+                    .get_or_compute((class_sizes.clone(), exits), meter, |_| solve())
             }
             None => solve(),
         };

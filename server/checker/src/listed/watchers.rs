@@ -52,7 +52,12 @@ impl Watchers {
             if stride > 1 && self.views.len() >= MAX_STRIDES {
                 return None;
             }
-            self.views.push(View { stride, lanes: Lanes::new(stride, self.states), index: None, waiting: Vec::new() });
+            self.views.push(View {
+                stride,
+                lanes: Lanes::new(stride, self.states),
+                index: None,
+                waiting: Vec::new(),
+            });
         }
         let place = known.unwrap_or(self.views.len() - 1);
         self.views.get_mut(place)
@@ -74,7 +79,12 @@ impl Watchers {
         Ok(true)
     }
 
-    pub(super) fn wait_on(&mut self, state: StateId, stretch: Stretch, meter: &Meter) -> Result<(), Stop> {
+    pub(super) fn wait_on(
+        &mut self,
+        state: StateId,
+        stretch: Stretch,
+        meter: &Meter,
+    ) -> Result<(), Stop> {
         let lowest = stretch.first.min(stretch.state(stretch.len - 1));
         let stride = if stretch.len == 1 { 1 } else { stretch.stride.unsigned_abs() };
         let Some(view) = self.view(stride) else {
@@ -104,9 +114,13 @@ impl Watchers {
                 index.toggle(changed);
             }
             let place = view.lanes.place(changed.index()) as u32;
-            for (level, waiting) in view.waiting.iter_mut().enumerate().filter(|(_, waiting)| !waiting.is_empty()) {
+            for (level, waiting) in
+                view.waiting.iter_mut().enumerate().filter(|(_, waiting)| !waiting.is_empty())
+            {
                 let from = ((place + 1).saturating_sub(1 << level), StateId::new(0));
-                while let Some(&entry) = waiting.range(from..).next().filter(|entry| entry.0 <= place) {
+                while let Some(&entry) =
+                    waiting.range(from..).next().filter(|entry| entry.0 <= place)
+                {
                     waiting.remove(&entry);
                     visit(entry.1);
                 }
@@ -130,13 +144,16 @@ impl Scan for Watchers {
         } else if let Some(view) = is_long.then(|| self.view(stride)).flatten() {
             meter.spend(if view.index.is_none() { states.universe() } else { 2 })?;
             let index = view.index.get_or_insert_with(|| RunIndex::new(view.lanes, states));
-            index.distance_to_change(stretch.first, stretch.stride > 0).filter(|&distance| distance < stretch.len)
+            index
+                .distance_to_change(stretch.first, stretch.stride > 0)
+                .filter(|&distance| distance < stretch.len)
         } else {
             PlainScan.find(states, stretch, wanted, meter)?
         };
         let read = match wanted == self.changeable {
             true => found.map(|place| Stretch { first: stretch.state(place), len: 1, ..stretch }),
-            false => Some(Stretch { len: found.unwrap_or(stretch.len), ..stretch }).filter(|passed| passed.len > 0),
+            false => Some(Stretch { len: found.unwrap_or(stretch.len), ..stretch })
+                .filter(|passed| passed.len > 0),
         };
         self.read.extend(read);
         Ok(found)

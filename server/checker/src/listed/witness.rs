@@ -36,13 +36,25 @@ pub(super) fn step_into(
 }
 
 /// The step `like`, at another state that poses the same question.
-fn repeat(like: &Step, state: StateId, position: Position<'_>, meter: &Meter) -> Result<Step, Stop> {
+fn repeat(
+    like: &Step,
+    state: StateId,
+    position: Position<'_>,
+    meter: &Meter,
+) -> Result<Step, Stop> {
     meter.spend(100 * like.transitions.len())?;
     let exits = position.shape.live.iter().zip(position.successors);
     let taken = exits.filter(|(rule, _)| like.transitions.iter().any(|it| it.rule == **rule));
-    let transitions = taken
-        .map(|(&rule, next)| Transition { rule, targets: Ranges::between(next.index() as i64, next.index() as i64) });
-    Ok(Step { state, play: like.play.clone(), totals: like.totals.clone(), transitions: transitions.collect() })
+    let transitions = taken.map(|(&rule, next)| Transition {
+        rule,
+        targets: Ranges::between(next.index() as i64, next.index() as i64),
+    });
+    Ok(Step {
+        state,
+        play: like.play.clone(),
+        totals: like.totals.clone(),
+        transitions: transitions.collect(),
+    })
 }
 
 pub(super) fn round_avoiding(
@@ -66,7 +78,10 @@ pub(super) fn round_avoiding(
     let find = |side: &Group, rest: &Group, states, inside| {
         plain_move(position, (side, rest), &Goal::reaching(position, states, inside), meter)
     };
-    let find_reply = |rest: &Group| match preferred.map(|states| find(others, rest, states, true)).transpose()? {
+    let find_reply = |rest: &Group| match preferred
+        .map(|states| find(others, rest, states, true))
+        .transpose()?
+    {
         Some(Some(reply)) => Ok(Some(reply)),
         _ => find(others, rest, target, false),
     };
@@ -81,7 +96,12 @@ pub(super) fn round_avoiding(
         Some(reply) => (reply, true),
         None => (find_reply(&attempt.committed(layout))?.expect("the state is losing"), false),
     };
-    let total: Vec<_> = attempt.profile(layout).into_iter().zip(reply.profile(layout)).map(|(a, b)| a + b).collect();
+    let total: Vec<_> = attempt
+        .profile(layout)
+        .into_iter()
+        .zip(reply.profile(layout))
+        .map(|(a, b)| a + b)
+        .collect();
     let (rule, next) = position.after(&total)?;
     let round = Round { state, next, attempt, reply, beats_all };
     let exit = position.shape.live.partition_point(|&live| live < rule);

@@ -13,13 +13,24 @@ use crate::step::line::{self, Scan, Stretch};
 use crate::{Game, StateId, StateSet, Stop, Unanswered};
 
 /// Where steps are slow, a round with more candidates than this is a sweep: each state changes at
-/// once, for those after it to use. Smaller rounds stay whole, which keeps strategies and plays shortest.
+/// once, for those after it to use. Smaller rounds stay whole, which keeps strategies and plays
+/// shortest.
 const LARGE_ROUND: usize = 64;
 
-pub(super) fn pre(stepper: &mut Stepper<'_>, target: &StateSet, meter: &Meter) -> Result<StateSet, Unanswered> {
+pub(super) fn pre(
+    stepper: &mut Stepper<'_>,
+    target: &StateSet,
+    meter: &Meter,
+) -> Result<StateSet, Unanswered> {
     // A state all of whose successors are on one side of the target is decided by that.
     let usual = 2 * target.count() > target.universe();
-    let mut worklist = Worklist::new(stepper, target, &StateSet::empty(target.universe()).complement(), usual, meter)?;
+    let mut worklist = Worklist::new(
+        stepper,
+        target,
+        &StateSet::empty(target.universe()).complement(),
+        usual,
+        meter,
+    )?;
     let unusual = if usual { target.complement() } else { target.clone() };
     unusual.iter().for_each(|state| worklist.queue.wake(state));
     let mut winning = target.clone();
@@ -41,7 +52,8 @@ pub(super) fn saturate(
     let mut changes = Changes::default();
     let mut candidates = Vec::new();
     let mut changed = Vec::new();
-    // Changes spread from the settled states, so a sweep starts on their side. Later ones alternate.
+    // Changes spread from the settled states, so a sweep starts on their side. Later ones
+    // alternate.
     let first_settled = set.first_in(0..set.universe(), grows).unwrap_or(0);
     let last_settled = set.last_in(0..set.universe(), grows).unwrap_or(0);
     let mut is_descending = first_settled + last_settled >= set.universe();
@@ -162,7 +174,10 @@ impl<'a, 's> Worklist<'a, 's> {
         if self.game.outline(state).exits == Exits::Counted {
             return self.decide_counted(state, set);
         }
-        Ok(Verdict { enforces: self.stepper.enforces(state, set, self.meter)?, basis: Basis::Listed })
+        Ok(Verdict {
+            enforces: self.stepper.enforces(state, set, self.meter)?,
+            basis: Basis::Listed,
+        })
     }
 
     fn decide_counted(&mut self, state: StateId, set: &StateSet) -> Result<Verdict, Stop> {
@@ -177,27 +192,35 @@ impl<'a, 's> Worklist<'a, 's> {
             window.is_from_top = self.from_top.contains(state);
             self.from_top.set(state, !window.is_from_top);
             let goal = Goal::reaching(position, set, true);
-            let enforces = line::force(line, window, &goal, &mut self.watchers, self.meter)?.is_some();
+            let enforces =
+                line::force(line, window, &goal, &mut self.watchers, self.meter)?.is_some();
             return Ok(Verdict { enforces, basis: Basis::Read });
         }
         if !self.has_settled_successor(state, set)? {
             return Ok(Verdict { enforces: self.changeable, basis: Basis::Known });
         }
         let key = self.stepper.key(state, set, Exits::Counted);
-        for (known, enforces) in [(&self.changing, !self.changeable), (&self.unchanging, self.changeable)] {
+        for (known, enforces) in
+            [(&self.changing, !self.changeable), (&self.unchanging, self.changeable)]
+        {
             if key.is_some_and(|key| known.contains(&key)) {
                 return Ok(Verdict { enforces, basis: Basis::Known });
             }
         }
         let enforces = self.stepper.enforces(state, set, self.meter)?;
-        if enforces == self.changeable { &mut self.unchanging } else { &mut self.changing }.extend(key);
+        if enforces == self.changeable { &mut self.unchanging } else { &mut self.changing }
+            .extend(key);
         self.is_slow = true;
         Ok(Verdict { enforces, basis: Basis::Solved })
     }
 
     /// Runs that cover the successors which the counts decide.
     fn counted_successors(&self, state: StateId) -> impl Iterator<Item = Stretch> + use<'a> {
-        self.game.shape(state).spread.iter().map(|run| Stretch { first: run.start as usize, stride: 1, len: run.len() })
+        self.game.shape(state).counted_successors.iter().map(|run| Stretch {
+            first: run.start as usize,
+            stride: 1,
+            len: run.len(),
+        })
     }
 
     fn has_settled_successor(&mut self, state: StateId, set: &StateSet) -> Result<bool, Stop> {
@@ -216,11 +239,18 @@ impl<'a, 's> Worklist<'a, 's> {
         match verdict.basis {
             Basis::Listed => Ok(()),
             Basis::Read if self.watchers.wait_on_reads(state, self.meter)? => Ok(()),
-            _ => self.counted_successors(state).try_for_each(|run| self.watchers.wait_on(state, run, self.meter)),
+            _ => self
+                .counted_successors(state)
+                .try_for_each(|run| self.watchers.wait_on(state, run, self.meter)),
         }
     }
 
-    fn change(&mut self, states: &[StateId], set: &mut StateSet, changes: &mut Changes) -> Result<(), Stop> {
+    fn change(
+        &mut self,
+        states: &[StateId],
+        set: &mut StateSet,
+        changes: &mut Changes,
+    ) -> Result<(), Stop> {
         changes.add_round(states);
         if !self.unchanging.is_empty() {
             self.unchanging = FxHashSet::default();

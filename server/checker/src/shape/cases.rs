@@ -7,8 +7,8 @@ use crate::{Number, Stop};
 
 /// Past this many cases, an expression is treated as not linear.
 const MAX_CASES: usize = 1024;
-/// A quotient with so few values becomes cases rather than a variable, which keeps a single
-/// quantity single.
+/// A quotient with so few values becomes one case for each, rather than a new variable. Rules that
+/// read one quantity then still do, and can be decided on a line.
 const FEW_VALUES: i128 = 12;
 
 pub(super) enum Obstacle {
@@ -47,7 +47,8 @@ impl Fraction {
     }
 
     fn lowest(form: Form, denominator: i128) -> Fraction {
-        let common = if denominator == 1 { 1 } else { gcd(gcd(form.content(), form.constant), denominator) };
+        let common =
+            if denominator == 1 { 1 } else { gcd(gcd(form.content(), form.constant), denominator) };
         Fraction { form: form.divided(common), denominator: denominator / common }
     }
 
@@ -58,16 +59,21 @@ impl Fraction {
     }
 
     pub(super) fn times(&self, other: &Fraction) -> Result<Fraction, Obstacle> {
-        let (varying, factor) = if other.form.is_constant() { (self, other) } else { (other, self) };
+        let (varying, factor) =
+            if other.form.is_constant() { (self, other) } else { (other, self) };
         if !factor.form.is_constant() {
             return Err(Obstacle::NotLinear);
         }
-        Ok(Fraction::lowest(varying.form.scaled(factor.form.constant)?, multiply(self.denominator, other.denominator)?))
+        Ok(Fraction::lowest(
+            varying.form.scaled(factor.form.constant)?,
+            multiply(self.denominator, other.denominator)?,
+        ))
     }
 
     /// `None` for zero.
     pub(super) fn reciprocal(&self) -> Result<Option<Fraction>, Obstacle> {
-        let numerator = self.form.is_constant().then_some(self.form.constant).ok_or(Obstacle::NotLinear)?;
+        let numerator =
+            self.form.is_constant().then_some(self.form.constant).ok_or(Obstacle::NotLinear)?;
         let form = Form::constant(numerator.signum() * self.denominator);
         Ok((numerator != 0).then_some(Fraction { form, denominator: numerator.abs() }))
     }
@@ -85,9 +91,14 @@ pub(crate) struct Algebra<'a> {
 }
 
 impl<'a> Algebra<'a> {
-    /// Leaves as many variables again for the coalition's own profile.
+    /// The first variables are the profile of all the agents. As many more are set aside, for the
+    /// solver to hold the coalition's own profile in.
     pub(super) fn new(layout: &'a Layout) -> Algebra<'a> {
-        Algebra { conditions: Conditions::new(2 * layout.variables()), layout, quotient_bounds: Vec::new() }
+        Algebra {
+            conditions: Conditions::new(2 * layout.variables()),
+            layout,
+            quotient_bounds: Vec::new(),
+        }
     }
 
     /// Bounds on a form over all profiles; exact if it has no quotients.
@@ -96,7 +107,8 @@ impl<'a> Algebra<'a> {
         let quotients = form.coefficients.iter().skip(2 * self.layout.variables());
         for (&coefficient, &(low, high)) in quotients.zip(&self.quotient_bounds) {
             let ends = [multiply(low, coefficient)?, multiply(high, coefficient)?];
-            (least, greatest) = (add(least, ends[0].min(ends[1]))?, add(greatest, ends[0].max(ends[1]))?);
+            (least, greatest) =
+                (add(least, ends[0].min(ends[1]))?, add(greatest, ends[0].max(ends[1]))?);
         }
         Ok((least, greatest))
     }
@@ -116,13 +128,20 @@ impl<'a> Algebra<'a> {
     pub(super) fn range(&self, cases: &Cases) -> Result<(i128, i128), Stop> {
         cases.iter().try_fold((i128::MAX, i128::MIN), |(least, greatest), (_, case)| {
             let (low, high) = self.bounds(&case.form)?;
-            Ok((least.min(low.div_euclid(case.denominator)), greatest.max(high.div_euclid(case.denominator))))
+            Ok((
+                least.min(low.div_euclid(case.denominator)),
+                greatest.max(high.div_euclid(case.denominator)),
+            ))
         })
     }
 
     pub(super) fn at_least_zero(&mut self, form: Form) -> Result<Condition, Stop> {
         let (least, greatest) = self.bounds(&form)?;
-        Ok(if least >= 0 || greatest < 0 { Condition::of(least >= 0) } else { self.conditions.at_least_zero(form) })
+        Ok(if least >= 0 || greatest < 0 {
+            Condition::of(least >= 0)
+        } else {
+            self.conditions.at_least_zero(form)
+        })
     }
 
     /// That `test` holds of whichever case applies.
@@ -131,12 +150,16 @@ impl<'a> Algebra<'a> {
         cases: &Cases,
         mut test: impl FnMut(&mut Self, &Fraction) -> Result<Condition, Stop>,
     ) -> Result<Condition, Stop> {
-        let results = cases.iter().map(|(_, case)| test(self, case)).collect::<Result<Vec<_>, _>>()?;
+        let results =
+            cases.iter().map(|(_, case)| test(self, case)).collect::<Result<Vec<_>, _>>()?;
         if results.iter().all(|&result| result == results[0]) {
             return Ok(results[0]);
         }
-        let parts: Vec<_> =
-            cases.iter().zip(results).map(|((when, _), result)| self.conditions.all([*when, result])).collect();
+        let parts: Vec<_> = cases
+            .iter()
+            .zip(results)
+            .map(|((when, _), result)| self.conditions.all([*when, result]))
+            .collect();
         Ok(self.conditions.any(parts))
     }
 
@@ -149,7 +172,11 @@ impl<'a> Algebra<'a> {
     pub(super) fn is_whole(&mut self, cases: &Cases) -> Result<Condition, Stop> {
         self.test(cases, |algebra, case| {
             let quotient = algebra.quotient(&case.form, case.denominator)?;
-            Ok(algebra.conditions.at_least_zero(quotient.combine(case.denominator, &case.form, -1)?))
+            Ok(algebra.conditions.at_least_zero(quotient.combine(
+                case.denominator,
+                &case.form,
+                -1,
+            )?))
         })
     }
 
@@ -183,7 +210,12 @@ impl<'a> Algebra<'a> {
     }
 
     /// Adds `parts` to `cases`, each only where `outer` holds. Cases with one value become one.
-    pub(super) fn add_cases(&mut self, cases: &mut Cases, outer: Condition, parts: Cases) -> Result<(), Obstacle> {
+    pub(super) fn add_cases(
+        &mut self,
+        cases: &mut Cases,
+        outer: Condition,
+        parts: Cases,
+    ) -> Result<(), Obstacle> {
         for (inner, part) in parts {
             let when = self.conditions.all([outer, inner]);
             match cases.iter_mut().find(|(_, case)| *case == part) {
@@ -210,7 +242,12 @@ impl<'a> Algebra<'a> {
     }
 
     /// The greater of the two if `sign` is 1, the lesser if it is -1.
-    pub(super) fn extreme(&mut self, a: Fraction, b: Fraction, sign: i128) -> Result<Cases, Obstacle> {
+    pub(super) fn extreme(
+        &mut self,
+        a: Fraction,
+        b: Fraction,
+        sign: i128,
+    ) -> Result<Cases, Obstacle> {
         let first = self.at_least_zero(a.plus(&b, -1)?.form.scaled(sign)?)?;
         Ok(vec![(first, a), (!first, b)])
     }

@@ -1,4 +1,5 @@
-//! The plain evaluation of a shape's rules under one profile. Every other method must agree with it.
+//! The plain evaluation of a shape's rules under one profile. Every other method must agree with
+//! it.
 
 use smallvec::SmallVec;
 
@@ -24,7 +25,8 @@ impl Dynamics<'_> {
         let scope = Scope { counts: &counts, ..self.scope };
         for (index, rule) in self.template.rules.iter().enumerate() {
             if scope.allows(rule.guard.as_ref()).map_err(|fault| FlawKind::Fault(*fault))? {
-                let successor = rule.target.as_ref().map(|target| locate(target, index, scope, self.space));
+                let successor =
+                    rule.target.as_ref().map(|target| locate(target, index, scope, self.space));
                 return Ok((index, successor.transpose()?));
             }
         }
@@ -33,17 +35,27 @@ impl Dynamics<'_> {
 
     /// The same for a shape without flaws. Should evaluation fail all the same, there is no answer:
     /// a failure must never pass for a truth value.
-    pub(crate) fn validated_outcome(&self, profile: &[i64]) -> Result<(usize, Option<StateId>), Stop> {
+    pub(crate) fn validated_outcome(
+        &self,
+        profile: &[i64],
+    ) -> Result<(usize, Option<StateId>), Stop> {
         self.outcome(profile).map_err(|_| Stop::Overflow)
     }
 }
 
 /// The state that the target of a rule names.
 #[inline]
-pub(crate) fn locate(target: &Target, rule: usize, scope: Scope<'_>, space: &StateSpace) -> Result<StateId, FlawKind> {
+pub(crate) fn locate(
+    target: &Target,
+    rule: usize,
+    scope: Scope<'_>,
+    space: &StateSpace,
+) -> Result<StateId, FlawKind> {
     let mut indices = SmallVec::<[_; 4]>::new();
     for index in &target.indices {
         indices.push(scope.number(index).map_err(|fault| FlawKind::Fault(*fault))?);
     }
-    space.find(target.family, &indices).ok_or_else(|| FlawKind::NoSuchState { rule, indices: indices.into_vec() })
+    space
+        .find(target.family, &indices)
+        .ok_or_else(|| FlawKind::NoSuchState { rule, indices: indices.into_vec() })
 }

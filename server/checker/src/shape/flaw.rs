@@ -19,7 +19,9 @@ impl FlawKind {
     pub(crate) fn has_cause_of(&self, other: &FlawKind) -> bool {
         match (self, other) {
             (FlawKind::Fault(a), FlawKind::Fault(b)) => a.site == b.site,
-            (FlawKind::NoSuchState { rule: a, .. }, FlawKind::NoSuchState { rule: b, .. }) => a == b,
+            (FlawKind::NoSuchState { rule: a, .. }, FlawKind::NoSuchState { rule: b, .. }) => {
+                a == b
+            }
             _ => self == other,
         }
     }

@@ -35,7 +35,8 @@ impl Group {
         complying: &Coalition,
         meter: &Meter,
     ) -> Result<Group, Stop> {
-        let bans: Vec<_> = bans.iter().map(|(action, agents)| (action, agents.intersection(complying))).collect();
+        let bans: Vec<_> =
+            bans.iter().map(|(action, agents)| (action, agents.intersection(complying))).collect();
         let mut group = Group::nobody(layout);
         for cell in &layout.cells {
             let mut blocks = vec![(cell.agents.intersection(members), cell.actions.clone())];
@@ -44,7 +45,9 @@ impl Group {
                 refine(&mut blocks, agents, |legal| legal.retain(|other| other != *action));
             }
             meter.spend((30 + cell.actions.len()) * blocks.len() + members.ranges().len())?;
-            blocks.into_iter().for_each(|(agents, legal)| group.add(layout, agents, cell.role, legal));
+            for (agents, legal) in blocks {
+                group.add(layout, agents, cell.role, legal);
+            }
         }
         Ok(group)
     }
@@ -53,11 +56,19 @@ impl Group {
         Group { classes: Vec::new(), sizes: vec![0; layout.roles.len()] }
     }
 
-    pub(crate) fn add(&mut self, layout: &Layout, agents: Coalition, role: usize, actions: Vec<ActionId>) {
+    pub(crate) fn add(
+        &mut self,
+        layout: &Layout,
+        agents: Coalition,
+        role: usize,
+        actions: Vec<ActionId>,
+    ) {
         let size = agents.size();
         if size > 0 {
-            let choices = actions.iter().copied().map(Some).chain(actions.is_empty().then_some(None));
-            let mut options: SmallVec<_> = choices.map(|action| layout.roles[role].option(action)).collect();
+            let choices =
+                actions.iter().copied().map(Some).chain(actions.is_empty().then_some(None));
+            let mut options: SmallVec<_> =
+                choices.map(|action| layout.roles[role].option(action)).collect();
             options.sort_unstable();
             options.dedup();
             self.sizes[role] += size;
@@ -70,13 +81,19 @@ impl Group {
         Group { classes: [&self.classes[..], &other.classes].concat(), sizes }
     }
 
-    /// The least and greatest value of a form over the layout's variables: each class goes to an extreme.
+    /// The least and greatest value of a form over the layout's variables: each class goes to an
+    /// extreme.
     pub(crate) fn extremes(&self, layout: &Layout, form: &Form) -> Result<(i128, i128), Stop> {
         self.classes.iter().try_fold((form.constant, form.constant), |(least, greatest), class| {
-            let weights = class.options.iter().map(|&option| layout.weight(form, class.role, option));
-            let (low, high) =
-                weights.fold((i128::MAX, i128::MIN), |(low, high), weight| (low.min(weight), high.max(weight)));
-            Ok((add(least, multiply(low, class.size.into())?)?, add(greatest, multiply(high, class.size.into())?)?))
+            let weights =
+                class.options.iter().map(|&option| layout.weight(form, class.role, option));
+            let (low, high) = weights.fold((i128::MAX, i128::MIN), |(low, high), weight| {
+                (low.min(weight), high.max(weight))
+            });
+            Ok((
+                add(least, multiply(low, class.size.into())?)?,
+                add(greatest, multiply(high, class.size.into())?)?,
+            ))
         })
     }
 
@@ -85,10 +102,9 @@ impl Group {
         let mut bounds = vec![(0, 0); layout.options()];
         for class in &self.classes {
             let forced = if class.options.len() == 1 { class.size } else { 0 };
-            class
-                .options
-                .iter()
-                .for_each(|&option| bounds[option] = (bounds[option].0 + forced, bounds[option].1 + class.size));
+            class.options.iter().for_each(|&option| {
+                bounds[option] = (bounds[option].0 + forced, bounds[option].1 + class.size)
+            });
         }
         bounds
     }
@@ -99,9 +115,12 @@ impl Group {
         let in_role = |(role, &size): (usize, &i64)| {
             let bounds = &bounds[layout.roles[role].options.clone()];
             let free = (size - bounds.iter().map(|(least, _)| least).sum::<i64>()) as f64;
-            let widths =
-                bounds.iter().filter(|(least, most)| least < most).map(|(least, most)| (most - least + 1) as f64);
-            let compositions: f64 = (1..widths.clone().count()).map(|bar| (free + bar as f64) / bar as f64).product();
+            let widths = bounds
+                .iter()
+                .filter(|(least, most)| least < most)
+                .map(|(least, most)| (most - least + 1) as f64);
+            let compositions: f64 =
+                (1..widths.clone().count()).map(|bar| (free + bar as f64) / bar as f64).product();
             compositions.min(widths.clone().product::<f64>() / widths.fold(1.0, f64::max))
         };
         self.sizes.iter().enumerate().map(in_role).product()
@@ -111,7 +130,8 @@ impl Group {
     pub(crate) fn favouring(&self, layout: &Layout, option: usize) -> Profile {
         let mut profile = vec![0; layout.options()];
         for class in &self.classes {
-            profile[if class.options.contains(&option) { option } else { class.options[0] }] += class.size;
+            profile[if class.options.contains(&option) { option } else { class.options[0] }] +=
+                class.size;
         }
         profile
     }

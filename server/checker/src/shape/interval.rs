@@ -28,7 +28,8 @@ impl Group {
     fn reaches(&self, weights: &[i64]) -> SmallVec<[Reach<'_>; 4]> {
         let mut reaches = SmallVec::<[_; 4]>::new();
         for class in &self.classes {
-            let mut steps: SmallVec<[_; 4]> = class.options.iter().map(|&option| (weights[option], option)).collect();
+            let mut steps: SmallVec<[_; 4]> =
+                class.options.iter().map(|&option| (weights[option], option)).collect();
             steps.sort_unstable();
             let widest_gap = steps.windows(2).map(|pair| pair[1].0 - pair[0].0).max().unwrap_or(0);
             reaches.push(Reach { class, steps, widest_gap });
@@ -41,14 +42,16 @@ impl Group {
     pub(crate) fn interval(&self, weights: &[i64]) -> Option<(i64, i64)> {
         self.reaches(weights).iter().try_fold((0, 0), |(low, high), reach| {
             let least = reach.least() * reach.class.size;
-            (reach.widest_gap <= high - low + 1).then(|| (low + least, high + least + reach.span() * reach.class.size))
+            (reach.widest_gap <= high - low + 1)
+                .then(|| (low + least, high + least + reach.span() * reach.class.size))
         })
     }
 
     /// A profile that adds `value`, which lies in the group's interval.
     pub(crate) fn profile_with(&self, weights: &[i64], value: i64) -> Profile {
         let reaches = self.reaches(weights);
-        let mut left = value - reaches.iter().map(|reach| reach.least() * reach.class.size).sum::<i64>();
+        let mut left =
+            value - reaches.iter().map(|reach| reach.least() * reach.class.size).sum::<i64>();
         let mut profile = vec![0; weights.len()];
         for reach in reaches.iter().rev() {
             let mut members = reach.class.size;

@@ -57,7 +57,8 @@ impl Layout {
         let everyone = Coalition::between(1, scope.agents);
         let mut offers = Vec::new();
         for offer in &layout_template.offers {
-            let members = |applies: bool| applies.then(|| scope.members(offer.members.as_ref())).transpose();
+            let members =
+                |applies: bool| applies.then(|| scope.members(offer.members.as_ref())).transpose();
             match scope.allows(offer.condition.as_ref()).and_then(members) {
                 Ok(members) => offers.extend(members.map(|members| (members, &offer.actions))),
                 Err(fault) => return Ok(Err(fault)),
@@ -69,9 +70,11 @@ impl Layout {
         for (index, counter) in layout_template.counters.iter().enumerate() {
             meter.spend(4 * roles.len())?;
             let members = scope.members(counter.of.as_ref());
-            layout
-                .counters
-                .push(members.map(|members| refine(&mut roles, &members, |tag| tag.push(index))).map(|()| Vec::new()));
+            layout.counters.push(
+                members
+                    .map(|members| refine(&mut roles, &members, |tag| tag.push(index)))
+                    .map(|()| Vec::new()),
+            );
         }
         roles.sort_unstable();
         for (agents, counters) in roles {
@@ -82,32 +85,48 @@ impl Layout {
             }
             layout.add_role(
                 menus,
-                counters.into_iter().map(|index| (layout_template.counters[index].action, index)).collect(),
+                counters
+                    .into_iter()
+                    .map(|index| (layout_template.counters[index].action, index))
+                    .collect(),
             );
         }
         layout.everyone = Group::new(&layout, &everyone, &[], &Coalition::default(), meter)?;
         Ok(Ok(layout))
     }
 
-    fn add_role(&mut self, mut menus: Vec<(Coalition, Vec<ActionId>)>, mut counters: Vec<(ActionId, usize)>) {
+    fn add_role(
+        &mut self,
+        mut menus: Vec<(Coalition, Vec<ActionId>)>,
+        mut counters: Vec<(ActionId, usize)>,
+    ) {
         menus.sort_unstable();
         for (_, menu) in &mut menus {
             menu.sort_unstable();
             menu.dedup();
         }
-        counters.retain(|(action, _)| menus.iter().any(|(_, menu)| menu.binary_search(action).is_ok()));
+        counters
+            .retain(|(action, _)| menus.iter().any(|(_, menu)| menu.binary_search(action).is_ok()));
         counters.sort_unstable();
         let mut counted: Vec<_> = counters.iter().map(|&(action, _)| action).collect();
         counted.dedup();
-        let has_uncounted =
-            |menu: &[ActionId]| menu.is_empty() || menu.iter().any(|it| counted.binary_search(it).is_err());
-        let options = counted.len() + usize::from(menus.iter().any(|(_, menu)| has_uncounted(menu)));
+        let has_uncounted = |menu: &[ActionId]| {
+            menu.is_empty() || menu.iter().any(|it| counted.binary_search(it).is_err())
+        };
+        let options =
+            counted.len() + usize::from(menus.iter().any(|(_, menu)| has_uncounted(menu)));
         let role = Role { options: self.options()..self.options() + options, counted };
         for (action, counter) in counters {
-            self.counters[counter].iter_mut().for_each(|options| options.push(role.option(Some(action))));
+            if let Ok(options) = &mut self.counters[counter] {
+                options.push(role.option(Some(action)));
+            }
         }
         let index = self.roles.len();
-        self.cells.extend(menus.into_iter().map(|(agents, actions)| Cell { agents, role: index, actions }));
+        self.cells.extend(menus.into_iter().map(|(agents, actions)| Cell {
+            agents,
+            role: index,
+            actions,
+        }));
         self.roles.push(role);
     }
 
@@ -127,7 +146,10 @@ impl Layout {
         };
         let roles = self.roles.iter().zip(&self.everyone.sizes);
         roles
-            .map(|(role, size)| profiles(size / 2, role.options.len()) * profiles(size - size / 2, role.options.len()))
+            .map(|(role, size)| {
+                profiles(size / 2, role.options.len())
+                    * profiles(size - size / 2, role.options.len())
+            })
             .product()
     }
 
@@ -142,7 +164,9 @@ impl Layout {
         for &option in options {
             let index = self.roles.partition_point(|role| role.options.end <= option);
             let role = &self.roles[index].options;
-            let mut add = |option: usize, by| form.set(option - index - 1, form.coefficient(option - index - 1) + by);
+            let mut add = |option: usize, by| {
+                form.set(option - index - 1, form.coefficient(option - index - 1) + by)
+            };
             if option > role.start {
                 add(option, 1);
             } else {
@@ -156,14 +180,20 @@ impl Layout {
     /// The coefficient of an option's variable in `form`.
     #[inline]
     pub(crate) fn weight(&self, form: &Form, role: usize, option: usize) -> i128 {
-        if option > self.roles[role].options.start { form.coefficient(option - role - 1) } else { 0 }
+        if option > self.roles[role].options.start {
+            form.coefficient(option - role - 1)
+        } else {
+            0
+        }
     }
 
     /// The profile of `group` whose variables have these values.
     pub(crate) fn profile_at(&self, values: &[i128], group: &Group) -> Profile {
         let mut profile = Vec::with_capacity(self.options());
         for (index, role) in self.roles.iter().enumerate() {
-            let rest = values[role.options.start - index..role.options.end - index - 1].iter().map(|&it| it as i64);
+            let rest = values[role.options.start - index..role.options.end - index - 1]
+                .iter()
+                .map(|&it| it as i64);
             profile.push(group.sizes[index] - rest.clone().sum::<i64>());
             profile.extend(rest);
         }

@@ -16,7 +16,8 @@ pub(crate) struct Line {
     pub pieces: Vec<Piece>,
 }
 
-/// Values at which one rule fires. If the counts decide its successor, that moves by a fixed stride.
+/// Values at which one rule fires. If the counts decide its successor, that moves by a fixed
+/// stride.
 #[derive(Clone, Copy)]
 pub(crate) struct Piece {
     pub low: i64,
@@ -33,7 +34,8 @@ impl Piece {
 
     /// The least run of states that covers the successors for `low..=high`.
     pub(crate) fn states(&self, low: i64, high: i64) -> Range<usize> {
-        let (a, b) = (self.state_at(low), self.state_at(high));
+        let a = self.state_at(low);
+        let b = self.state_at(high);
         a.min(b)..a.max(b) + 1
     }
 }
@@ -41,7 +43,9 @@ impl Piece {
 /// Appends the outcome at one value, joining it to the last piece where it continues that.
 pub(super) fn push_value(pieces: &mut Vec<Piece>, value: i64, rule: usize, state: Option<StateId>) {
     let first = state.map_or(0, StateId::index);
-    if let Some(last) = pieces.last_mut().filter(|last| last.rule as usize == rule && last.high + 1 == value) {
+    if let Some(last) =
+        pieces.last_mut().filter(|last| last.rule as usize == rule && last.high + 1 == value)
+    {
         if last.low == last.high {
             last.stride = first as i32 - last.first as i32;
         }
@@ -50,7 +54,13 @@ pub(super) fn push_value(pieces: &mut Vec<Piece>, value: i64, rule: usize, state
             return;
         }
     }
-    pieces.push(Piece { low: value, high: value, rule: rule as u32, first: first as u32, stride: 0 });
+    pieces.push(Piece {
+        low: value,
+        high: value,
+        rule: rule as u32,
+        first: first as u32,
+        stride: 0,
+    });
 }
 
 impl Line {
@@ -58,23 +68,35 @@ impl Line {
         let layout = dynamics.layout;
         // Keeps every sum over the agents, and the difference of two, inside 64 bits.
         let largest = i128::from(i64::MAX / 8 / dynamics.scope.agents);
-        let options =
-            layout.roles.iter().enumerate().flat_map(|(index, role)| role.options.clone().map(move |it| (index, it)));
+        let options = layout
+            .roles
+            .iter()
+            .enumerate()
+            .flat_map(|(index, role)| role.options.clone().map(move |it| (index, it)));
         options
             .map(|(role, option)| {
-                Some(layout.weight(direction, role, option)).filter(|it| it.abs() <= largest).map(|it| it as i64)
+                Some(layout.weight(direction, role, option))
+                    .filter(|it| it.abs() <= largest)
+                    .map(|it| it as i64)
             })
             .collect()
     }
 
     /// `None` if the rules read several quantities, or go wrong for some profile.
-    pub(super) fn of(rules: &LinearRules<'_>, dynamics: Dynamics<'_>, meter: &Meter) -> Result<Option<Line>, Stop> {
-        let Some(direction) = sole_direction(rules).filter(|it| it.coefficients.len() <= dynamics.layout.variables())
+    pub(super) fn of(
+        rules: &LinearRules<'_>,
+        dynamics: Dynamics<'_>,
+        meter: &Meter,
+    ) -> Result<Option<Line>, Stop> {
+        let Some(direction) =
+            sole_direction(rules).filter(|it| it.coefficients.len() <= dynamics.layout.variables())
         else {
             return Ok(None);
         };
         let Some(weights) = Line::weights(dynamics, &direction) else { return Ok(None) };
-        let Some((low, high)) = dynamics.layout.everyone.interval(&weights) else { return Ok(None) };
+        let Some((low, high)) = dynamics.layout.everyone.interval(&weights) else {
+            return Ok(None);
+        };
 
         let mut table = Table {
             all: Ranges::between(low, high),
@@ -110,9 +132,15 @@ fn sole_direction(rules: &LinearRules<'_>) -> Option<Form> {
         Node::AtLeastZero(form) => Some(form),
         Node::All(_) => None,
     });
-    let indices = rules.rules.iter().flat_map(|rule| &rule.target).flat_map(|target| target.indices.iter().flatten());
-    let mut directions =
-        tests.chain(indices.map(|(_, case)| &case.form)).filter(|form| !form.is_constant()).map(|form| {
+    let indices = rules
+        .rules
+        .iter()
+        .flat_map(|rule| &rule.target)
+        .flat_map(|target| target.indices.iter().flatten());
+    let mut directions = tests
+        .chain(indices.map(|(_, case)| &case.form))
+        .filter(|form| !form.is_constant())
+        .map(|form| {
             let direction = Form { constant: 0, ..form.clone() }.reduced();
             if direction.leads_positive() { direction } else { direction.negated() }
         });
@@ -143,7 +171,9 @@ impl Table<'_> {
             }
             Node::All(parts) => {
                 let mut excluded = Vec::new();
-                parts.iter().for_each(|&part| excluded.extend_from_slice(self.values(!part).ranges()));
+                parts
+                    .iter()
+                    .for_each(|&part| excluded.extend_from_slice(self.values(!part).ranges()));
                 self.meter.spend(10 + 4 * excluded.len())?;
                 self.all.difference(&excluded.into_iter().collect())
             }
@@ -153,7 +183,12 @@ impl Table<'_> {
     }
 
     /// False if the target is no state at one of the values.
-    fn add_rule(&mut self, rule: usize, fires: &Ranges, target: Option<&LinearTarget>) -> Result<bool, Stop> {
+    fn add_rule(
+        &mut self,
+        rule: usize,
+        fires: &Ranges,
+        target: Option<&LinearTarget>,
+    ) -> Result<bool, Stop> {
         let Some(target) = target else {
             let piece = |&(low, high)| Piece { low, high, rule: rule as u32, first: 0, stride: 0 };
             self.pieces.extend(fires.ranges().iter().map(piece));
@@ -163,9 +198,9 @@ impl Table<'_> {
         for index in &target.indices {
             self.meter.spend(20 * parts.len() * index.len())?;
             let split = parts.iter().flat_map(|(values, chosen): &(Ranges, Vec<&Fraction>)| {
-                index
-                    .iter()
-                    .map(|(when, case)| (self.values(*when).intersection(values), [&chosen[..], &[case]].concat()))
+                index.iter().map(|(when, case)| {
+                    (self.values(*when).intersection(values), [&chosen[..], &[case]].concat())
+                })
             });
             parts = split.filter(|(values, _)| !values.is_empty()).collect();
         }
@@ -187,14 +222,16 @@ impl Table<'_> {
         (low, high): (i64, i64),
     ) -> Result<Option<()>, Stop> {
         let varying = indices.iter().position(|index| !index.form.is_constant());
-        if low < high && varying.is_none_or(|position| self.space.is_regular_from(family, position)) {
+        if low < high && varying.is_none_or(|position| self.space.is_regular_from(family, position))
+        {
             // Indices that are whole at two neighbours and in range at both ends are so throughout.
             let [Some(first), Some(second), Some(_)] =
                 [low, low + 1, high].map(|value| self.state(family, indices, value))
             else {
                 return Ok(None);
             };
-            let (first, stride) = (first.index() as u32, second.index() as i32 - first.index() as i32);
+            let stride = second.index() as i32 - first.index() as i32;
+            let first = first.index() as u32;
             self.pieces.push(Piece { low, high, rule: rule as u32, first, stride });
             return Ok(Some(()));
         }
@@ -208,10 +245,21 @@ impl Table<'_> {
 
     fn state(&self, family: FamilyId, indices: &[&Fraction], value: i64) -> Option<StateId> {
         let at_value = |Fraction { form, denominator }: &&Fraction| {
-            let slope = self.direction.terms().next().map_or(0, |(variable, unit)| form.coefficient(variable) / unit);
+            let slope = self
+                .direction
+                .terms()
+                .next()
+                .map_or(0, |(variable, unit)| form.coefficient(variable) / unit);
             let numerator = add(multiply(slope, value.into()).ok()?, form.constant).ok()?;
-            if *denominator == 1 { Number::whole(numerator) } else { Number::fraction(numerator, *denominator) }
+            if *denominator == 1 {
+                Number::whole(numerator)
+            } else {
+                Number::fraction(numerator, *denominator)
+            }
         };
-        self.space.find(family, &indices.iter().map(at_value).collect::<Option<smallvec::SmallVec<[_; 4]>>>()?)
+        self.space.find(
+            family,
+            &indices.iter().map(at_value).collect::<Option<smallvec::SmallVec<[_; 4]>>>()?,
+        )
     }
 }

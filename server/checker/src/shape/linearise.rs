@@ -35,7 +35,10 @@ pub(super) struct LinearTarget {
 
 impl<'a> LinearRules<'a> {
     /// The inner error is the first rule that is not linear.
-    pub(crate) fn new(dynamics: Dynamics<'a>, meter: &Meter) -> Result<Result<LinearRules<'a>, usize>, Stop> {
+    pub(crate) fn new(
+        dynamics: Dynamics<'a>,
+        meter: &Meter,
+    ) -> Result<Result<LinearRules<'a>, usize>, Stop> {
         let mut reader = Reader::new(dynamics, meter);
         let mut rules = Vec::new();
         for (index, rule) in dynamics.template.rules.iter().enumerate() {

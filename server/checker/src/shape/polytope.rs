@@ -26,10 +26,17 @@ type Visit<'a> = dyn FnMut(&[i64]) -> Result<ControlFlow<()>, Stop> + 'a;
 impl Group {
     pub(crate) fn polytope(&self, layout: &Layout, meter: &Meter) -> Result<Polytope, Stop> {
         let mut kinds = vec![BTreeMap::<&[usize], i64>::new(); layout.roles.len()];
-        for class in self.classes.iter().filter(|class| class.options.len() < layout.roles[class.role].options.len()) {
+        for class in self
+            .classes
+            .iter()
+            .filter(|class| class.options.len() < layout.roles[class.role].options.len())
+        {
             *kinds[class.role].entry(&class.options).or_default() += class.size;
         }
-        let floors = kinds.iter().zip(&layout.roles).map(|(kinds, role)| floors(kinds, role.options.len(), meter));
+        let floors = kinds
+            .iter()
+            .zip(&layout.roles)
+            .map(|(kinds, role)| floors(kinds, role.options.len(), meter));
         Ok(Polytope {
             sizes: self.sizes.clone(),
             bounds: self.option_bounds(layout),
@@ -39,15 +46,21 @@ impl Group {
 }
 
 /// `kinds` gives the number of agents with each set of legal options, out of `options` in all.
-fn floors(kinds: &BTreeMap<&[usize], i64>, options: usize, meter: &Meter) -> Result<Vec<(Vec<usize>, i64)>, Stop> {
-    let mut pending: Vec<_> = kinds.keys().filter(|kind| kind.len() > 1).map(|kind| kind.to_vec()).collect();
+fn floors(
+    kinds: &BTreeMap<&[usize], i64>,
+    options: usize,
+    meter: &Meter,
+) -> Result<Vec<(Vec<usize>, i64)>, Stop> {
+    let mut pending: Vec<_> =
+        kinds.keys().filter(|kind| kind.len() > 1).map(|kind| kind.to_vec()).collect();
     let mut seen: BTreeSet<_> = pending.iter().cloned().collect();
     let mut floors = Vec::new();
     while let Some(set) = pending.pop() {
         meter.spend(200 + 4 * options * kinds.len())?;
         let mut confined = 0;
         for (kind, size) in kinds {
-            let outside: Vec<_> = kind.iter().copied().filter(|option| set.binary_search(option).is_err()).collect();
+            let outside: Vec<_> =
+                kind.iter().copied().filter(|option| set.binary_search(option).is_err()).collect();
             if outside.is_empty() {
                 confined += size;
             } else if outside.len() < kind.len() && set.len() + outside.len() < options {
@@ -70,7 +83,12 @@ impl Polytope {
             let form = layout.form(options, group);
             Form { constant: form.constant - i128::from(least), ..form }
         };
-        let mut rows: Vec<_> = self.floors.iter().flatten().map(|(options, least)| at_least(options, *least)).collect();
+        let mut rows: Vec<_> = self
+            .floors
+            .iter()
+            .flatten()
+            .map(|(options, least)| at_least(options, *least))
+            .collect();
         for (option, &(least, most)) in self.bounds.iter().enumerate() {
             rows.push(at_least(&[option], least));
             // Implied by the rest, but an equation is easier to solve with than to discover.
@@ -124,9 +142,9 @@ impl Walk<'_, '_> {
                 Ok(ControlFlow::Continue(()))
             };
         }
-        let (needed, room) = earlier
-            .iter()
-            .fold((0, 0i64), |(needed, room), (least, most)| (needed + least, room.saturating_add(*most)));
+        let (needed, room) = earlier.iter().fold((0, 0i64), |(needed, room), (least, most)| {
+            (needed + least, room.saturating_add(*most))
+        });
         for count in bounds[option].0.max(left - room)..=bounds[option].1.min(left - needed) {
             self.profile[option] = count;
             if with_stack(|| self.option(role, option - 1, left - count))?.is_break() {

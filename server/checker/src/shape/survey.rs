@@ -13,7 +13,7 @@ use crate::{Ranges, Route, Stop};
 pub(crate) struct Survey {
     pub live: Vec<usize>,
     /// The successors that the counts decide, or more.
-    pub spread: Vec<Range<usize>>,
+    pub counted_successors: Vec<Range<usize>>,
     pub line: Option<Line>,
     pub nonlinear_rule: Option<usize>,
     /// With a profile that shows it, if there is one.
@@ -40,18 +40,21 @@ fn attempt(
     nonlinear_rule: &mut Option<usize>,
     meter: &Meter,
 ) -> Result<Survey, Stop> {
-    // A rule whose numbers are too large for the solver is still linear, and is not called otherwise.
+    // A rule whose numbers are too large for the solver is still linear, and is not called
+    // otherwise.
     let rules = match LinearRules::new(dynamics, meter) {
         Ok(rules) => rules.inspect_err(|&rule| *nonlinear_rule = Some(rule)).ok().map(Ok),
         Err(Stop::Overflow) => Some(Err(Stop::Overflow)),
         Err(stop) => return Err(stop),
     };
-    if let Some(Ok(rules)) = rules.as_ref().filter(|_| matches!(route, Route::Fastest | Route::Table))
+    if let Some(Ok(rules)) =
+        rules.as_ref().filter(|_| matches!(route, Route::Fastest | Route::Table))
         && let Some(line) = Line::of(rules, dynamics, meter)?
     {
         return Ok(along(line, dynamics));
     }
-    let cost = dynamics.layout.everyone.profile_count(dynamics.layout) * dynamics.template.cost as f64;
+    let cost =
+        dynamics.layout.everyone.profile_count(dynamics.layout) * dynamics.template.cost as f64;
     let solve = rules.map(|rules| move || by_solver(&mut rules?, dynamics, meter));
     solve_or_enumerate(route, cost..cost, meter, solve, || by_enumeration(dynamics, route, meter))
 }
@@ -60,35 +63,48 @@ fn along(line: Line, dynamics: Dynamics<'_>) -> Survey {
     let mut live: Vec<_> = line.pieces.iter().map(|piece| piece.rule as usize).collect();
     live.sort_unstable();
     live.dedup();
-    let counted = line.pieces.iter().filter(|piece| dynamics.template.rules[piece.rule as usize].target.is_some());
-    let spread = counted.map(|piece| piece.states(piece.low, piece.high)).collect();
-    Survey { live, spread, line: Some(line), ..Survey::default() }
+    let counted = line
+        .pieces
+        .iter()
+        .filter(|piece| dynamics.template.rules[piece.rule as usize].target.is_some());
+    let counted_successors = counted.map(|piece| piece.states(piece.low, piece.high)).collect();
+    Survey { live, counted_successors, line: Some(line), ..Survey::default() }
 }
 
-fn by_solver(rules: &mut LinearRules<'_>, dynamics: Dynamics<'_>, meter: &Meter) -> Result<Survey, Stop> {
+fn by_solver(
+    rules: &mut LinearRules<'_>,
+    dynamics: Dynamics<'_>,
+    meter: &Meter,
+) -> Result<Survey, Stop> {
     let layout = dynamics.layout;
     let profiles = layout.everyone.polytope(layout, meter)?.rows(layout, &layout.everyone);
     let example = |rules: &mut LinearRules<'_>, parts: [Condition; 2]| {
         let conditions = &mut rules.algebra.conditions;
         let goal = conditions.all(parts);
-        Ok(find(conditions, &profiles, goal, meter)?.map(|point| layout.profile_at(&point, &layout.everyone)))
+        Ok(find(conditions, &profiles, goal, meter)?
+            .map(|point| layout.profile_at(&point, &layout.everyone)))
     };
-    let (mut survey, mut failing) = (Survey::default(), Vec::new());
+    let mut survey = Survey::default();
+    let mut failing = Vec::new();
     let mut reached = Condition::TRUE;
     for rule in 0..rules.rules.len() {
-        let (holds, fault) = (rules.rules[rule].holds, rules.rules[rule].fault);
+        let holds = rules.rules[rule].holds;
+        let fault = rules.rules[rule].fault;
         failing.extend(example(rules, [reached, fault])?);
         reached = rules.algebra.conditions.all([reached, !fault]);
         if example(rules, [reached, holds])?.is_some() {
             survey.live.push(rule);
-            survey.spread.push(rules.spread(rule)?);
-            let parts = [rules.algebra.conditions.all([reached, holds]), rules.misses(rule, meter)?];
+            survey.counted_successors.push(rules.counted_successors(rule)?);
+            let parts =
+                [rules.algebra.conditions.all([reached, holds]), rules.misses(rule, meter)?];
             failing.extend(example(rules, parts)?);
         }
         reached = rules.algebra.conditions.all([reached, !holds]);
     }
     failing.extend(example(rules, [reached, Condition::TRUE])?);
-    let flaw = |profile: Profile| (dynamics.outcome(&profile).expect_err("the solver found it failing"), Some(profile));
+    let flaw = |profile: Profile| {
+        (dynamics.outcome(&profile).expect_err("the solver found it failing"), Some(profile))
+    };
     Ok(Survey { flaws: failing.into_iter().map(flaw).collect(), ..survey })
 }
 
@@ -107,7 +123,11 @@ fn by_enumeration(dynamics: Dynamics<'_>, route: Route, meter: &Meter) -> Result
             Ok((rule, state)) => {
                 fired[rule] = true;
                 if let Some(at) = state.map(|state| state.index()) {
-                    reached = Some(reached.take().map_or(at..at + 1, |run| run.start.min(at)..run.end.max(at + 1)));
+                    reached = Some(
+                        reached
+                            .take()
+                            .map_or(at..at + 1, |run| run.start.min(at)..run.end.max(at + 1)),
+                    );
                 }
                 if let Some(weights) = &weights {
                     let known = pieces.len();
@@ -130,7 +150,12 @@ fn by_enumeration(dynamics: Dynamics<'_>, route: Route, meter: &Meter) -> Result
         Some(weights) if flaws.is_empty() => along(Line { weights, pieces }, dynamics),
         _ => {
             let live = (0..fired.len()).filter(|&rule| fired[rule]).collect();
-            Survey { live, spread: reached.into_iter().collect(), flaws, ..Survey::default() }
+            Survey {
+                live,
+                counted_successors: reached.into_iter().collect(),
+                flaws,
+                ..Survey::default()
+            }
         }
     })
 }
@@ -138,13 +163,15 @@ fn by_enumeration(dynamics: Dynamics<'_>, route: Route, meter: &Meter) -> Result
 /// Faults such as a division by a count show when all take one option, however many they are.
 fn flaw_at_a_corner(dynamics: Dynamics<'_>) -> Option<(FlawKind, Option<Profile>)> {
     let layout = dynamics.layout;
-    let mut corners = (0..layout.options().min(64)).map(|option| layout.everyone.favouring(layout, option));
+    let mut corners =
+        (0..layout.options().min(64)).map(|option| layout.everyone.favouring(layout, option));
     corners.find_map(|profile| dynamics.outcome(&profile).err().map(|flaw| (flaw, Some(profile))))
 }
 
 /// A few runs that cover all of `runs`.
 pub(super) fn cover(runs: Vec<Range<usize>>) -> smallvec::SmallVec<[Range<u32>; 2]> {
-    let states: Ranges = runs.into_iter().map(|run| (run.start as i64, run.end as i64 - 1)).collect();
+    let states: Ranges =
+        runs.into_iter().map(|run| (run.start as i64, run.end as i64 - 1)).collect();
     let groups = states.ranges().chunks(states.ranges().len().div_ceil(4).max(1));
     groups.map(|group| group[0].0 as u32..group[group.len() - 1].1 as u32 + 1).collect()
 }

@@ -83,7 +83,7 @@ pub(crate) struct CompiledRules {
 
 /// The values of one column's inputs that occur in a layout.
 struct Cases {
-    /// Case after case.
+    /// The values of the inputs in the first case, then in the second, and so on.
     inputs: Vec<i64>,
     of_class: Vec<u32>,
     /// For each case, the column's value in the present state; `None` for a fault.
@@ -103,7 +103,8 @@ pub(crate) struct Table {
 impl CompiledRules {
     /// Each rule must have a target. `None` if some part cannot be compiled.
     pub(crate) fn new(rules: &[Rule], machine: &mut Machine) -> Option<CompiledRules> {
-        let mut compiled = CompiledRules { rules: Vec::new(), columns: Vec::new(), count_code: Vec::new() };
+        let mut compiled =
+            CompiledRules { rules: Vec::new(), columns: Vec::new(), count_code: Vec::new() };
         for rule in rules {
             let guard = rule.guard.as_ref().map(|_| compiled.columns.len());
             let target = rule.target.as_ref()?;
@@ -113,14 +114,19 @@ impl CompiledRules {
             let indices = compiled.columns.len() - target.indices.len()..compiled.columns.len();
             compiled.rules.push(CompiledRule { guard, family: target.family, indices });
         }
-        let inputs: Vec<_> = compiled.columns.iter().flat_map(|column| &column.inputs).copied().collect();
+        let inputs: Vec<_> =
+            compiled.columns.iter().flat_map(|column| &column.inputs).copied().collect();
         compiled.count_code = machine.program.code(&inputs);
         Some(compiled)
     }
 
     /// How many different things the rules read of a profile.
     pub(crate) fn quantities(&self) -> usize {
-        self.columns.iter().flat_map(|column| &column.inputs).collect::<IndexSet<_, FxBuildHasher>>().len()
+        self.columns
+            .iter()
+            .flat_map(|column| &column.inputs)
+            .collect::<IndexSet<_, FxBuildHasher>>()
+            .len()
     }
 
     /// `None` if a counter has a fault, or there are more than `most_classes`.
@@ -134,7 +140,8 @@ impl CompiledRules {
         if layout.counters.iter().any(Result::is_err) {
             return Ok(None);
         }
-        let mut cases: Vec<_> = self.columns.iter().map(|_| IndexSet::<Vec<i64>, FxBuildHasher>::default()).collect();
+        let mut cases: Vec<_> =
+            self.columns.iter().map(|_| IndexSet::<Vec<i64>, FxBuildHasher>::default()).collect();
         let mut classes = IndexSet::<Vec<u32>, FxBuildHasher>::default();
         let mut class_of = FxHashMap::default();
         let mut inputs = Vec::new();
@@ -148,7 +155,8 @@ impl CompiledRules {
             let class = self.columns.iter().zip(&mut cases).map(|(column, cases)| {
                 inputs.clear();
                 inputs.extend(column.inputs.iter().map(|input| machine.registers[input.index()]));
-                cases.get_index_of(&inputs).unwrap_or_else(|| cases.insert_full(inputs.clone()).0) as u32
+                cases.get_index_of(&inputs).unwrap_or_else(|| cases.insert_full(inputs.clone()).0)
+                    as u32
             });
             class_of.insert(profile, classes.insert_full(class.collect()).0 as u32);
             if classes.len() > most_classes {
@@ -160,7 +168,12 @@ impl CompiledRules {
             inputs: cases.into_iter().flatten().collect(),
             of_class: classes.iter().map(|class| class[column]).collect(),
         });
-        let table = Table { cases: cases.collect(), classes: classes.len(), pending: Vec::new(), indices: Vec::new() };
+        let table = Table {
+            cases: cases.collect(),
+            classes: classes.len(),
+            pending: Vec::new(),
+            indices: Vec::new(),
+        };
         Ok(Some((table, ProfileClasses(class_of))))
     }
 }
@@ -172,7 +185,8 @@ impl Column {
         let mut code = program.code(&compiled.registers());
         code.retain(|instruction| program.reads(instruction.result) == Reads::BOTH);
         let read = code.iter().flat_map(Instruction::operands).chain(compiled.registers());
-        let mut inputs: Vec<_> = read.filter(|&register| program.reads(register) == Reads::COUNTS).collect();
+        let mut inputs: Vec<_> =
+            read.filter(|&register| program.reads(register) == Reads::COUNTS).collect();
         inputs.sort_unstable();
         inputs.dedup();
         Some(Column { compiled, inputs, code })
@@ -186,7 +200,8 @@ impl Column {
                 registers[register.index()] = input;
             }
             run(&self.code, registers);
-            *value = (registers[self.compiled.fails.index()] == 0).then(|| registers[self.compiled.value.index()]);
+            *value = (registers[self.compiled.fails.index()] == 0)
+                .then(|| registers[self.compiled.value.index()]);
         }
     }
 }
@@ -213,7 +228,11 @@ impl Table {
 
     /// The budget's price for listing one state, with the memory that it takes.
     pub(crate) fn cost(&self, rules: &CompiledRules) -> usize {
-        let code = rules.columns.iter().zip(&self.cases).map(|(column, cases)| column.code.len() * cases.values.len());
+        let code = rules
+            .columns
+            .iter()
+            .zip(&self.cases)
+            .map(|(column, cases)| column.code.len() * cases.values.len());
         (code.sum::<usize>() + self.classes * (16 + rules.columns.len())) / 4
     }
 
@@ -243,14 +262,21 @@ impl Table {
                 }
                 if !std::mem::replace(&mut has_fired, true) {
                     for index in rule.indices.clone() {
-                        rules.columns[index].evaluate(&mut self.cases[index], &mut machine.registers);
+                        rules.columns[index]
+                            .evaluate(&mut self.cases[index], &mut machine.registers);
                     }
                     self.indices.resize(rule.indices.len(), 0);
                 }
-                for (index, cases) in self.indices.iter_mut().zip(&self.cases[rule.indices.clone()]) {
+                for (index, cases) in self.indices.iter_mut().zip(&self.cases[rule.indices.clone()])
+                {
                     *index = cases.value(class)?;
                 }
-                visit(Exit { class: class as usize, rule: number, family: rule.family, indices: &self.indices })?;
+                visit(Exit {
+                    class: class as usize,
+                    rule: number,
+                    family: rule.family,
+                    indices: &self.indices,
+                })?;
             }
             self.pending.truncate(kept);
             if kept == 0 {

@@ -26,7 +26,7 @@ pub(crate) struct Template {
 pub(crate) struct LayoutTemplate {
     pub offers: Vec<Offer>,
     pub counters: Vec<Counter>,
-    /// It reads only this many of the first holes.
+    /// How many holes these read. They are the first holes of the template.
     pub holes: usize,
 }
 
@@ -39,8 +39,11 @@ pub(crate) fn split(family: &Family) -> (Template, Vec<Expr>) {
         condition: holes.cut_optional(&offer.condition),
     });
     let offers = offers.collect();
-    let counters: Vec<_> =
-        family.counters.iter().map(|it| Counter { action: it.action, of: holes.cut_optional(&it.of) }).collect();
+    let counters: Vec<_> = family
+        .counters
+        .iter()
+        .map(|it| Counter { action: it.action, of: holes.cut_optional(&it.of) })
+        .collect();
     let layout_template = LayoutTemplate { offers, counters, holes: holes.0.len() };
 
     let rules = family.rules.iter().map(|rule| Rule {

@@ -36,7 +36,11 @@ impl Compliers {
     }
 
     pub(crate) fn among(&self, side: &Coalition) -> Compliers {
-        Compliers::changing(self.agents.intersection(side), self.undecided.intersection(side), self.most)
+        Compliers::changing(
+            self.agents.intersection(side),
+            self.undecided.intersection(side),
+            self.most,
+        )
     }
 
     pub(crate) fn is_nobody(&self) -> bool {
@@ -64,7 +68,11 @@ impl Compliers {
             Some(if self.agents.contains(agent) { (bound, free) } else { (free, bound) })
         };
         let unchanged = Group::new(layout, side, bans, &self.agents, meter)?;
-        Ok(Undecided { unchanged, changes: bound.into_iter().filter_map(change).collect(), most: self.most })
+        Ok(Undecided {
+            unchanged,
+            changes: bound.into_iter().filter_map(change).collect(),
+            most: self.most,
+        })
     }
 
     /// Of two agents with the same options, a change matters more in the one that the bans leave
@@ -83,11 +91,14 @@ impl Compliers {
         meter.spend(4 * bound.len() * bound.len())?;
         bound.sort_by_key(|class| class.options.len());
         let when_free: Vec<_> = (bound.iter().map(|class| class.agents.ranges()[0].0))
-            .map(|agent| free.iter().find(|class| class.agents.contains(agent)).map(|class| &class.options))
+            .map(|agent| {
+                free.iter().find(|class| class.agents.contains(agent)).map(|class| &class.options)
+            })
             .collect();
         let changed = bound.iter().enumerate().flat_map(|(rank, class)| {
             let outranks = |&other: &usize| {
-                when_free[other] == when_free[rank] && bound[other].options.iter().all(|it| class.options.contains(it))
+                when_free[other] == when_free[rank]
+                    && bound[other].options.iter().all(|it| class.options.contains(it))
             };
             let ahead: i64 = (0..rank).filter(outranks).map(|other| bound[other].size).sum();
             class.agents.first((self.most - ahead).max(0)).ranges().to_vec()
@@ -108,24 +119,41 @@ mod tests {
 
     #[test]
     fn no_change_of_so_many_agents_goes_further() {
-        let (mut random, meter) = (fastrand::Rng::with_seed(6), Budget::default().meter());
-        let set = |mask: u32| (0..5).filter(|bit| mask >> bit & 1 == 1).map(|bit| (bit + 1, bit + 1)).collect();
+        let mut random = fastrand::Rng::with_seed(6);
+        let meter = Budget::default().meter();
+        let set = |mask: u32| {
+            (0..5).filter(|bit| mask >> bit & 1 == 1).map(|bit| (bit + 1, bit + 1)).collect()
+        };
         for _ in 0..1000 {
             let offered = [(); 5].map(|()| if random.bool() { 0b111 } else { random.u32(1..8) });
-            let legal = offered.map(|mask| Some(mask & random.u32(..8)).filter(|&it| it > 0).unwrap_or(mask));
+            let legal = offered
+                .map(|mask| Some(mask & random.u32(..8)).filter(|&it| it > 0).unwrap_or(mask));
             let profiles = |complying: &Coalition| {
-                let menu = |at: usize| if complying.contains(at as i64 + 1) { legal[at] } else { offered[at] };
+                let menu = |at: usize| {
+                    if complying.contains(at as i64 + 1) { legal[at] } else { offered[at] }
+                };
                 profiles_of_tuples(&[0, 1, 2, 3, 4].map(menu), 3)
             };
-            let (undecided, defect, most) = (random.u32(..32) | random.u32(..32), random.bool(), random.u32(..4));
-            let agents = if defect { random.u32(..32) | undecided } else { random.u32(..32) & !undecided };
+            let undecided = random.u32(..32) | random.u32(..32);
+            let defect = random.bool();
+            let most = random.u32(..4);
+            let agents =
+                if defect { random.u32(..32) | undecided } else { random.u32(..32) & !undecided };
             let game = game(&offered, 3);
             let bound = Compliers::changing(set(agents), set(undecided), most.into());
-            let bound =
-                profiles(&bound.in_state(&game.shape(StateId::new(0)).layout, &bans(&legal, 3), &meter).unwrap());
-            for change in (0..32u32).filter(|change| change & !undecided == 0 && change.count_ones() <= most) {
+            let bound = profiles(
+                &bound
+                    .in_state(&game.shape(StateId::new(0)).layout, &bans(&legal, 3), &meter)
+                    .unwrap(),
+            );
+            for change in
+                (0..32u32).filter(|change| change & !undecided == 0 && change.count_ones() <= most)
+            {
                 let real = profiles(&set(agents ^ change));
-                assert!(if defect { real.is_subset(&bound) } else { bound.is_subset(&real) }, "{offered:?}, {legal:?}");
+                assert!(
+                    if defect { real.is_subset(&bound) } else { bound.is_subset(&real) },
+                    "{offered:?}, {legal:?}"
+                );
             }
         }
     }

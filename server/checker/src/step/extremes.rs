@@ -19,7 +19,8 @@ pub(super) fn force(
     meter: &Meter,
 ) -> Result<Option<Option<Profile>>, Stop> {
     let Some(tests) = Tests::of(conditions, met, layout, meter)? else { return Ok(None) };
-    let (Some(ours), Some(theirs)) = (tests.profile(movers, BEST)?, tests.profile(others, WORST)?) else {
+    let (Some(ours), Some(theirs)) = (tests.profile(movers, BEST)?, tests.profile(others, WORST)?)
+    else {
         return Ok(None);
     };
     let values = tests.values([&ours, &theirs])?;
@@ -28,7 +29,8 @@ pub(super) fn force(
 
 /// Whether the movers win when, on each side, the `undecided` who matter most change whether they
 /// comply. Each test gets the agents who matter most to it, so no real choice of them goes further.
-/// This is where a heavy voter stands for every lighter one. `None` if the step is not of this kind.
+/// This is where a heavy voter stands for every lighter one. `None` if the step is not of this
+/// kind.
 pub(crate) fn bound(
     position: Position<'_>,
     sides: &[Undecided; 2],
@@ -39,8 +41,11 @@ pub(crate) fn bound(
         let Ok(mut rules) = LinearRules::new(dynamics, meter)? else { return Ok(None) };
         let met = solver::condition(&mut rules, goal, meter)?;
         let conditions = &rules.algebra.conditions;
-        let Some(tests) = Tests::of(conditions, met, dynamics.layout, meter)? else { return Ok(None) };
-        let profiles = [tests.profile(&sides[0].unchanged, BEST)?, tests.profile(&sides[1].unchanged, WORST)?];
+        let Some(tests) = Tests::of(conditions, met, dynamics.layout, meter)? else {
+            return Ok(None);
+        };
+        let profiles =
+            [tests.profile(&sides[0].unchanged, BEST)?, tests.profile(&sides[1].unchanged, WORST)?];
         let [Some(ours), Some(theirs)] = profiles else { return Ok(None) };
         let mut values = tests.values([&ours, &theirs])?;
         for (side, preference) in sides.iter().zip([BEST, WORST]) {
@@ -81,15 +86,18 @@ impl<'a> Tests<'a> {
                 _ if !seen.insert(condition) => {}
                 // A test that helps in one place and harms in another leaves no best action.
                 Node::AtLeastZero(form)
-                    if form.coefficients.len() > layout.variables() || seen.contains(&!condition) =>
+                    if form.coefficients.len() > layout.variables()
+                        || seen.contains(&!condition) =>
                 {
                     return Ok(None);
                 }
-                Node::AtLeastZero(form) if condition.is_negated() => forms.push((condition, form.clone().opposite())),
-                Node::AtLeastZero(form) => forms.push((condition, form.clone())),
-                Node::All(parts) => {
-                    pending.extend(parts.iter().map(|&part| if condition.is_negated() { !part } else { part }))
+                Node::AtLeastZero(form) if condition.is_negated() => {
+                    forms.push((condition, form.clone().opposite()))
                 }
+                Node::AtLeastZero(form) => forms.push((condition, form.clone())),
+                Node::All(parts) => pending.extend(
+                    parts.iter().map(|&part| if condition.is_negated() { !part } else { part }),
+                ),
             }
         }
         Ok(Some(Tests { forms, layout, meter }))
@@ -99,11 +107,15 @@ impl<'a> Tests<'a> {
     fn extreme(&self, class: &Class, preference: i128) -> Result<Option<usize>, Stop> {
         self.meter.spend(class.options.len() * self.forms.len())?;
         let is_as_good = |a: usize, b: usize| {
-            let gain = |form| self.layout.weight(form, class.role, a) - self.layout.weight(form, class.role, b);
+            let gain = |form| {
+                self.layout.weight(form, class.role, a) - self.layout.weight(form, class.role, b)
+            };
             self.forms.iter().all(|(_, form)| preference * gain(form) >= 0)
         };
         let options = class.options.iter().copied();
-        let candidate = options.clone().reduce(|best, option| if is_as_good(best, option) { best } else { option });
+        let candidate = options
+            .clone()
+            .reduce(|best, option| if is_as_good(best, option) { best } else { option });
         Ok(candidate.filter(|&best| options.clone().all(|option| is_as_good(best, option))))
     }
 
@@ -119,11 +131,17 @@ impl<'a> Tests<'a> {
     /// The value of each test when both profiles are played.
     fn values(&self, [ours, theirs]: [&Profile; 2]) -> Result<Vec<i128>, Stop> {
         let variables = self.layout.roles.iter().flat_map(|role| role.options.clone().skip(1));
-        let point: Vec<_> = variables.map(|option| i128::from(ours[option] + theirs[option])).collect();
+        let point: Vec<_> =
+            variables.map(|option| i128::from(ours[option] + theirs[option])).collect();
         self.forms.iter().map(|(_, form)| form.at(&point)).collect()
     }
 
-    fn add_changes(&self, side: &Undecided, preference: i128, values: &mut [i128]) -> Result<Option<()>, Stop> {
+    fn add_changes(
+        &self,
+        side: &Undecided,
+        preference: i128,
+        values: &mut [i128],
+    ) -> Result<Option<()>, Stop> {
         let mut swaps = Vec::new();
         for (before, after) in &side.changes {
             let options = self.extreme(before, preference)?.zip(self.extreme(after, preference)?);
@@ -132,9 +150,9 @@ impl<'a> Tests<'a> {
         }
         for ((_, form), value) in self.forms.iter().zip(values) {
             let weight = |class: &Class, option| self.layout.weight(form, class.role, option);
-            let gains = swaps
-                .iter()
-                .map(|&(class, (before, after))| (weight(class, after) - weight(class, before), class.size));
+            let gains = swaps.iter().map(|&(class, (before, after))| {
+                (weight(class, after) - weight(class, before), class.size)
+            });
             let mut gains: Vec<_> = gains.collect();
             gains.sort_unstable_by_key(|(gain, _)| std::cmp::Reverse(gain.abs()));
             let mut left = side.most;
@@ -147,8 +165,18 @@ impl<'a> Tests<'a> {
         Ok(Some(()))
     }
 
-    fn are_met(&self, conditions: &Conditions, met: Condition, values: &[i128], meter: &Meter) -> Result<bool, Stop> {
-        let tests = self.forms.iter().zip(values).map(|(&(test, _), &value)| if value >= 0 { test } else { !test });
+    fn are_met(
+        &self,
+        conditions: &Conditions,
+        met: Condition,
+        values: &[i128],
+        meter: &Meter,
+    ) -> Result<bool, Stop> {
+        let tests = self
+            .forms
+            .iter()
+            .zip(values)
+            .map(|(&(test, _), &value)| if value >= 0 { test } else { !test });
         holds_given(conditions, met, tests, meter)
     }
 }

@@ -16,10 +16,17 @@ pub(crate) struct Window {
 }
 
 /// The shape's line, if it has one and each side can add every value between two.
-pub(crate) fn applies<'a>(shape: &'a Shape, movers: &Group, others: &Group) -> Option<(&'a Line, Window)> {
+pub(crate) fn applies<'a>(
+    shape: &'a Shape,
+    movers: &Group,
+    others: &Group,
+) -> Option<(&'a Line, Window)> {
     let line = shape.line.as_ref()?;
-    let window =
-        Window { ours: movers.interval(&line.weights)?, theirs: others.interval(&line.weights)?, is_from_top: false };
+    let window = Window {
+        ours: movers.interval(&line.weights)?,
+        theirs: others.interval(&line.weights)?,
+        is_from_top: false,
+    };
     Some((line, window))
 }
 
@@ -39,8 +46,13 @@ impl Stretch {
 
 pub(crate) trait Scan {
     /// The place in the stretch of the first state whose membership is `wanted`.
-    fn find(&mut self, states: &StateSet, stretch: Stretch, wanted: bool, meter: &Meter)
-    -> Result<Option<usize>, Stop>;
+    fn find(
+        &mut self,
+        states: &StateSet,
+        stretch: Stretch,
+        wanted: bool,
+        meter: &Meter,
+    ) -> Result<Option<usize>, Stop>;
 }
 
 /// Looks at the states one after another, or a word of them at a time.
@@ -60,7 +72,11 @@ impl Scan for PlainScan {
         let (found, states_per_step) = match stride {
             1 => (states.first_in(first..first + len, wanted).map(place_of), 256),
             -1 => (states.last_in(first + 1 - len..first + 1, wanted).map(place_of), 256),
-            _ => ((0..len).find(|&place| states.contains(StateId::new(stretch.state(place))) == wanted), 2),
+            _ => (
+                (0..len)
+                    .find(|&place| states.contains(StateId::new(stretch.state(place))) == wanted),
+                2,
+            ),
         };
         meter.spend(found.unwrap_or(len) / states_per_step)?;
         Ok(found)
@@ -87,7 +103,9 @@ pub(crate) fn force(
         if direction * (last - miss) <= 0 {
             return Ok(None);
         }
-        let Some(next) = first(line, (miss + direction, last), goal, true, scan, meter)? else { return Ok(None) };
+        let Some(next) = first(line, (miss + direction, last), goal, true, scan, meter)? else {
+            return Ok(None);
+        };
         near = next;
     }
     Ok(Some(near - offset))
@@ -102,10 +120,12 @@ fn first(
     scan: &mut impl Scan,
     meter: &Meter,
 ) -> Result<Option<i64>, Stop> {
-    let (low, high) = (from.min(to), from.max(to));
+    let low = from.min(to);
+    let high = from.max(to);
     let direction = if from <= to { 1 } else { -1 };
     let start = line.pieces.partition_point(|piece| piece.high < low);
-    let pieces = &line.pieces[start..start + line.pieces[start..].partition_point(|piece| piece.low <= high)];
+    let pieces = &line.pieces
+        [start..start + line.pieces[start..].partition_point(|piece| piece.low <= high)];
     for place in 0..pieces.len() {
         meter.spend(2)?;
         let piece: &Piece = &pieces[if direction == 1 { place } else { pieces.len() - 1 - place }];
@@ -113,10 +133,16 @@ fn first(
         let found = match goal.aims[piece.rule as usize] {
             Aim::Decided(is_met) => (is_met == met).then_some(0),
             Aim::Membership(states, inside) => {
-                let len =
-                    if piece.stride == 0 { 1 } else { to.clamp(piece.low, piece.high).abs_diff(entry) as usize + 1 };
-                let stretch =
-                    Stretch { first: piece.state_at(entry), stride: piece.stride as isize * direction as isize, len };
+                let len = if piece.stride == 0 {
+                    1
+                } else {
+                    to.clamp(piece.low, piece.high).abs_diff(entry) as usize + 1
+                };
+                let stretch = Stretch {
+                    first: piece.state_at(entry),
+                    stride: piece.stride as isize * direction as isize,
+                    len,
+                };
                 scan.find(states, stretch, inside == met, meter)?
             }
         };

@@ -19,7 +19,9 @@ impl Move {
         let mut playing = Playing::new();
         for (class, shares) in group.classes.iter().zip(flow(group, profile)) {
             let role = &layout.roles[class.role];
-            let action_for = |option| class.actions.iter().copied().find(|&action| role.option(Some(action)) == option);
+            let action_for = |option| {
+                class.actions.iter().copied().find(|&action| role.option(Some(action)) == option)
+            };
             let by_action: BTreeMap<_, _> =
                 shares.into_iter().map(|(option, count)| (action_for(option), count)).collect();
             let mut left = class.agents.clone();
@@ -34,11 +36,13 @@ impl Move {
 
     /// For each of the group's first few actions, the move in which all who can play it do.
     pub(crate) fn unanimous(group: &Group) -> impl Iterator<Item = Move> {
-        let actions: BTreeSet<_> = group.classes.iter().flat_map(|class| &class.actions).copied().collect();
+        let actions: BTreeSet<_> =
+            group.classes.iter().flat_map(|class| &class.actions).copied().collect();
         actions.into_iter().take(UNANIMOUS_MOVES).map(|action| {
             let mut playing = Playing::new();
             for class in &group.classes {
-                let played = class.actions.iter().find(|&&it| it == action).or(class.actions.first());
+                let played =
+                    class.actions.iter().find(|&&it| it == action).or(class.actions.first());
                 playing.entry(played.copied()).or_default().extend(class.agents.ranges());
             }
             Move::collected(playing)
@@ -46,7 +50,9 @@ impl Move {
     }
 
     fn collected(playing: Playing) -> Move {
-        Move::sorted(playing.into_iter().map(|(action, ranges)| (action, ranges.into_iter().collect())))
+        Move::sorted(
+            playing.into_iter().map(|(action, ranges)| (action, ranges.into_iter().collect())),
+        )
     }
 
     fn sorted(parts: impl Iterator<Item = (Option<ActionId>, Coalition)>) -> Move {
@@ -65,7 +71,12 @@ impl Move {
         let mut group = Group::nobody(layout);
         for (action, agents) in &self.0 {
             for cell in &layout.cells {
-                group.add(layout, cell.agents.intersection(agents), cell.role, action.iter().copied().collect());
+                group.add(
+                    layout,
+                    cell.agents.intersection(agents),
+                    cell.role,
+                    action.iter().copied().collect(),
+                );
             }
         }
         group
@@ -91,9 +102,12 @@ fn flow(group: &Group, profile: &[i64]) -> Vec<BTreeMap<usize, i64>> {
                 .fold(left.min(room[end]), i64::min);
             for (to, class, from) in path {
                 *shares[class].entry(to).or_default() += amount;
-                from.iter().for_each(|from| *shares[class].entry(*from).or_default() -= amount);
+                if let Some(from) = from {
+                    *shares[class].entry(from).or_default() -= amount;
+                }
             }
-            (left, room[end]) = (left - amount, room[end] - amount);
+            left -= amount;
+            room[end] -= amount;
         }
     }
     shares
@@ -116,10 +130,13 @@ fn path_to_room(
             }
             reached.insert(option, (option, class, from));
             if room[option] > 0 {
-                return std::iter::successors(Some(reached[&option]), |(_, _, from)| from.map(|from| reached[&from]))
-                    .collect();
+                return std::iter::successors(Some(reached[&option]), |(_, _, from)| {
+                    from.map(|from| reached[&from])
+                })
+                .collect();
             }
-            let holders = (0..shares.len()).filter(|&other| shares[other].get(&option).is_some_and(|&share| share > 0));
+            let holders = (0..shares.len())
+                .filter(|&other| shares[other].get(&option).is_some_and(|&share| share > 0));
             pending.extend(holders.map(|other| (other, Some(option))));
         }
     }

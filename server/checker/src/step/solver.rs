@@ -16,15 +16,22 @@ pub(super) fn force(
 ) -> Result<Option<Profile>, Stop> {
     let mut rules = LinearRules::new(dynamics, meter)?.map_err(|_| Stop::Overflow)?;
     let met = condition(&mut rules, goal, meter)?;
-    let (layout, conditions) = (dynamics.layout, &mut rules.algebra.conditions);
-    if tries_extremes && let Some(found) = extremes::force(conditions, met, layout, [movers, others], meter)? {
+    let layout = dynamics.layout;
+    let conditions = &mut rules.algebra.conditions;
+    if tries_extremes
+        && let Some(found) = extremes::force(conditions, met, layout, [movers, others], meter)?
+    {
         return Ok(found);
     }
 
     // The rules read the first variables, which are everyone's profile. The movers' own comes next.
     let own = layout.variables()..2 * layout.variables();
-    let moves: Vec<_> =
-        movers.polytope(layout, meter)?.rows(layout, movers).iter().map(|row| row.moved(own.start)).collect();
+    let moves: Vec<_> = movers
+        .polytope(layout, meter)?
+        .rows(layout, movers)
+        .iter()
+        .map(|row| row.moved(own.start))
+        .collect();
     let replies = others.polytope(layout, meter)?.rows(layout, others);
     let less_own = |row: &Form| row.combine(1, &Form { constant: 0, ..row.moved(own.start) }, -1);
     let linked = replies.iter().map(less_own).collect::<Result<Vec<_>, _>>()?;
@@ -36,7 +43,9 @@ pub(super) fn force(
             let played = &guess[own.clone()];
             let after_guess = |row: &Form| row.clone().shifted(row.constant - row.at(played)?);
             let rows = replies.iter().map(after_guess).collect::<Result<Vec<_>, _>>()?;
-            let Some(mut refutation) = find(conditions, &rows, !met, meter)? else { return Ok(None) };
+            let Some(mut refutation) = find(conditions, &rows, !met, meter)? else {
+                return Ok(None);
+            };
             refutation[own.clone()].copy_from_slice(played);
             project(conditions, &linked, !met, refutation, own.clone(), meter).map(Some)
         })?
@@ -45,7 +54,11 @@ pub(super) fn force(
 }
 
 /// That the first rule whose guard holds meets the goal.
-pub(super) fn condition(rules: &mut LinearRules<'_>, goal: &Goal<'_>, meter: &Meter) -> Result<Condition, Stop> {
+pub(super) fn condition(
+    rules: &mut LinearRules<'_>,
+    goal: &Goal<'_>,
+    meter: &Meter,
+) -> Result<Condition, Stop> {
     (0..rules.rules.len()).try_rfold(Condition::FALSE, |later, rule| {
         let met = match goal.aims[rule] {
             Aim::Decided(is_met) => Condition::of(is_met),

@@ -27,18 +27,24 @@ pub(crate) fn transitions(
 ) -> Result<Vec<Transition>, Stop> {
     let shape = position.shape;
     let mut targets = vec![Vec::new(); shape.template.rules.len()];
-    if let Some((line, values)) = shape.line.as_ref().and_then(|line| Some((line, group.interval(&line.weights)?))) {
+    if let Some((line, values)) =
+        shape.line.as_ref().and_then(|line| Some((line, group.interval(&line.weights)?)))
+    {
         along_line(position, line, values, &mut targets, meter)?;
     } else {
         targets = position.with_dynamics(|dynamics| {
             let cost = group.profile_count(dynamics.layout) * dynamics.template.cost as f64;
-            let solve = position.is_linear().then_some(|| by_solver(position, dynamics, group, limit, meter));
+            let solve = position
+                .is_linear()
+                .then_some(|| by_solver(position, dynamics, group, limit, meter));
             let enumerate = || by_enumeration(position, dynamics, group, limit, meter);
             solve_or_enumerate(position.route, cost..cost, meter, solve, enumerate)
         })?;
     }
     let fired = targets.into_iter().enumerate().filter(|(_, targets)| !targets.is_empty());
-    Ok(fired.map(|(rule, targets)| Transition { rule, targets: targets.into_iter().collect() }).collect())
+    Ok(fired
+        .map(|(rule, targets)| Transition { rule, targets: targets.into_iter().collect() })
+        .collect())
 }
 
 /// For each rule, runs of the states that it leads to.
@@ -60,7 +66,9 @@ fn along_line(
         let known = targets[rule].len();
         let states = piece.states(piece.low.max(from), piece.high.min(to));
         match piece.stride.unsigned_abs() as usize {
-            _ if !position.shape.is_counted(rule) => targets[rule].push(alone(position.fixed_successor(rule))),
+            _ if !position.shape.is_counted(rule) => {
+                targets[rule].push(alone(position.fixed_successor(rule)))
+            }
             0 | 1 => targets[rule].push((states.start as i64, states.end as i64 - 1)),
             stride => targets[rule].extend(states.step_by(stride).map(StateId::new).map(alone)),
         }
@@ -81,13 +89,17 @@ fn by_solver(
     let mut targets = vec![Vec::new(); dynamics.template.rules.len()];
     rules.for_each_exit(&profiles, meter, &mut |rule, indices| {
         let successor = match &dynamics.template.rules[rule].target {
-            Some(target) => {
-                position.space.find_whole(target.family, indices.iter().map(|&index| index.try_into().ok()))
-            }
+            Some(target) => position
+                .space
+                .find_whole(target.family, indices.iter().map(|&index| index.try_into().ok())),
             None => Some(position.fixed_successor(rule)),
         };
         targets[rule].push(alone(successor.ok_or(Stop::Overflow)?));
-        Ok(if targets[rule].len() > limit { ControlFlow::Break(()) } else { ControlFlow::Continue(()) })
+        Ok(if targets[rule].len() > limit {
+            ControlFlow::Break(())
+        } else {
+            ControlFlow::Continue(())
+        })
     })?;
     Ok(targets)
 }
@@ -101,15 +113,23 @@ fn by_enumeration(
 ) -> Result<Targets, Stop> {
     let mut targets = vec![Vec::new(); dynamics.template.rules.len()];
     let mut seen = FxHashSet::default();
-    let _ = group.polytope(dynamics.layout, meter)?.for_each(dynamics.layout, meter, &mut |profile| {
-        meter.spend(dynamics.template.cost)?;
-        let (rule, counted) = dynamics.validated_outcome(profile)?;
-        let successor = counted.unwrap_or_else(|| position.fixed_successor(rule));
-        if seen.insert((rule, successor)) {
-            targets[rule].push(alone(successor));
-        }
-        Ok(if targets[rule].len() > limit { ControlFlow::Break(()) } else { ControlFlow::Continue(()) })
-    })?;
+    let _ = group.polytope(dynamics.layout, meter)?.for_each(
+        dynamics.layout,
+        meter,
+        &mut |profile| {
+            meter.spend(dynamics.template.cost)?;
+            let (rule, counted) = dynamics.validated_outcome(profile)?;
+            let successor = counted.unwrap_or_else(|| position.fixed_successor(rule));
+            if seen.insert((rule, successor)) {
+                targets[rule].push(alone(successor));
+            }
+            Ok(if targets[rule].len() > limit {
+                ControlFlow::Break(())
+            } else {
+                ControlFlow::Continue(())
+            })
+        },
+    )?;
     Ok(targets)
 }
 

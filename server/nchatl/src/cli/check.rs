@@ -4,7 +4,8 @@ use std::io::{self, Write};
 use std::path::PathBuf;
 
 use nchatl_analysis::{
-    Analysis, Cancel, CheckReport, Code, Diagnostic, Memory, Progress, Severity, Spec, StateSet, Verdict,
+    Analysis, Cancel, CheckReport, Code, Diagnostic, Memory, Progress, Severity, Spec, StateSet,
+    Verdict,
 };
 use serde::{Serialize, Serializer};
 use serde_json::{Value, json};
@@ -13,25 +14,39 @@ use super::input::{self, Input};
 use super::progress::with_bar;
 use super::{Console, Status, Tuning, report};
 
-pub(super) fn run(files: &[PathBuf], as_json: bool, tuning: &Tuning, console: &mut Console) -> io::Result<()> {
+pub(super) fn run(
+    files: &[PathBuf],
+    as_json: bool,
+    tuning: &Tuning,
+    console: &mut Console,
+) -> io::Result<()> {
     let parse = |input: Input| (Spec::new(input.text.clone(), &tuning.overrides), input);
     let files: Vec<_> = files.iter().map(|path| input::read(path).map(parse)).collect();
-    if let Some(message) =
-        input::unknown_override(&files.iter().flatten().map(|(spec, _)| spec).collect::<Vec<_>>(), &tuning.overrides)
-    {
+    if let Some(message) = input::unknown_override(
+        &files.iter().flatten().map(|(spec, _)| spec).collect::<Vec<_>>(),
+        &tuning.overrides,
+    ) {
         console.fail(&message);
         return Ok(());
     }
     for file in files {
         match file {
-            Ok((spec, input)) => check(&input, &Analysis::new(spec, tuning.settings()), as_json, console)?,
+            Ok((spec, input)) => {
+                check(&input, &Analysis::new(spec, tuning.settings()), as_json, console)?
+            }
             Err(unreadable) => {
                 report::unreadable(&unreadable);
                 console.note(Status::Error);
                 let place = unreadable.place.unwrap_or((1, 1));
-                let diagnostics = vec![diagnostic_json(Severity::Error, unreadable.code, &unreadable.message, place)];
+                let diagnostics = vec![diagnostic_json(
+                    Severity::Error,
+                    unreadable.code,
+                    &unreadable.message,
+                    place,
+                )];
                 if as_json {
-                    FileJson { path: &unreadable.name, diagnostics, checks: Vec::new() }.write(console)?;
+                    FileJson { path: &unreadable.name, diagnostics, checks: Vec::new() }
+                        .write(console)?;
                 }
             }
         }
@@ -40,7 +55,12 @@ pub(super) fn run(files: &[PathBuf], as_json: bool, tuning: &Tuning, console: &m
     Ok(())
 }
 
-fn check(input: &Input, analysis: &Analysis, as_json: bool, console: &mut Console) -> io::Result<()> {
+fn check(
+    input: &Input,
+    analysis: &Analysis,
+    as_json: bool,
+    console: &mut Console,
+) -> io::Result<()> {
     with_bar(&format!("{}: building the game", input.name), |bar| {
         analysis.run(&mut Memory::default(), &Cancel::default(), &|Progress { done, total }| {
             bar.set_length(total as u64);
@@ -48,18 +68,32 @@ fn check(input: &Input, analysis: &Analysis, as_json: bool, console: &mut Consol
             bar.set_message(format!("{}: {done} of {total} checks", input.name));
         })
     });
-    let (diagnostics, checks) = (analysis.diagnostics(), analysis.checks());
+    let diagnostics = analysis.diagnostics();
+    let checks = analysis.checks();
     let errors = diagnostics.iter().filter(|it| it.code.severity() == Severity::Error);
     errors.for_each(|error| {
-        console.note(if error.code == Code::AssertionFailed { Status::Failed } else { Status::Error })
+        console.note(if error.code == Code::AssertionFailed {
+            Status::Failed
+        } else {
+            Status::Error
+        })
     });
     if as_json {
         let diagnostic = |it: &Diagnostic| {
-            diagnostic_json(it.code.severity(), it.code.as_str(), &it.message, input.place(it.span.start()))
+            diagnostic_json(
+                it.code.severity(),
+                it.code.as_str(),
+                &it.message,
+                input.place(it.span.start()),
+            )
         };
         let checks = checks.iter().map(|check| CheckJson::new(input, analysis, check)).collect();
-        return FileJson { path: &input.name, diagnostics: diagnostics.iter().map(diagnostic).collect(), checks }
-            .write(console);
+        return FileJson {
+            path: &input.name,
+            diagnostics: diagnostics.iter().map(diagnostic).collect(),
+            checks,
+        }
+        .write(console);
     }
     report::diagnostics(input, &diagnostics);
     // Silence would pass for success, also when the file is empty by accident.
@@ -68,11 +102,22 @@ fn check(input: &Input, analysis: &Analysis, as_json: bool, console: &mut Consol
     }
     checks.iter().try_for_each(|check| {
         let name = check.name.as_ref().map(|name| format!("{name}: ")).unwrap_or_default();
-        writeln!(console.out, "{}:{}: {name}{}", input.name, input.place(check.span.start()).0, check.title)
+        writeln!(
+            console.out,
+            "{}:{}: {name}{}",
+            input.name,
+            input.place(check.span.start()).0,
+            check.title
+        )
     })
 }
 
-fn diagnostic_json(severity: Severity, code: &str, message: &str, (line, column): (usize, usize)) -> Value {
+fn diagnostic_json(
+    severity: Severity,
+    code: &str,
+    message: &str,
+    (line, column): (usize, usize),
+) -> Value {
     let severity = if severity == Severity::Error { "error" } else { "warning" };
     json!({ "severity": severity, "code": code, "message": message, "line": line, "column": column })
 }

@@ -41,9 +41,11 @@ pub(super) fn read(path: &Path) -> Result<Input, Unreadable> {
             None,
         ),
         io::ErrorKind::NotFound => unreadable("io", "no such file".to_owned(), None),
-        _ if path.is_dir() => {
-            unreadable("io", "this is a directory (a folder); name the .nchatl files in it".to_owned(), None)
-        }
+        _ if path.is_dir() => unreadable(
+            "io",
+            "this is a directory (a folder); name the .nchatl files in it".to_owned(),
+            None,
+        ),
         _ => unreadable("io", format!("cannot read it: {error}"), None),
     })?;
     let (text, encoding) = decode(bytes).map_err(|error| {
@@ -62,7 +64,9 @@ fn read_bytes(path: &Path) -> io::Result<Vec<u8>> {
         (Box::new(file), size)
     };
     let mut bytes = Vec::new();
-    if size > MAX_BYTES as u64 || source.take(MAX_BYTES as u64 + 1).read_to_end(&mut bytes)? > MAX_BYTES {
+    if size > MAX_BYTES as u64
+        || source.take(MAX_BYTES as u64 + 1).read_to_end(&mut bytes)? > MAX_BYTES
+    {
         return Err(io::ErrorKind::FileTooLarge.into());
     }
     Ok(bytes)
@@ -90,8 +94,13 @@ impl Input {
 /// Says what is wrong if an override names a constant of none of the specs.
 pub(super) fn unknown_override(specs: &[&Spec], overrides: &[Override]) -> Option<String> {
     overrides.iter().filter(|_| !specs.is_empty()).find_map(|Override { name, .. }| {
-        let similar: Vec<_> = specs.iter().map(|spec| spec.has_constant(name).err()).collect::<Option<_>>()?;
-        let advice = similar.into_iter().flatten().next().map(|meant| format!("; did you mean `{meant}`?"));
-        Some(format!("--set {name}: there is no `const` called `{name}`{}", advice.unwrap_or_default()))
+        let similar: Vec<_> =
+            specs.iter().map(|spec| spec.has_constant(name).err()).collect::<Option<_>>()?;
+        let advice =
+            similar.into_iter().flatten().next().map(|meant| format!("; did you mean `{meant}`?"));
+        Some(format!(
+            "--set {name}: there is no `const` called `{name}`{}",
+            advice.unwrap_or_default()
+        ))
     })
 }

@@ -17,7 +17,8 @@ pub(super) fn with_bar<T>(message: &str, work: impl FnOnce(&ProgressBar) -> T) -
     }
     bar.set_length(1);
     bar.set_style(
-        ProgressStyle::with_template("{spinner} {bar:24} {elapsed:>3} {wide_msg}").expect("the template is valid"),
+        ProgressStyle::with_template("{spinner} {bar:24} {elapsed:>3} {wide_msg}")
+            .expect("the template is valid"),
     );
     let (running, stopped) = channel::<()>();
     std::thread::scope(|scope| {

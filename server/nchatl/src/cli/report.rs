@@ -10,7 +10,8 @@ use super::input::{Input, Unreadable};
 fn print(group: Group<'_>, trailer: &str) {
     let is_plain = std::env::var_os("NO_COLOR").is_some_and(|it| !it.is_empty())
         || std::env::var_os("TERM").is_some_and(|it| it == "dumb");
-    let renderer = if stderr().is_terminal() && !is_plain { Renderer::styled() } else { Renderer::plain() };
+    let renderer =
+        if stderr().is_terminal() && !is_plain { Renderer::styled() } else { Renderer::plain() };
     // With standard error gone there is nobody left to tell.
     drop(stderr().write_all(format!("{}{trailer}", renderer.render(&[group])).as_bytes()));
 }
@@ -28,9 +29,16 @@ pub(super) fn unreadable(Unreadable { name, message, place, .. }: &Unreadable) {
     error(&format!("{name}{place}: {message}"));
 }
 
-pub(super) fn diagnostics<'a>(input: &Input, diagnostics: impl IntoIterator<Item = &'a Diagnostic>) {
+pub(super) fn diagnostics<'a>(
+    input: &Input,
+    diagnostics: impl IntoIterator<Item = &'a Diagnostic>,
+) {
     for diagnostic in diagnostics {
-        let level = if diagnostic.code.severity() == Severity::Error { Level::ERROR } else { Level::WARNING };
+        let level = if diagnostic.code.severity() == Severity::Error {
+            Level::ERROR
+        } else {
+            Level::WARNING
+        };
         let title = level.primary_title(&diagnostic.message).id(diagnostic.code.as_str());
         let related = diagnostic
             .related
@@ -54,7 +62,8 @@ fn snippet<'a>(
 ) -> Snippet<'a, Annotation<'a>> {
     let (number, _) = input.place(span.start());
     let line = input.line(number).unwrap_or(span);
-    let [start, end] = [span.start(), span.end()].map(|offset| offset.min(line.end()) - line.start());
+    let [start, end] =
+        [span.start(), span.end()].map(|offset| offset.min(line.end()) - line.start());
     Snippet::source(&input.text[line.range()])
         .line_start(number)
         .path(&input.name)

@@ -13,9 +13,19 @@ use super::progress::with_bar;
 use super::{CheckArguments, Console, Status, Tuning, report};
 use crate::json;
 
-pub(super) fn explain(arguments: &CheckArguments, at: Option<&str>, console: &mut Console) -> io::Result<()> {
+pub(super) fn explain(
+    arguments: &CheckArguments,
+    at: Option<&str>,
+    console: &mut Console,
+) -> io::Result<()> {
     let answer = ask(&arguments.file, &arguments.tuning, console, |input, analysis, _| {
-        why::explain(analysis, find(input, analysis, &arguments.check)?, at, arguments.json, &Cancel::default())
+        why::explain(
+            analysis,
+            find(input, analysis, &arguments.check)?,
+            at,
+            arguments.json,
+            &Cancel::default(),
+        )
     });
     let Some((input, explanation)) = answer else { return Ok(()) };
     print(
@@ -33,11 +43,20 @@ pub(super) fn comply(arguments: &CheckArguments, console: &mut Console) -> io::R
             bar.set_position((1000.0 * spent) as u64);
             bar.set_message(bounds());
         };
-        why::comply_reporting(analysis, find(input, analysis, &arguments.check)?, &Cancel::default(), &progress)
+        why::comply_reporting(
+            analysis,
+            find(input, analysis, &arguments.check)?,
+            &Cancel::default(),
+            &progress,
+        )
     });
     let Some((input, report)) = answer else { return Ok(()) };
     console.note(if report.is_exact { Status::Fine } else { Status::Error });
-    print(arguments.json.then(|| json::compliance(&report, |span| line_of(&input, span))), &report.lines, console)
+    print(
+        arguments.json.then(|| json::compliance(&report, |span| line_of(&input, span))),
+        &report.lines,
+        console,
+    )
 }
 
 pub(super) fn graph(
@@ -50,7 +69,13 @@ pub(super) fn graph(
 ) -> io::Result<()> {
     let answer = ask(file, tuning, console, |input, analysis, _| {
         let offset = check.map(|check| find(input, analysis, check)).transpose()?;
-        why::picture(analysis, (offset, true), at, if folds { View::Folded } else { View::Fitting }, &Cancel::default())
+        why::picture(
+            analysis,
+            (offset, true),
+            at,
+            if folds { View::Folded } else { View::Fitting },
+            &Cancel::default(),
+        )
     });
     answer.map_or(Ok(()), |(_, picture)| console.out.write_all(picture.dot.as_bytes()))
 }
@@ -62,7 +87,10 @@ fn ask<T>(
     console: &mut Console,
     question: impl FnOnce(&Input, &Analysis, &ProgressBar) -> Result<T, String>,
 ) -> Option<(Input, T)> {
-    let input = input::read(file).inspect_err(report::unreadable).inspect_err(|_| console.note(Status::Error)).ok()?;
+    let input = input::read(file)
+        .inspect_err(report::unreadable)
+        .inspect_err(|_| console.note(Status::Error))
+        .ok()?;
     let spec = Spec::new(input.text.clone(), &tuning.overrides);
     if let Some(message) = input::unknown_override(&[&spec], &tuning.overrides) {
         console.fail(&message);
@@ -74,7 +102,10 @@ fn ask<T>(
         question(&input, &analysis, bar)
     });
     let answer = answer.inspect_err(|reason| {
-        report::diagnostics(&input, analysis.diagnostics().iter().filter(|it| it.code.severity() == Severity::Error));
+        report::diagnostics(
+            &input,
+            analysis.diagnostics().iter().filter(|it| it.code.severity() == Severity::Error),
+        );
         console.fail(&format!("{}: {reason}", input.name));
     });
     Some((input, answer.ok()?))
@@ -85,7 +116,8 @@ fn find(input: &Input, analysis: &Analysis, check: &str) -> Result<usize, String
     let Ok(number) = check.parse() else { return analysis.spec().find_check(check) };
     let line = input.line(number);
     let on_line = |span: Span| line.is_some_and(|line| span.overlaps(line));
-    let mut found: Vec<_> = analysis.checks().into_iter().filter(|check| on_line(check.span)).collect();
+    let mut found: Vec<_> =
+        analysis.checks().into_iter().filter(|check| on_line(check.span)).collect();
     if found.iter().any(|check| on_line(check.keyword)) {
         found.retain(|check| on_line(check.keyword));
     }
@@ -103,6 +135,8 @@ fn line_of(input: &Input, span: Span) -> (&'static str, Value) {
 fn print(json: Option<Value>, lines: &[Line], console: &mut Console) -> io::Result<()> {
     match json {
         Some(json) => writeln!(console.out, "{json}"),
-        None => lines.iter().try_for_each(|line| writeln!(console.out, "{}{}", "  ".repeat(line.depth), line.text)),
+        None => lines
+            .iter()
+            .try_for_each(|line| writeln!(console.out, "{}{}", "  ".repeat(line.depth), line.text)),
     }
 }

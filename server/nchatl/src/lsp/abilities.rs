@@ -35,8 +35,9 @@ impl Abilities {
         let completion = &document["completion"];
         let symbols = &document["documentSymbol"];
         let encodings = client["general"]["positionEncodings"].as_array().into_iter().flatten();
-        let mut units =
-            encodings.filter_map(|offered| Unit::ALL.into_iter().find(|unit| offered == unit.kind().as_str()));
+        let mut units = encodings.filter_map(|offered| {
+            Unit::ALL.into_iter().find(|unit| offered == unit.kind().as_str())
+        });
         Abilities {
             unit: units.next().unwrap_or_default(),
             refreshes_lenses: workspace["codeLens"]["refreshSupport"] == true,
@@ -51,7 +52,8 @@ impl Abilities {
             takes_action_literals: document["codeAction"]["codeActionLiteralSupport"].is_object(),
             applies_edits: workspace["applyEdit"] == true,
             takes_any_symbol_kind: symbols["symbolKind"]["valueSet"].is_array(),
-            takes_any_workspace_symbol_kind: workspace["symbol"]["symbolKind"]["valueSet"].is_array(),
+            takes_any_workspace_symbol_kind: workspace["symbol"]["symbolKind"]["valueSet"]
+                .is_array(),
             takes_any_completion_kind: completion["completionItemKind"]["valueSet"].is_array(),
         }
     }

@@ -24,8 +24,11 @@ use super::version::Version;
 const MAX_SELECTION_DEPTH: usize = 48;
 
 /// The commands of lenses and code actions, with what each asks about a formula.
-pub(super) const COMMANDS: [(&str, Request); 3] =
-    [("nchatl.explain", Request::Explain), ("nchatl.comply", Request::Comply), ("nchatl.copyLatex", Request::Latex)];
+pub(super) const COMMANDS: [(&str, Request); 3] = [
+    ("nchatl.explain", Request::Explain),
+    ("nchatl.comply", Request::Comply),
+    ("nchatl.copyLatex", Request::Latex),
+];
 
 /// The command that stands for a code action's edit, in a client that takes only commands.
 pub(super) const APPLY_EDIT: &str = "nchatl.applyEdit";
@@ -43,7 +46,10 @@ pub(super) fn refusal(reason: String) -> Error {
     Error { code: ErrorCode::ServerError(-32803), message: reason.into(), data: None }
 }
 
-pub(super) fn diagnostic(version: &Version, diagnostic: &nchatl_analysis::Diagnostic) -> Diagnostic {
+pub(super) fn diagnostic(
+    version: &Version,
+    diagnostic: &nchatl_analysis::Diagnostic,
+) -> Diagnostic {
     let related = |(span, message): &(Span, String)| DiagnosticRelatedInformation {
         location: version.location(*span),
         message: message.clone(),
@@ -58,7 +64,8 @@ pub(super) fn diagnostic(version: &Version, diagnostic: &nchatl_analysis::Diagno
         code: Some(NumberOrString::String(diagnostic.code.as_str().to_owned())),
         source: Some("nchatl".to_owned()),
         message: diagnostic.message.clone(),
-        related_information: (!diagnostic.related.is_empty()).then(|| diagnostic.related.iter().map(related).collect()),
+        related_information: (!diagnostic.related.is_empty())
+            .then(|| diagnostic.related.iter().map(related).collect()),
         tags: diagnostic.code.marks_needless_text().then(|| vec![DiagnosticTag::UNNECESSARY]),
         ..Diagnostic::default()
     }
@@ -85,23 +92,35 @@ pub(super) fn hover(version: &Version, hover: features::Hover, is_plain: bool) -
 }
 
 pub(super) fn highlight(version: &Version, reference: Reference) -> DocumentHighlight {
-    let kind = if reference.declares { DocumentHighlightKind::WRITE } else { DocumentHighlightKind::READ };
+    let kind =
+        if reference.declares { DocumentHighlightKind::WRITE } else { DocumentHighlightKind::READ };
     DocumentHighlight { range: version.text.range(reference.span), kind: Some(kind) }
 }
 
 pub(super) fn edits(version: &Version, edits: Vec<Edit>) -> Vec<TextEdit> {
-    edits.into_iter().map(|edit| TextEdit { range: version.text.range(edit.span), new_text: edit.text }).collect()
+    edits
+        .into_iter()
+        .map(|edit| TextEdit { range: version.text.range(edit.span), new_text: edit.text })
+        .collect()
 }
 
-pub(super) fn workspace_edit(version: &Version, changes: Vec<Edit>, abilities: Abilities) -> WorkspaceEdit {
+pub(super) fn workspace_edit(
+    version: &Version,
+    changes: Vec<Edit>,
+    abilities: Abilities,
+) -> WorkspaceEdit {
     let uri = version.uri.clone();
     let edits = edits(version, changes);
     if !abilities.checks_edit_versions {
         return WorkspaceEdit::new([(uri, edits)].into());
     }
     let text_document = OptionalVersionedTextDocumentIdentifier::new(uri, version.number);
-    let edit = TextDocumentEdit { text_document, edits: edits.into_iter().map(OneOf::Left).collect() };
-    WorkspaceEdit { document_changes: Some(DocumentChanges::Edits(vec![edit])), ..WorkspaceEdit::default() }
+    let edit =
+        TextDocumentEdit { text_document, edits: edits.into_iter().map(OneOf::Left).collect() };
+    WorkspaceEdit {
+        document_changes: Some(DocumentChanges::Edits(vec![edit])),
+        ..WorkspaceEdit::default()
+    }
 }
 
 /// `None` if the client asked `only` for other kinds, or has no way to carry the action out.
@@ -117,10 +136,13 @@ pub(super) fn code_action(
         ActionKind::Rewrite(_) => CodeActionKind::REFACTOR_REWRITE,
         ActionKind::Ask(..) => CodeActionKind::EMPTY,
     };
-    if only.is_some_and(|only| !only.iter().any(|wanted| kind.as_str().starts_with(wanted.as_str()))) {
+    if only
+        .is_some_and(|only| !only.iter().any(|wanted| kind.as_str().starts_with(wanted.as_str())))
+    {
         return None;
     }
-    let mut literal = CodeAction { title: title.clone(), kind: Some(kind), ..CodeAction::default() };
+    let mut literal =
+        CodeAction { title: title.clone(), kind: Some(kind), ..CodeAction::default() };
     let changes = match action.kind {
         ActionKind::Fix(mended, changes) => {
             literal.diagnostics = Some(vec![diagnostic(version, &mended)]);
@@ -143,13 +165,20 @@ pub(super) fn code_action(
     }
     let text_document = VersionedTextDocumentIdentifier::new(version.uri.clone(), version.number);
     let arguments = Some(vec![json!(OfferedEdit { text_document, edit })]);
-    abilities.edits_by_command().then(|| Command { title, command: APPLY_EDIT.to_owned(), arguments }.into())
+    abilities
+        .edits_by_command()
+        .then(|| Command { title, command: APPLY_EDIT.to_owned(), arguments }.into())
 }
 
 pub(super) fn fold(version: &Version, fold: &Fold) -> FoldingRange {
     let range = version.text.range(fold.span);
     let kind = fold.is_comment.then_some(FoldingRangeKind::Comment);
-    FoldingRange { start_line: range.start.line, end_line: range.end.line, kind, ..FoldingRange::default() }
+    FoldingRange {
+        start_line: range.start.line,
+        end_line: range.end.line,
+        kind,
+        ..FoldingRange::default()
+    }
 }
 
 /// `spans` go from the innermost out.

@@ -38,7 +38,12 @@ impl Documents {
         tokio::spawn(worker::run(link.clone(), versions));
     }
 
-    pub(super) fn edit(&self, uri: &Url, number: i32, changes: Vec<TextDocumentContentChangeEvent>) {
+    pub(super) fn edit(
+        &self,
+        uri: &Url,
+        number: i32,
+        changes: Vec<TextDocumentContentChangeEvent>,
+    ) {
         let Some(mut text) = self.get(uri).map(|version| version.text.clone()) else { return };
         for change in changes {
             text.apply(change.range, &change.text);

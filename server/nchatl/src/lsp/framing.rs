@@ -65,12 +65,18 @@ mod tests {
     #[test]
     fn reads_past_stray_lines() {
         let mut input = &b"junk\r\n\r\ncontent-length: 2\r\nContent-Type: x\r\n\r\n{}tailContent-Length: 1\r\n\r\n1Content-Length: 9\r\n\r\n{"[..];
-        assert_eq!([(); 3].map(|()| read(&mut input).unwrap()), [Some(b"{}".to_vec()), Some(b"1".to_vec()), None]);
+        assert_eq!(
+            [(); 3].map(|()| read(&mut input).unwrap()),
+            [Some(b"{}".to_vec()), Some(b"1".to_vec()), None]
+        );
     }
 
     #[test]
     fn mends_what_is_not_unicode() {
-        assert_eq!(parse(br#""\ud835 \ud835\udc9c \\ud835 \udc9c""#).unwrap(), "\u{fffd} 𝒜 \\ud835 \u{fffd}");
+        assert_eq!(
+            parse(br#""\ud835 \ud835\udc9c \\ud835 \udc9c""#).unwrap(),
+            "\u{fffd} 𝒜 \\ud835 \u{fffd}"
+        );
         assert_eq!(parse(b"\"caf\xe9\"").unwrap(), "caf\u{fffd}");
     }
 }

@@ -28,8 +28,10 @@ impl LanguageServer for Server {
         if let Some(client) = params.process_id {
             process::exit_with(client);
         }
-        let server_info =
-            Some(ServerInfo { name: "nchatl".to_owned(), version: Some(env!("CARGO_PKG_VERSION").to_owned()) });
+        let server_info = Some(ServerInfo {
+            name: "nchatl".to_owned(),
+            version: Some(env!("CARGO_PKG_VERSION").to_owned()),
+        });
         Ok(InitializeResult { capabilities: capabilities::offered(abilities), server_info })
     }
 
@@ -81,9 +83,13 @@ impl LanguageServer for Server {
         .await
     }
 
-    async fn goto_definition(&self, params: GotoDefinitionParams) -> Result<Option<GotoDefinitionResponse>> {
+    async fn goto_definition(
+        &self,
+        params: GotoDefinitionParams,
+    ) -> Result<Option<GotoDefinitionResponse>> {
         self.at_position(params.text_document_position_params, |version, spec, offset| {
-            let declarations = features::references(spec, offset).into_iter().filter(|it| it.declares);
+            let declarations =
+                features::references(spec, offset).into_iter().filter(|it| it.declares);
             let locations: Vec<_> = declarations.map(|it| version.location(it.span)).collect();
             (!locations.is_empty()).then(|| locations.into())
         })
@@ -100,7 +106,10 @@ impl LanguageServer for Server {
         .await
     }
 
-    async fn document_highlight(&self, params: DocumentHighlightParams) -> Result<Option<Vec<DocumentHighlight>>> {
+    async fn document_highlight(
+        &self,
+        params: DocumentHighlightParams,
+    ) -> Result<Option<Vec<DocumentHighlight>>> {
         self.at_position(params.text_document_position_params, |version, spec, offset| {
             let references = features::references(spec, offset).into_iter();
             Some(references.map(|reference| convert::highlight(version, reference)).collect())
@@ -108,7 +117,10 @@ impl LanguageServer for Server {
         .await
     }
 
-    async fn prepare_rename(&self, params: TextDocumentPositionParams) -> Result<Option<PrepareRenameResponse>> {
+    async fn prepare_rename(
+        &self,
+        params: TextDocumentPositionParams,
+    ) -> Result<Option<PrepareRenameResponse>> {
         self.at_position(params, |version, spec, offset| {
             let name = features::prepare_rename(spec, offset)?;
             Some(PrepareRenameResponse::Range(version.text.range(name)))
@@ -118,33 +130,44 @@ impl LanguageServer for Server {
 
     async fn rename(&self, params: RenameParams) -> Result<Option<WorkspaceEdit>> {
         let abilities = self.link.abilities();
-        let renamed = self.at_position(params.text_document_position, move |version, spec, offset| {
-            Some(
-                features::rename(spec, offset, &params.new_name)
-                    .map(|edits| convert::workspace_edit(version, edits, abilities)),
-            )
-        });
+        let renamed =
+            self.at_position(params.text_document_position, move |version, spec, offset| {
+                Some(
+                    features::rename(spec, offset, &params.new_name)
+                        .map(|edits| convert::workspace_edit(version, edits, abilities)),
+                )
+            });
         renamed.await?.transpose().map_err(convert::refusal)
     }
 
-    async fn document_symbol(&self, params: DocumentSymbolParams) -> Result<Option<DocumentSymbolResponse>> {
+    async fn document_symbol(
+        &self,
+        params: DocumentSymbolParams,
+    ) -> Result<Option<DocumentSymbolResponse>> {
         let abilities = self.link.abilities();
         self.with_spec(&params.text_document.uri, move |version, spec| {
             let symbols = features::outline(spec);
             Some(if abilities.nests_symbols {
                 convert::nested_symbols(version, symbols, abilities.takes_any_symbol_kind).into()
             } else {
-                convert::flat_symbols(version, symbols, None, abilities.takes_any_symbol_kind).into()
+                convert::flat_symbols(version, symbols, None, abilities.takes_any_symbol_kind)
+                    .into()
             })
         })
         .await
     }
 
-    async fn symbol(&self, params: WorkspaceSymbolParams) -> Result<Option<Vec<SymbolInformation>>> {
+    async fn symbol(
+        &self,
+        params: WorkspaceSymbolParams,
+    ) -> Result<Option<Vec<SymbolInformation>>> {
         let open = self.documents().all();
         let folders = self.folders().clone();
         let abilities = self.link.abilities();
-        in_background(move |cancel| Some(workspace::symbols(open, &folders, &params.query, abilities, cancel))).await
+        in_background(move |cancel| {
+            Some(workspace::symbols(open, &folders, &params.query, abilities, cancel))
+        })
+        .await
     }
 
     async fn folding_range(&self, params: FoldingRangeParams) -> Result<Option<Vec<FoldingRange>>> {
@@ -154,18 +177,29 @@ impl LanguageServer for Server {
         .await
     }
 
-    async fn selection_range(&self, params: SelectionRangeParams) -> Result<Option<Vec<SelectionRange>>> {
+    async fn selection_range(
+        &self,
+        params: SelectionRangeParams,
+    ) -> Result<Option<Vec<SelectionRange>>> {
         self.with_spec(&params.text_document.uri, move |version, spec| {
             params
                 .positions
                 .iter()
-                .map(|&it| convert::selection(version, features::selection_ranges(spec, version.text.offset(it))))
+                .map(|&it| {
+                    convert::selection(
+                        version,
+                        features::selection_ranges(spec, version.text.offset(it)),
+                    )
+                })
                 .collect()
         })
         .await
     }
 
-    async fn semantic_tokens_full(&self, params: SemanticTokensParams) -> Result<Option<SemanticTokensResult>> {
+    async fn semantic_tokens_full(
+        &self,
+        params: SemanticTokensParams,
+    ) -> Result<Option<SemanticTokensResult>> {
         self.with_spec(&params.text_document.uri, |version, spec| {
             let whole_text = Span::new(0, spec.text().len());
             Some(convert::tokens(version, features::highlights(spec), whole_text).into())
@@ -201,10 +235,13 @@ impl LanguageServer for Server {
         let abilities = self.link.abilities();
         drop(timeout(BRIEF_WAIT, version.reached(Stage::Done)).await);
         let actions = version.with(move |version, _| {
-            let actions = features::code_actions(version.analysis(), version.text.span(params.range));
+            let actions =
+                features::code_actions(version.analysis(), version.text.span(params.range));
             actions
                 .into_iter()
-                .filter_map(|it| convert::code_action(version, it, params.context.only.as_deref(), abilities))
+                .filter_map(|it| {
+                    convert::code_action(version, it, params.context.only.as_deref(), abilities)
+                })
                 .collect()
         });
         actions.await.map(Some)
@@ -217,7 +254,10 @@ impl LanguageServer for Server {
         .await
     }
 
-    async fn range_formatting(&self, params: DocumentRangeFormattingParams) -> Result<Option<Vec<TextEdit>>> {
+    async fn range_formatting(
+        &self,
+        params: DocumentRangeFormattingParams,
+    ) -> Result<Option<Vec<TextEdit>>> {
         self.with_spec(&params.text_document.uri, move |version, spec| {
             let edits = spec.range_formatting(version.text.span(params.range))?;
             Some(convert::edits(version, edits))

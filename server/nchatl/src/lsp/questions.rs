@@ -35,8 +35,9 @@ fn range_of(version: &Version, span: Span) -> (&'static str, Value) {
 
 impl Server {
     fn version_and_offset(&self, question: &FormulaParams) -> Result<(Arc<Version>, usize)> {
-        let version =
-            self.version(&question.text_document.uri).ok_or_else(|| refusal("the file is not open".to_owned()))?;
+        let version = self
+            .version(&question.text_document.uri)
+            .ok_or_else(|| refusal("the file is not open".to_owned()))?;
         let offset = version.text.offset(question.position);
         Ok((version, offset))
     }
@@ -44,7 +45,8 @@ impl Server {
     pub(super) async fn explain(&self, question: FormulaParams) -> Result<Value> {
         let (version, offset) = self.version_and_offset(&question)?;
         let explained = version.with_game(move |version, cancel| {
-            let explanation = why::explain(version.analysis(), offset, question.state.as_deref(), false, cancel)?;
+            let explanation =
+                why::explain(version.analysis(), offset, question.state.as_deref(), false, cancel)?;
             let mut value = json::explanation(&explanation, |span| range_of(version, span));
             value["states"] = json!(explanation.states);
             Ok(value)
@@ -58,7 +60,13 @@ impl Server {
         let runtime = tokio::runtime::Handle::current();
         let searched = version.with_game(move |version, cancel| {
             let _runtime = runtime.enter();
-            let task = progress::start(&link, "Who must comply?", "searching", question.work_done_token, cancel);
+            let task = progress::start(
+                &link,
+                "Who must comply?",
+                "searching",
+                question.work_done_token,
+                cancel,
+            );
             let progress = |spent: f64, bounds: &dyn Fn() -> String| task.report(bounds, spent);
             match why::comply_reporting(version.analysis(), offset, cancel, &progress) {
                 Ok(report) => Ok(json::compliance(&report, |span| range_of(version, span))),
@@ -75,18 +83,30 @@ impl Server {
             None | Some("fitting") => View::Fitting,
             Some("folded") => View::Folded,
             Some("neighbourhood") => View::Neighbourhood,
-            Some(_) => return Err(Error::invalid_params("`view` is `fitting`, `folded` or `neighbourhood`")),
+            Some(_) => {
+                return Err(Error::invalid_params(
+                    "`view` is `fitting`, `folded` or `neighbourhood`",
+                ));
+            }
         };
         let drawn = version.with_game(move |version, cancel| {
-            why::picture(version.analysis(), (Some(offset), false), question.state.as_deref(), view, cancel)
-                .map(|it| convert::picture(version, it))
+            why::picture(
+                version.analysis(),
+                (Some(offset), false),
+                question.state.as_deref(),
+                view,
+                cancel,
+            )
+            .map(|it| convert::picture(version, it))
         });
         drawn.await?.map_err(refusal)
     }
 
     pub(super) async fn latex(&self, question: FormulaParams) -> Result<String> {
         let (version, offset) = self.version_and_offset(&question)?;
-        let latex = version.with(move |version, _| features::latex(version.analysis().spec(), offset)).await?;
+        let latex = version
+            .with(move |version, _| features::latex(version.analysis().spec(), offset))
+            .await?;
         latex.ok_or_else(|| refusal("there is no formula here".to_owned()))
     }
 
@@ -98,8 +118,13 @@ impl Server {
         };
         let (version, _) = self.version_and_offset(&question)?;
         let edits = version.with(move |version, _| {
-            Some(convert::edits(version, features::formatting(version.analysis().spec(), Some(notation))?))
+            Some(convert::edits(
+                version,
+                features::formatting(version.analysis().spec(), Some(notation))?,
+            ))
         });
-        edits.await?.ok_or_else(|| refusal("the file has syntax errors; mend those first".to_owned()))
+        edits
+            .await?
+            .ok_or_else(|| refusal("the file has syntax errors; mend those first".to_owned()))
     }
 }

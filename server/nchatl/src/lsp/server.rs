@@ -11,7 +11,9 @@ use serde_json::Value;
 use tokio::time::timeout;
 use tower_lsp::Client;
 use tower_lsp::jsonrpc::Result;
-use tower_lsp::lsp_types::{CodeLens, Hover, TextDocumentPositionParams, Url, WorkDoneProgressCancelParams};
+use tower_lsp::lsp_types::{
+    CodeLens, Hover, TextDocumentPositionParams, Url, WorkDoneProgressCancelParams,
+};
 
 use super::convert;
 use super::documents::Documents;
@@ -103,8 +105,12 @@ impl Server {
             let (lenses, is_pending) = version
                 .with(|version, _| {
                     let checks = version.analysis().checks();
-                    let is_pending = checks.iter().any(|check| matches!(check.verdict, Verdict::Pending));
-                    (checks.into_iter().map(|check| convert::lens(version, check)).collect(), is_pending)
+                    let is_pending =
+                        checks.iter().any(|check| matches!(check.verdict, Verdict::Pending));
+                    (
+                        checks.into_iter().map(|check| convert::lens(version, check)).collect(),
+                        is_pending,
+                    )
                 })
                 .await?;
             // If the checks ended meanwhile, the worker has sent its last refresh already.
@@ -119,14 +125,21 @@ impl Server {
     }
 
     /// Waits for the game for as long as this place's hover needs it.
-    pub(super) async fn hover_when_ready(&self, place: TextDocumentPositionParams) -> Result<Option<Hover>> {
+    pub(super) async fn hover_when_ready(
+        &self,
+        place: TextDocumentPositionParams,
+    ) -> Result<Option<Hover>> {
         let Some(version) = self.version(&place.text_document.uri) else { return Ok(None) };
         let offset = version.text.offset(place.position);
         let is_plain = self.link.abilities().prefers_plain_hovers;
         let hover = move |version: &Version, cancel: &Cancel| {
-            features::hover(version.analysis(), offset, cancel).map(|hover| convert::hover(version, hover, is_plain))
+            features::hover(version.analysis(), offset, cancel)
+                .map(|hover| convert::hover(version, hover, is_plain))
         };
-        match version.with(move |version, _| features::hover_patience(version.analysis().spec(), offset)).await? {
+        match version
+            .with(move |version, _| features::hover_patience(version.analysis().spec(), offset))
+            .await?
+        {
             Patience::Full => return version.with_game(hover).await,
             Patience::Brief => drop(timeout(HOVER_WAIT, version.reached(Stage::Built)).await),
             Patience::None => {}

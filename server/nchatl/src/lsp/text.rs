@@ -54,7 +54,9 @@ impl Text {
     /// A position past the end of its line or of the text means that end; one inside a character,
     /// its start.
     pub(super) fn offset(&self, position: Position) -> usize {
-        let Some(line) = self.rope.get_line(position.line as usize) else { return self.rope.len_bytes() };
+        let Some(line) = self.rope.get_line(position.line as usize) else {
+            return self.rope.len_bytes();
+        };
         let backwards = line.chars_at(line.len_chars()).reversed();
         let line_end = backwards.take_while(|c| matches!(c, '\n' | '\r')).count();
         let line = line.slice(..line.len_chars() - line_end);
@@ -112,7 +114,8 @@ mod tests {
     fn positions_out_of_range_are_clamped() {
         let text = Text::new("𝒜b\r\nc", Unit::Utf16);
         assert_eq!(
-            [(0, 1), (0, 99), (1, u32::MAX), (9, 0)].map(|(line, column)| text.offset(Position::new(line, column))),
+            [(0, 1), (0, 99), (1, u32::MAX), (9, 0)]
+                .map(|(line, column)| text.offset(Position::new(line, column))),
             [0, 5, 8, 8]
         );
     }

@@ -107,11 +107,17 @@ enum Message {
 }
 
 fn classify(message: serde_json::Result<Value>) -> Message {
-    let Ok(mut message) = message else { return Message::Malformed(Id::Null, Error::parse_error()) };
+    let Ok(mut message) = message else {
+        return Message::Malformed(Id::Null, Error::parse_error());
+    };
     uris::wrap_all(&mut message);
-    let id = message.get("id").and_then(|id| serde_json::from_value(id.clone()).ok()).unwrap_or(Id::Null);
+    let id = message
+        .get("id")
+        .and_then(|id| serde_json::from_value(id.clone()).ok())
+        .unwrap_or(Id::Null);
     let invalid = |id| Message::Malformed(id, Error::invalid_request());
-    let Some(fields) = message.as_object_mut().filter(|fields| fields.contains_key("method")) else {
+    let Some(fields) = message.as_object_mut().filter(|fields| fields.contains_key("method"))
+    else {
         return serde_json::from_value(message).map_or(invalid(Id::Null), Message::Response);
     };
     // Clients send null or `{}` where there are no parameters, which tower-lsp refuses.
@@ -121,7 +127,9 @@ fn classify(message: serde_json::Result<Value>) -> Message {
     serde_json::from_value(message).map_or(invalid(id), Message::Request)
 }
 
-fn spawn_reader(mut input: impl BufRead + Send + 'static) -> mpsc::Receiver<serde_json::Result<Value>> {
+fn spawn_reader(
+    mut input: impl BufRead + Send + 'static,
+) -> mpsc::Receiver<serde_json::Result<Value>> {
     let (sender, receiver) = mpsc::channel(256);
     std::thread::spawn(move || {
         while let Ok(Some(body)) = read(&mut input)
@@ -180,11 +188,15 @@ mod tests {
         let client = std::thread::spawn(move || {
             let mut client_input = BufReader::new(client_input);
             let mut call = |before: Vec<u8>, method: &str, params: Value| {
-                let request = frame(&json!({ "jsonrpc": "2.0", "id": method, "method": method, "params": params }));
-                std::io::copy(&mut Cursor::new([before, request].concat()), &mut client_output).unwrap();
+                let request = frame(
+                    &json!({ "jsonrpc": "2.0", "id": method, "method": method, "params": params }),
+                );
+                std::io::copy(&mut Cursor::new([before, request].concat()), &mut client_output)
+                    .unwrap();
                 parse(&read(&mut client_input).unwrap().unwrap()).unwrap()["error"]["code"].as_i64()
             };
-            let initialized = frame(&json!({ "jsonrpc": "2.0", "method": "initialized", "params": {} }));
+            let initialized =
+                frame(&json!({ "jsonrpc": "2.0", "method": "initialized", "params": {} }));
             let first = call(Vec::new(), "initialize", json!({ "capabilities": {} }));
             [
                 first,

@@ -62,7 +62,9 @@ fn replace_all(value: &mut Value, replacement: &impl Fn(&str) -> Option<String>)
                     }
                     // A workspace edit has URIs as its keys.
                     ("changes", Value::Object(changes)) => {
-                        let replace = |(uri, edits): (String, Value)| (replacement(&uri).unwrap_or(uri), edits);
+                        let replace = |(uri, edits): (String, Value)| {
+                            (replacement(&uri).unwrap_or(uri), edits)
+                        };
                         *changes = std::mem::take(changes).into_iter().map(replace).collect();
                     }
                     (_, field) => replace_all(field, replacement),

@@ -52,7 +52,8 @@ impl Version {
     /// Parses on first use, so a text that is edited again at once costs nothing. Not for the
     /// protocol thread.
     pub(super) fn analysis(&self) -> &Analysis {
-        self.analysis.get_or_init(|| Analysis::new(Spec::new(self.text.to_string(), &[]), self.settings))
+        self.analysis
+            .get_or_init(|| Analysis::new(Spec::new(self.text.to_string(), &[]), self.settings))
     }
 
     /// The analysis, if the text has been parsed already.
@@ -105,7 +106,9 @@ impl Version {
 }
 
 /// Runs `work` on another thread. Dropping the future, as `$/cancelRequest` does, cancels it.
-pub(super) async fn in_background<T: Send + 'static>(work: impl FnOnce(&Cancel) -> T + Send + 'static) -> Result<T> {
+pub(super) async fn in_background<T: Send + 'static>(
+    work: impl FnOnce(&Cancel) -> T + Send + 'static,
+) -> Result<T> {
     struct CancelOnDrop(Cancel);
     impl Drop for CancelOnDrop {
         fn drop(&mut self) {

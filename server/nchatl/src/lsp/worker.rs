@@ -42,17 +42,25 @@ impl Worker {
         if version.stage() == Stage::Superseded {
             return;
         }
-        let task = progress::start(&self.link, "Checking", "building the game", None, &version.cancel);
+        let task =
+            progress::start(&self.link, "Checking", "building the game", None, &version.cancel);
         let mut memory = std::mem::take(&mut self.memory);
         let answered = Arc::new(AtomicUsize::new(0));
         let checked_version = version.clone();
         let answered_by_job = answered.clone();
         let mut job = tokio::task::spawn_blocking(move || {
-            checked_version.analysis().run(&mut memory, &checked_version.cancel, &|Progress { done, total }| {
-                checked_version.advance(Stage::Built);
-                answered_by_job.fetch_max(done, Ordering::Relaxed);
-                task.report(|| format!("{done} of {total} checks"), done as f64 / total.max(1) as f64);
-            });
+            checked_version.analysis().run(
+                &mut memory,
+                &checked_version.cancel,
+                &|Progress { done, total }| {
+                    checked_version.advance(Stage::Built);
+                    answered_by_job.fetch_max(done, Ordering::Relaxed);
+                    task.report(
+                        || format!("{done} of {total} checks"),
+                        done as f64 / total.max(1) as f64,
+                    );
+                },
+            );
             memory
         });
         let mut refreshed_at = 0;
@@ -66,10 +74,14 @@ impl Worker {
                 refreshed_at = answered;
             }
         };
-        let failure =
-            outcome.map(|memory| self.memory = memory).err().map(|panic| format!("nchatl has a bug: {panic}"));
+        let failure = outcome
+            .map(|memory| self.memory = memory)
+            .err()
+            .map(|panic| format!("nchatl has a bug: {panic}"));
         if let Some(analysis) = version.parsed() {
-            analysis.abandon(failure.as_deref().unwrap_or("cancelled; edit the file to check it again"));
+            analysis.abandon(
+                failure.as_deref().unwrap_or("cancelled; edit the file to check it again"),
+            );
         }
         version.advance(Stage::Done);
         self.publish(&version, failure, true).await;
@@ -86,10 +98,14 @@ impl Worker {
             severity: Some(DiagnosticSeverity::ERROR),
             ..Diagnostic::default()
         });
-        let diagnostics: Vec<_> = found.iter().map(|it| convert::diagnostic(version, it)).chain(failure).collect();
+        let diagnostics: Vec<_> =
+            found.iter().map(|it| convert::diagnostic(version, it)).chain(failure).collect();
         if is_final || diagnostics != self.published {
             self.published.clone_from(&diagnostics);
-            self.link.client.publish_diagnostics(version.uri.clone(), diagnostics, Some(version.number)).await;
+            self.link
+                .client
+                .publish_diagnostics(version.uri.clone(), diagnostics, Some(version.number))
+                .await;
         }
     }
 

@@ -35,11 +35,12 @@ pub(super) fn symbols(
     let open_paths = paths(open.iter().map(|version| version.uri.clone()));
     let is_searched = |entry: &DirEntry| {
         let name = entry.file_name().to_string_lossy();
-        entry.depth() == 0 || !(name.starts_with('.') || matches!(&*name, "node_modules" | "target"))
+        entry.depth() == 0
+            || !(name.starts_with('.') || matches!(&*name, "node_modules" | "target"))
     };
-    let entries = folders
-        .iter()
-        .flat_map(|folder| WalkDir::new(folder).sort_by_file_name().into_iter().filter_entry(is_searched));
+    let entries = folders.iter().flat_map(|folder| {
+        WalkDir::new(folder).sort_by_file_name().into_iter().filter_entry(is_searched)
+    });
     let closed = entries
         .take(MAX_ENTRIES)
         .flatten()

@@ -58,7 +58,8 @@ pub(super) fn lowered(character: char) -> Option<char> {
 
 /// The ordinary form of a superscript letter.
 fn raised(character: char) -> Option<char> {
-    matches!(character, 'ʰ'..='ʸ' | 'ˡ'..='ˣ' | 'ᴬ'..='ᵡ' | 'ᶛ'..='ᶿ' | 'ⁱ' | 'ⁿ').then(|| unstyled(character))?
+    matches!(character, 'ʰ'..='ʸ' | 'ˡ'..='ˣ' | 'ᴬ'..='ᵡ' | 'ᶛ'..='ᶿ' | 'ⁱ' | 'ⁿ')
+        .then(|| unstyled(character))?
 }
 
 /// The one other character that this one is a styled form of.

@@ -42,18 +42,22 @@ pub(super) struct Place {
     pub parameters_before: usize,
     /// Whether the operand at hand is the first of a path, so that a temporal operator fits.
     pub opens_path: bool,
-    /// For each open parenthesis of a formula, and the formula around them: whether its path still lacks an operator.
+    /// For each open parenthesis of a formula, and the formula around them: whether its path still
+    /// lacks an operator.
     paths: Vec<bool>,
 }
 
 impl Place {
     pub(super) fn at(tree: &Tree, offset: usize) -> Place {
         let statement = offset.checked_sub(1).and_then(|before| tree.statement_before(before));
-        let tokens =
-            statement.map_or(&[][..], |it| tree.tokens_in(Span::new(tree.statements[it].span.start(), offset)));
-        let starts_line =
-            tokens.last().is_none_or(|last| tree.text[last.span.end().min(offset)..offset].contains(['\n', '\r']));
-        let (brackets, banned_at) = (Vec::new(), None);
+        let tokens = statement.map_or(&[][..], |it| {
+            tree.tokens_in(Span::new(tree.statements[it].span.start(), offset))
+        });
+        let starts_line = tokens.last().is_none_or(|last| {
+            tree.text[last.span.end().min(offset)..offset].contains(['\n', '\r'])
+        });
+        let brackets = Vec::new();
+        let banned_at = None;
         let mut place = Place {
             want: Want::Line,
             statement,
@@ -96,8 +100,12 @@ impl Place {
             Kind::OpenParen => self.paths.push(self.opens_path),
             Kind::CloseParen if last > 0 => drop(self.paths.pop()),
             Kind::CloseAbility | Kind::CloseDual if last == 0 => self.paths[0] = true,
-            _ if kind.temporal() == Some(Temporal::Until) && self.in_formula() => self.paths.fill(false),
-            _ if kind.temporal().is_some() && self.in_formula() && last == 0 => self.paths[0] = false,
+            _ if kind.temporal() == Some(Temporal::Until) && self.in_formula() => {
+                self.paths.fill(false)
+            }
+            _ if kind.temporal().is_some() && self.in_formula() && last == 0 => {
+                self.paths[0] = false
+            }
             _ => {}
         }
     }
@@ -112,11 +120,17 @@ impl Place {
             self.brackets.clear();
         }
         match kind {
-            Comma if self.clause == Some(State) && self.brackets == [OpenBracket] => self.parameters_before += 1,
+            Comma if self.clause == Some(State) && self.brackets == [OpenBracket] => {
+                self.parameters_before += 1
+            }
             For | At | If | Under => self.clause = Some(kind),
-            Name(symbol) if previous == Some(At) && self.line == Some(Forbid) => self.banned_at = Some(symbol),
+            Name(symbol) if previous == Some(At) && self.line == Some(Forbid) => {
+                self.banned_at = Some(symbol)
+            }
             OpenBrace
-                if self.block.is_none() && self.brackets.is_empty() && matches!(self.line, Some(State | Norm)) =>
+                if self.block.is_none()
+                    && self.brackets.is_empty()
+                    && matches!(self.line, Some(State | Norm)) =>
             {
                 (self.block, self.line, self.clause) = (self.line, None, None);
                 return Want::Line;
@@ -126,15 +140,22 @@ impl Place {
                 return Want::Line;
             }
             // Half of `[[`, or of `<->`.
-            OpenBracket if self.in_formula() && !matches!(previous, Some(Name(_))) => return Want::Nothing,
+            OpenBracket if self.in_formula() && !matches!(previous, Some(Name(_))) => {
+                return Want::Nothing;
+            }
             Less if self.in_formula() && self.want == Want::Continuation => return Want::Nothing,
             Less if self.in_formula() => self.brackets.push(kind),
-            OpenParen | OpenBrace | OpenBracket | OpenAbility | OpenDual => self.brackets.push(kind),
+            OpenParen | OpenBrace | OpenBracket | OpenAbility | OpenDual => {
+                self.brackets.push(kind)
+            }
             Greater if self.brackets.last() == Some(&Less) => drop(self.brackets.pop()),
-            CloseParen | CloseBrace | CloseBracket | CloseAbility | CloseDual => drop(self.brackets.pop()),
+            CloseParen | CloseBrace | CloseBracket | CloseAbility | CloseDual => {
+                self.brackets.pop();
+            }
             _ => {}
         }
-        let is_temporal = kind.temporal().is_some() && self.in_formula() && previous != Some(AtSign);
+        let is_temporal =
+            kind.temporal().is_some() && self.in_formula() && previous != Some(AtSign);
         match kind {
             Semicolon => Want::Line,
             Hash => Want::CountedAction,
@@ -154,8 +175,11 @@ impl Place {
         match (self.brackets.last(), self.clause) {
             _ if self.in_formula() => Want::Formula,
             (Some(OpenBrace), Some(Agents)) => Want::Nothing,
-            (Some(OpenBracket), Some(State)) if matches!(after, OpenBracket | Comma) => Want::Nothing,
-            (Some(Less | OpenAbility | OpenDual | OpenBrace), _) | (None, Some(For | Coalition)) => Want::Members,
+            (Some(OpenBracket), Some(State)) if matches!(after, OpenBracket | Comma) => {
+                Want::Nothing
+            }
+            (Some(Less | OpenAbility | OpenDual | OpenBrace), _)
+            | (None, Some(For | Coalition)) => Want::Members,
             (Some(_), _) | (None, Some(Const | Agents | When | If)) => Want::Value,
             (None, Some(Arrow | At | Initial)) => Want::State,
             (None, Some(Under)) => Want::Norm,

@@ -39,23 +39,33 @@ pub(super) fn items(place: &Place, notation: Notation) -> Vec<Completion> {
     match place.want {
         Want::Line => snippets(place, notation),
         Want::Members => vec![word(Kind::All, false)],
-        Want::Value => functions().chain([Kind::All, Kind::True, Kind::False].map(|kind| word(kind, false))).collect(),
+        Want::Value => functions()
+            .chain([Kind::All, Kind::True, Kind::False].map(|kind| word(kind, false)))
+            .collect(),
         Want::Path => PREFIX_OPERATORS.map(temporal).into_iter().chain([until(notation)]).collect(),
         Want::Formula => (PREFIX_OPERATORS.into_iter().filter(|_| place.opens_path).map(temporal))
             .chain(quantifiers(notation))
             .chain([Kind::Not, Kind::True, Kind::False].map(|kind| word(kind, true)))
             .collect(),
         Want::Continuation => {
-            let may_end = place.brackets.is_empty() && (place.starts_line || place.clause == Some(Kind::Arrow));
+            let may_end = place.brackets.is_empty()
+                && (place.starts_line || place.clause == Some(Kind::Arrow));
             let mut items = if may_end { snippets(place, notation) } else { Vec::new() };
             if place.in_formula() {
-                items.extend([Kind::And, Kind::Or, Kind::Arrow, Kind::Iff].map(|kind| word(kind, true)));
+                items.extend(
+                    [Kind::And, Kind::Or, Kind::Arrow, Kind::Iff].map(|kind| word(kind, true)),
+                );
                 items.extend(place.awaits_until().then(|| temporal(Temporal::Until)));
             }
             items.extend(continuations(place).iter().map(|&kind| word(kind, false)));
             items
         }
-        Want::Nothing | Want::Label | Want::Action | Want::CountedAction | Want::State | Want::Norm => Vec::new(),
+        Want::Nothing
+        | Want::Label
+        | Want::Action
+        | Want::CountedAction
+        | Want::State
+        | Want::Norm => Vec::new(),
     }
 }
 
@@ -80,7 +90,14 @@ fn continuations(place: &Place) -> &'static [Kind] {
 
 fn item(label: String, kind: CompletionKind, detail: &str, documentation: &str) -> Completion {
     let documentation = capitalised(documentation);
-    Completion { label, kind, detail: detail.to_owned(), documentation, snippet: None, filter: None }
+    Completion {
+        label,
+        kind,
+        detail: detail.to_owned(),
+        documentation,
+        snippet: None,
+        filter: None,
+    }
 }
 
 /// The few words that an explanation starts with, such as "always".
@@ -90,7 +107,8 @@ fn gist(meaning: &str) -> &str {
 
 fn word(kind: Kind, in_formula: bool, notation: Notation) -> Completion {
     let meaning = meaning(kind, in_formula).unwrap_or_default();
-    let (spelling, ascii) = (notation.spell(kind), Notation::Ascii.spell(kind));
+    let spelling = notation.spell(kind);
+    let ascii = Notation::Ascii.spell(kind);
     match kind.word() {
         Some(keyword) if spelling.is_empty() || spelling == keyword => {
             item(keyword.to_owned(), CompletionKind::Keyword, "", meaning)
@@ -105,7 +123,11 @@ fn word(kind: Kind, in_formula: bool, notation: Notation) -> Completion {
 
 fn until(notation: Notation) -> Completion {
     let word = word(Kind::Temporal(Temporal::Until), true, notation);
-    Completion { label: format!("(φ {} ψ)", word.label), snippet: Some(format!("($1 {} $0)", word.label)), ..word }
+    Completion {
+        label: format!("(φ {} ψ)", word.label),
+        snippet: Some(format!("($1 {} $0)", word.label)),
+        ..word
+    }
 }
 
 fn functions() -> impl Iterator<Item = Completion> {
@@ -122,11 +144,14 @@ fn quantifiers(notation: Notation) -> Vec<Completion> {
     let quantifier = |open: Kind, close: Kind, detail: &str, rest: Option<Temporal>| {
         let operator = rest.map(Kind::Temporal);
         let path = |left: &str, right: &str| match operator {
-            Some(until @ Kind::Temporal(Temporal::Until)) => format!("({left} {} {right})", spell(until)),
+            Some(until @ Kind::Temporal(Temporal::Until)) => {
+                format!("({left} {} {right})", spell(until))
+            }
             Some(operator) => format!("{}{gap}{right}", spell(operator)),
             None => right.to_owned(),
         };
-        let explanations = [Some(open), operator].into_iter().flatten().filter_map(|kind| meaning(kind, true));
+        let explanations =
+            [Some(open), operator].into_iter().flatten().filter_map(|kind| meaning(kind, true));
         let detail = [detail]
             .into_iter()
             .chain(operator.and_then(|kind| meaning(kind, true)).map(gist))
@@ -134,7 +159,12 @@ fn quantifiers(notation: Notation) -> Vec<Completion> {
             .join(": ");
         let documentation = explanations.map(capitalised).collect::<Vec<_>>().join("\n");
         Completion {
-            snippet: Some(format!("{}${{1:all}}{}{gap}{}", spell(open), spell(close), path("$2", "$0"))),
+            snippet: Some(format!(
+                "{}${{1:all}}{}{gap}{}",
+                spell(open),
+                spell(close),
+                path("$2", "$0")
+            )),
             filter: Some(detail.clone()),
             ..item(
                 format!("{}C{}{gap}{}", spell(open), spell(close), path("φ", "ψ")),
@@ -145,9 +175,15 @@ fn quantifiers(notation: Notation) -> Vec<Completion> {
         }
     };
     let paths = PREFIX_OPERATORS.into_iter().chain([Temporal::Until]).map(Some);
-    let abilities = paths.clone().map(|path| quantifier(Kind::OpenAbility, Kind::CloseAbility, "can enforce", path));
+    let abilities = paths
+        .clone()
+        .map(|path| quantifier(Kind::OpenAbility, Kind::CloseAbility, "can enforce", path));
     let duals = paths.map(|path| quantifier(Kind::OpenDual, Kind::CloseDual, "cannot avoid", path));
-    [quantifier(Kind::Less, Kind::Greater, "complies", None)].into_iter().chain(abilities).chain(duals).collect()
+    [quantifier(Kind::Less, Kind::Greater, "complies", None)]
+        .into_iter()
+        .chain(abilities)
+        .chain(duals)
+        .collect()
 }
 
 fn snippets(place: &Place, notation: Notation) -> Vec<Completion> {

@@ -4,7 +4,11 @@ use crate::testing::{GAME, at_cursor};
 
 fn labels(marked: &str) -> String {
     let (analysis, offset) = at_cursor(marked);
-    let labels: Vec<_> = super::completions(&analysis.spec, offset).items.into_iter().map(|item| item.label).collect();
+    let labels: Vec<_> = super::completions(&analysis.spec, offset)
+        .items
+        .into_iter()
+        .map(|item| item.label)
+        .collect();
     if labels.is_empty() { "(nothing)".into() } else { labels.join(", ") }
 }
 
@@ -48,7 +52,9 @@ fn knows_its_place() {
         "state s[i: 0..3] norm e { forbid go at s if $0",
         "check p // $0",
     ];
-    let shown = lines.map(|line| format!("{}\n    {}\n", line.replace('\n', "⏎"), labels(&format!("{GAME}{line}"))));
+    let shown = lines.map(|line| {
+        format!("{}\n    {}\n", line.replace('\n', "⏎"), labels(&format!("{GAME}{line}")))
+    });
     expect![[r#"
         $0
             check, assert, state, state, norm, formula, coalition, const, agents, initial

@@ -18,14 +18,18 @@ const STARTS_TRIED: usize = 64;
 impl Hovered<'_> {
     /// The coalition between two other brackets, in the file's notation.
     fn rebracketed(&self, brackets: &Brackets, open: Kind, close: Kind) -> String {
-        let members =
-            self.spec.excerpt(crate::Span::new(brackets.open.end(), brackets.close.start().max(brackets.open.end())));
+        let members = self.spec.excerpt(crate::Span::new(
+            brackets.open.end(),
+            brackets.close.start().max(brackets.open.end()),
+        ));
         let notation = self.spec.notation();
         format!("`{}{members}{}`", notation.spell(open), notation.spell(close))
     }
 
     fn norm_in_force(&self) -> String {
-        self.norms().map_or("the norm that `under` chooses".to_owned(), |norms| self.spec.norm_names(&norms))
+        self.norms().map_or("the norm that `under` chooses".to_owned(), |norms| {
+            self.spec.norm_names(&norms)
+        })
     }
 }
 
@@ -42,7 +46,8 @@ pub(super) fn compliance(hovered: &Hovered<'_>, brackets: &Brackets) -> Vec<Stri
         paragraphs.extend(in_general(Kind::Less));
         return paragraphs;
     };
-    let (norm, others) = (hovered.norm_in_force(), spec.others(agents).size());
+    let norm = hovered.norm_in_force();
+    let others = spec.others(agents).size();
     paragraphs.push(match (agents.is_empty(), others) {
         (true, _) => format!("Inside, nobody complies with {norm}: everyone may play any action."),
         (_, others) => {
@@ -62,14 +67,18 @@ pub(super) fn compliance(hovered: &Hovered<'_>, brackets: &Brackets) -> Vec<Stri
         norms.dedup();
         hovered.analysis.built().ok()?.under(&norms).ok()?.1
     });
-    paragraphs.extend(built.filter(|_| !agents.is_empty()).map(|norm| forbidden(spec, &norm, agents)));
+    paragraphs
+        .extend(built.filter(|_| !agents.is_empty()).map(|norm| forbidden(spec, &norm, agents)));
     if let Some(outer) = hovered.outer_compliance(brackets.open) {
         paragraphs.push(format!(
             "It **replaces** the outer `{}`: here only its own members comply.",
             spec.excerpt(outer.span())
         ));
     } else if hovered.is_in_named_formula() {
-        paragraphs.push("It **replaces** whatever compliance is in force where this formula is used.".to_owned());
+        paragraphs.push(
+            "It **replaces** whatever compliance is in force where this formula is used."
+                .to_owned(),
+        );
     }
     let ability = hovered.rebracketed(brackets, Kind::OpenAbility, Kind::CloseAbility);
     paragraphs.push(match agents.is_empty() {
@@ -84,12 +93,14 @@ pub(super) fn compliance(hovered: &Hovered<'_>, brackets: &Brackets) -> Vec<Stri
 pub(super) fn forbidden(spec: Numbered<'_>, norm: &Norm, agents: &Coalition) -> String {
     // For each action and those it is forbidden: the first few states, and how many there are.
     let mut places = IndexMap::<_, (Vec<StateId>, usize)>::new();
-    let (mut has_more, states) = (false, spec.space.len());
+    let mut has_more = false;
+    let states = spec.space.len();
     let mut start = 0;
     while start < states {
         let bans = norm.forbidden(StateId::new(start));
-        let end =
-            (start..states).find(|&state| !std::ptr::eq(norm.forbidden(StateId::new(state)), bans)).unwrap_or(states);
+        let end = (start..states)
+            .find(|&state| !std::ptr::eq(norm.forbidden(StateId::new(state)), bans))
+            .unwrap_or(states);
         for key in bans
             .iter()
             .map(|(action, bound)| (*action, bound.intersection(agents)))
@@ -97,7 +108,9 @@ pub(super) fn forbidden(spec: Numbered<'_>, norm: &Norm, agents: &Coalition) -> 
         {
             if places.len() < BANS_SHOWN || places.contains_key(&key) {
                 let (first, count) = places.entry(key).or_default();
-                first.extend((start..end).take(8usize.saturating_sub(first.len())).map(StateId::new));
+                first.extend(
+                    (start..end).take(8usize.saturating_sub(first.len())).map(StateId::new),
+                );
                 *count += end - start;
             } else {
                 has_more = true;
@@ -123,13 +136,15 @@ pub(super) fn ability(hovered: &Hovered<'_>, brackets: &Brackets, dual: bool) ->
     let spec = hovered.spec;
     let title = if dual { "Cannot avoid" } else { "Ability" };
     let mut paragraphs = vec![format!("**{title}** `{}`", spec.excerpt(brackets.span()))];
-    let operator = spec.model.formula_at.get(&brackets.open.start()).map(|&id| (id, &spec.model.formulas[id]));
+    let operator =
+        spec.model.formula_at.get(&brackets.open.start()).map(|&id| (id, &spec.model.formulas[id]));
     let Some((id, Formula::Enforce { coalition, path, .. })) = operator else {
         paragraphs.extend(in_general(if dual { Kind::OpenDual } else { Kind::OpenAbility }));
         return paragraphs;
     };
-    let (who, outcome, others) =
-        (capitalised(&spec.side(id, coalition)), spec.outcome(*path, false), spec.others(coalition));
+    let who = capitalised(&spec.side(id, coalition));
+    let outcome = spec.outcome(*path, false);
+    let others = spec.others(coalition);
     let (rest, act) = match others.size() {
         1 => (format!("the other one ({})", spec.agents(&others)), "does"),
         size => (format!("the other {size} ({})", spec.agents(&others)), "do"),
@@ -147,7 +162,8 @@ pub(super) fn ability(hovered: &Hovered<'_>, brackets: &Brackets, dual: bool) ->
     });
 
     let outer = hovered.outer_compliance(brackets.open);
-    let complying = outer.and_then(|outer| Some((outer, spec.model.coalition_at.get(&outer.open.start())?)));
+    let complying =
+        outer.and_then(|outer| Some((outer, spec.model.coalition_at.get(&outer.open.start())?)));
     paragraphs.push(match complying.filter(|(_, agents)| !agents.is_empty()) {
         Some((outer, agents)) => {
             format!(
@@ -163,16 +179,25 @@ pub(super) fn ability(hovered: &Hovered<'_>, brackets: &Brackets, dual: bool) ->
         None => "Complying here: nobody.".to_owned(),
     });
     let compliance = hovered.rebracketed(brackets, Kind::Less, Kind::Greater);
-    paragraphs.push(format!("It is about what they can enforce, and makes nobody comply. That would be {compliance}."));
+    paragraphs.push(format!(
+        "It is about what they can enforce, and makes nobody comply. That would be {compliance}."
+    ));
     paragraphs.extend(
-        hovered.subject(brackets.open).ok().filter(|_| !dual).and_then(|subject| first_move(hovered, &subject)),
+        hovered
+            .subject(brackets.open)
+            .ok()
+            .filter(|_| !dual)
+            .and_then(|subject| first_move(hovered, &subject)),
     );
     paragraphs.push(place::holds(hovered, brackets.open));
     paragraphs
 }
 
 fn first_move(hovered: &Hovered<'_>, subject: &Subject<'_>) -> Option<String> {
-    let Formula::Enforce { coalition, path, .. } = &hovered.spec.model.formulas[subject.formula] else { return None };
+    let Formula::Enforce { coalition, path, .. } = &hovered.spec.model.formulas[subject.formula]
+    else {
+        return None;
+    };
     let winning = subject
         .checker
         .states(subject.formula, &subject.context, &hovered.budget)
@@ -183,7 +208,8 @@ fn first_move(hovered: &Hovered<'_>, subject: &Subject<'_>) -> Option<String> {
         .filter(|&start| winning.contains(start))
         .take(STARTS_TRIED)
         .chain(winning.iter().take(STARTS_TRIED));
-    let mut contest = subject.checker.contest(coalition, false, *path, &subject.context, &hovered.budget).ok()?;
+    let mut contest =
+        subject.checker.contest(coalition, false, *path, &subject.context, &hovered.budget).ok()?;
     let mut steps = starts.filter_map(|start| contest.first_step(start, TARGETS_SOUGHT).ok()?);
     let step = steps.find(|step| step.play.0.iter().any(|(action, _)| action.is_some()))?;
     // A named formula is shown on its own, and its move may be forbidden where it is used.

@@ -18,14 +18,20 @@ pub(super) fn function(name: &str) -> Option<&'static str> {
 /// Some tokens mean one thing `in_formula` and another in an expression.
 pub(in crate::features) fn meaning(kind: Kind, in_formula: bool) -> Option<&'static str> {
     Some(match (kind, in_formula) {
-        (Kind::Less, true) => "compliance. Inside, exactly these agents keep to the norm, whichever side they are on.",
+        (Kind::Less, true) => {
+            "compliance. Inside, exactly these agents keep to the norm, whichever side they are on."
+        }
         (Kind::OpenAbility, true) => {
             "ability. These agents have a joint strategy for what follows, whatever the others do."
         }
         (Kind::OpenDual, true) => "the dual of ability. These agents cannot avoid what follows.",
         (Kind::Temporal(Temporal::Next), _) => "next. What follows is true in the next state.",
-        (Kind::Temporal(Temporal::Always), _) => "always. What follows is true now and in every later state.",
-        (Kind::Temporal(Temporal::Eventually), _) => "eventually. What follows is true now or in some later state.",
+        (Kind::Temporal(Temporal::Always), _) => {
+            "always. What follows is true now and in every later state."
+        }
+        (Kind::Temporal(Temporal::Eventually), _) => {
+            "eventually. What follows is true now or in some later state."
+        }
         (Kind::Temporal(Temporal::Until), _) => {
             "until. The right side is true at some point, and the left side at each point before."
         }
@@ -33,7 +39,9 @@ pub(in crate::features) fn meaning(kind: Kind, in_formula: bool) -> Option<&'sta
         (Kind::Not, _) => "not. True where what follows is false.",
         (Kind::And, true) => "and. True where all its parts are.",
         (Kind::Or, true) => "or. True where at least one of its parts is.",
-        (Kind::Arrow, true) => "implies. True where the left side is false or the right side is true.",
+        (Kind::Arrow, true) => {
+            "implies. True where the left side is false or the right side is true."
+        }
         (Kind::Iff, _) => "if and only if. True where its sides agree.",
         (Kind::True, _) => "true everywhere.",
         (Kind::False, _) => "true nowhere.",
@@ -42,10 +50,18 @@ pub(in crate::features) fn meaning(kind: Kind, in_formula: bool) -> Option<&'sta
         (Kind::And, _) => "and, from left to right; between sets of agents, their intersection.",
         (Kind::Or, _) => "or, from left to right; between sets of agents, their union.",
         (Kind::Backslash, _) => "the agents on the left that are not on the right.",
-        (Kind::Equal | Kind::NotEqual | Kind::Less | Kind::LessOrEqual | Kind::Greater | Kind::GreaterOrEqual, _) => {
-            "an exact comparison. They chain, as in `20% <= #a <= 60%`."
+        (
+            Kind::Equal
+            | Kind::NotEqual
+            | Kind::Less
+            | Kind::LessOrEqual
+            | Kind::Greater
+            | Kind::GreaterOrEqual,
+            _,
+        ) => "an exact comparison. They chain, as in `20% <= #a <= 60%`.",
+        (Kind::In, _) => {
+            "whether a number lies in a range, both ends included, or an agent in a set."
         }
-        (Kind::In, _) => "whether a number lies in a range, both ends included, or an agent in a set.",
         (Kind::DotDot, _) => "a range with both ends included; empty if the first is the greater.",
         (Kind::Plus | Kind::Minus | Kind::Star | Kind::Slash, _) => {
             "exact arithmetic on fractions; nothing is rounded."
@@ -61,10 +77,14 @@ pub(in crate::features) fn meaning(kind: Kind, in_formula: bool) -> Option<&'sta
         (Kind::Const, _) => "names a value. `--set` overrides it on the command line.",
         (Kind::Agents, _) => "the agents: a number of them, or their names in braces.",
         (Kind::Coalition, _) => "names a set of agents.",
-        (Kind::State, _) => "a state, or with parameters a family of them. One without rules loops.",
+        (Kind::State, _) => {
+            "a state, or with parameters a family of them. One without rules loops."
+        }
         (Kind::Initial, _) => "the states where play starts; by default, the first.",
         (Kind::Norm, _) => "a set of bans. They bind only those who comply, as `<C>` says.",
-        (Kind::Formula, _) => "names a formula. It takes the compliance of the place where it is used.",
+        (Kind::Formula, _) => {
+            "names a formula. It takes the compliance of the place where it is used."
+        }
         (Kind::Check, _) => "reports where a formula holds.",
         (Kind::Assert, _) => {
             "reports where a formula holds, and fails unless it does at all its `at` states, or the initial ones."
@@ -77,7 +97,9 @@ pub(in crate::features) fn meaning(kind: Kind, in_formula: bool) -> Option<&'sta
         (Kind::For, _) => "the agents that this line is about; without it, everyone.",
         (Kind::At, _) => "the states that this line is about.",
         (Kind::If, _) => "this line applies only where the condition holds.",
-        (Kind::Under, _) => "the norm that `<C>` complies with. Several forbid what any of them does.",
+        (Kind::Under, _) => {
+            "the norm that `<C>` complies with. Several forbid what any of them does."
+        }
         _ => return None,
     })
 }

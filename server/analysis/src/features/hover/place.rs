@@ -6,6 +6,7 @@ use rustc_hash::FxHashSet;
 
 use super::Hovered;
 use crate::Span;
+use crate::obstacle::Obstacle;
 use crate::why::subject::Subject;
 use crate::wording::capitalised;
 
@@ -22,7 +23,9 @@ impl<'a> Hovered<'a> {
     pub(super) fn outer_compliance(&self, head: Span) -> Option<&'a Brackets> {
         self.path.iter().rev().find_map(|node| match node {
             Node::Formula(formula) => match &formula.kind {
-                FormulaKind::Comply(brackets, body) if body.span.contains(head.start()) => Some(brackets),
+                FormulaKind::Comply(brackets, body) if body.span.contains(head.start()) => {
+                    Some(brackets)
+                }
                 _ => None,
             },
             _ => None,
@@ -33,62 +36,74 @@ impl<'a> Hovered<'a> {
         matches!(self.path.first(), Some(Node::Statement(statement)) if matches!(statement.kind, StatementKind::Formula { .. }))
     }
 
-    /// The norms in force here; `None` if they are unknown, or up to the checks that use this formula.
+    /// The norms in force here; `None` if they are unknown, or up to the checks that use this
+    /// formula.
     pub(super) fn norms(&self) -> Option<Vec<usize>> {
-        let (spec, model) = (self.spec, &self.spec.model);
-        let under =
-            model.check_at(self.statement()?).and_then(|check| model.checks[check].syntax(&spec.tree).under.as_ref());
+        let spec = self.spec;
+        let model = &self.spec.model;
+        let under = model
+            .check_at(self.statement()?)
+            .and_then(|check| model.checks[check].syntax(&spec.tree).under.as_ref());
         match under {
-            Some(under) => {
-                under.list.iter().map(|&name| model.norm_at(spec.index[spec.index.meaning(name)?].statement)).collect()
-            }
+            Some(under) => under
+                .list
+                .iter()
+                .map(|&name| model.norm_at(spec.index[spec.index.meaning(name)?].statement))
+                .collect(),
             None => (model.norms.len() < 2).then(|| (0..model.norms.len()).collect()),
         }
     }
 
     /// The part of a formula that starts at `head`, in its context.
-    pub(super) fn subject(&self, head: Span) -> Result<Subject<'a>, String> {
+    pub(super) fn subject(&self, head: Span) -> Result<Subject<'a>, Obstacle> {
         let model = &self.spec.model;
-        let formula = *model.formula_at.get(&head.start()).ok_or("this part has an error")?;
+        let formula = *model.formula_at.get(&head.start()).ok_or(Obstacle::FaultyPart)?;
         let outer = self
             .outer_compliance(head)
-            .map(|outer| model.coalition_at.get(&outer.open.start()).ok_or("`<…>` has an error"));
+            .map(|outer| model.coalition_at.get(&outer.open.start()).ok_or(Obstacle::FaultyPart));
         let complying = outer.transpose()?.cloned().unwrap_or_default();
-        let mut subject = match self.statement().and_then(|statement| model.check_at(statement)) {
+        let subject = match self.statement().and_then(|statement| model.check_at(statement)) {
             Some(check) => Subject::of_check(self.analysis, check)?,
-            None if model.norms.len() > 1 && !complying.is_empty() && model.formulas.reads_compliance(formula) => {
-                return Err("its answer depends on the norm, which a check chooses with `under`".to_owned());
+            None if model.norms.len() > 1
+                && !complying.is_empty()
+                && model.formulas.reads_compliance(formula) =>
+            {
+                return Err(Obstacle::UnchosenNorm);
             }
             None => Subject::alone(self.analysis, formula)?,
         };
-        (subject.formula, subject.context.complying) = (formula, complying);
-        Ok(subject)
+        Ok(subject.part(formula, complying))
     }
 
-    fn verdict(&self, subject: &Subject<'_>) -> Result<String, String> {
+    fn verdict(&self, subject: &Subject<'_>) -> Result<String, Obstacle> {
         let is_hurried = self.budget.steps < self.analysis.budget(&self.budget.cancel).steps;
         match subject.checker.states(subject.formula, &subject.context, &self.budget) {
             Ok(states) => Ok(self.spec.holds_at(&states)),
-            Err(_) if is_hurried => {
-                Err("in a game this large, hover on an operator to see where a formula holds".to_owned())
-            }
-            Err(why) => Err(subject.gave_up(why)),
+            Err(_) if is_hurried => Err(Obstacle::TooLargeForHover),
+            Err(why) => Err(Obstacle::Reported(subject.gave_up(why))),
         }
     }
 
-    /// The contexts, other than `own`, in which checks evaluate `formula`; each with the first such check.
+    /// The contexts, other than `own`, in which checks evaluate `formula`; each with the first such
+    /// check.
     fn uses(&self, formula: FormulaId, own: Option<&Subject<'_>>) -> Vec<(usize, Subject<'a>)> {
         let model = &self.spec.model;
         let uses_compliance = model.origins[formula.index()].uses_compliance;
         let key = |norms: &[usize], complying: &Coalition| {
-            let complying =
-                Some(complying.clone()).filter(|it| !it.is_empty() && model.formulas.reads_compliance(formula));
+            let complying = Some(complying.clone())
+                .filter(|it| !it.is_empty() && model.formulas.reads_compliance(formula));
             ((complying.is_some() || uses_compliance).then(|| norms.to_vec()), complying)
         };
-        let mut told: FxHashSet<_> = own.iter().map(|own| key(&own.norms, &own.context.complying)).collect();
-        let (mut uses, mut seen, nobody) = (Vec::new(), FxHashSet::default(), Coalition::default());
-        for (check, query) in
-            model.checks.iter().enumerate().filter_map(|(check, it)| Some((check, it.query.as_ref().ok()?)))
+        let mut told: FxHashSet<_> =
+            own.iter().map(|own| key(&own.norms, &own.context.complying)).collect();
+        let mut uses = Vec::new();
+        let mut seen = FxHashSet::default();
+        let nobody = Coalition::default();
+        for (check, query) in model
+            .checks
+            .iter()
+            .enumerate()
+            .filter_map(|(check, it)| Some((check, it.query.as_ref().ok()?)))
         {
             let mut pending = vec![(query.formula, &nobody)];
             while let Some((id, complying)) =
@@ -99,11 +114,16 @@ impl<'a> Hovered<'a> {
                     continue;
                 }
                 if id == formula && told.insert(key(&query.norms, complying)) {
-                    let mut subject = Subject::of_check(self.analysis, check).ok();
-                    subject.iter_mut().for_each(|it| (it.formula, it.context.complying) = (formula, complying.clone()));
-                    uses.extend(subject.map(|subject| (check, subject)));
+                    let subject = Subject::of_check(self.analysis, check).ok();
+                    uses.extend(
+                        subject.map(|subject| (check, subject.part(formula, complying.clone()))),
+                    );
                 }
-                let inner = if let Formula::Comply(agents, _) = &model.formulas[id] { agents } else { complying };
+                let inner = if let Formula::Comply(agents, _) = &model.formulas[id] {
+                    agents
+                } else {
+                    complying
+                };
                 pending.extend(model.formulas[id].parts().into_iter().map(|part| (part, inner)));
             }
         }
@@ -111,21 +131,33 @@ impl<'a> Hovered<'a> {
     }
 }
 
-/// The closing paragraph: where the part that starts at `head` holds. In a named formula, its other uses come first.
+/// The closing paragraph: where the part that starts at `head` holds. In a named formula, its other
+/// uses come first.
 pub(super) fn holds(hovered: &Hovered<'_>, head: Span) -> String {
-    let (spec, subject) = (hovered.spec, hovered.subject(head));
-    let own = match subject.as_ref().map_err(Clone::clone).and_then(|subject| hovered.verdict(subject)) {
-        Ok(verdict) => format!("`{}`", capitalised(&verdict)),
-        Err(reason) => format!("Not checked: {reason}."),
-    };
-    let formula = spec.model.formula_at.get(&head.start()).filter(|_| hovered.is_in_named_formula());
-    let uses = formula.map(|&formula| hovered.uses(formula, subject.as_ref().ok())).unwrap_or_default();
+    let spec = hovered.spec;
+    let subject = hovered.subject(head);
+    let own =
+        match subject.as_ref().map_err(Clone::clone).and_then(|subject| hovered.verdict(subject)) {
+            Ok(verdict) => format!("`{}`", capitalised(&verdict)),
+            Err(reason) => format!("Not checked: {reason}."),
+        };
+    let formula =
+        spec.model.formula_at.get(&head.start()).filter(|_| hovered.is_in_named_formula());
+    let uses =
+        formula.map(|&formula| hovered.uses(formula, subject.as_ref().ok())).unwrap_or_default();
     let lines = uses.iter().filter_map(|(check, subject)| {
         let info = &spec.model.checks[*check];
-        let user = info.syntax(&spec.tree).name.map_or(spec.tree.statements[info.statement].span, |name| name.span);
+        let user = info
+            .syntax(&spec.tree)
+            .name
+            .map_or(spec.tree.statements[info.statement].span, |name| name.span);
         let user = spec.excerpt(user);
-        let (who, norm) = (spec.agents(&subject.context.complying), spec.norm_names(&subject.norms));
-        Some(format!("- In `{user}`, with {who} complying with {norm}, it `{}`\n", hovered.verdict(subject).ok()?))
+        let who = spec.agents(&subject.context.complying);
+        let norm = spec.norm_names(&subject.norms);
+        Some(format!(
+            "- In `{user}`, with {who} complying with {norm}, it `{}`\n",
+            hovered.verdict(subject).ok()?
+        ))
     });
     match lines.collect::<String>() {
         lines if lines.is_empty() => own,

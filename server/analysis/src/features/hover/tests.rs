@@ -250,7 +250,8 @@ fn a_half_typed_operator_is_still_explained() {
 fn says_why_it_knows_no_more() {
     let text = "agents 1 state q norm e {} check <<>> G @q";
     let analysis = Analysis::new(Spec::new(text, &[]), Settings::default());
-    let at = |word| hover(&analysis, text.find(word).unwrap(), &Cancel::default()).unwrap().markdown;
+    let at =
+        |word| hover(&analysis, text.find(word).unwrap(), &Cancel::default()).unwrap().markdown;
     assert!(at("q").ends_with("not known: the game is still being built."));
     analysis.abandon("cancelled");
     assert!(["q", "e {", "<<"].map(at).iter().all(|markdown| markdown.contains(": cancelled.")));
@@ -260,7 +261,10 @@ fn says_why_it_knows_no_more() {
 fn a_move_in_a_named_formula_says_that_nobody_complies() {
     let (analysis, offset) = at_cursor(&format!("{GAME}formula f = $0<<all>> G !p\ncheck <B> f"));
     let markdown = hover(&analysis, offset, &Cancel::default()).unwrap().markdown;
-    assert!(markdown.contains("First move, with nobody complying: at `q0`, agents 1..10 play `stay`"), "{markdown}");
+    assert!(
+        markdown.contains("First move, with nobody complying: at `q0`, agents 1..10 play `stay`"),
+        "{markdown}"
+    );
 }
 
 #[test]
@@ -269,5 +273,10 @@ fn names_do_not_wait_for_a_large_game() {
     let analysis = Analysis::new(Spec::new(text, &[]), Settings::default());
     assert_eq!(hover_patience(&analysis.spec, text.len() - 1), Patience::None);
     assert_eq!(hover_patience(&analysis.spec, text.find("<<").unwrap()), Patience::Full);
-    assert!(hover(&analysis, text.len() - 1, &Cancel::default()).unwrap().markdown.contains("is a proposition"));
+    assert!(
+        hover(&analysis, text.len() - 1, &Cancel::default())
+            .unwrap()
+            .markdown
+            .contains("is a proposition")
+    );
 }

@@ -19,22 +19,35 @@ const FUNCTIONS: [(&str, Operator, bool); 6] = [
     ("size", Operator::Size, false),
 ];
 
-fn operands<'e>(first: &'e ast::Expr, rest: &'e [(Token, ast::Expr)]) -> impl Iterator<Item = &'e ast::Expr> + Clone {
+fn operands<'e>(
+    first: &'e ast::Expr,
+    rest: &'e [(Token, ast::Expr)],
+) -> impl Iterator<Item = &'e ast::Expr> + Clone {
     [first].into_iter().chain(rest.iter().map(|(_, operand)| operand))
 }
 
 impl Lowering<'_> {
-    pub(super) fn call(&mut self, function: Name, arguments: &[ast::Expr], span: Span) -> Option<Term> {
+    pub(super) fn call(
+        &mut self,
+        function: Name,
+        arguments: &[ast::Expr],
+        span: Span,
+    ) -> Option<Term> {
         let name = self.tree.spelling(function);
-        let Some((_, operator, is_variadic)) = FUNCTIONS.into_iter().find(|(known, ..)| *known == name) else {
+        let Some((_, operator, is_variadic)) =
+            FUNCTIONS.into_iter().find(|(known, ..)| *known == name)
+        else {
             let message = format!(
                 "there is no function called `{name}`; there are `min`, `max`, `abs`, `floor`, `ceil` and `size`"
             );
             let diagnostic = Diagnostic::new(Code::UnknownName, function.span, message);
-            return self.report(match closest(&name, FUNCTIONS.into_iter().map(|(known, ..)| known.into())) {
-                Some(meant) => diagnostic.fix(format!("Change to `{meant}`"), [Edit::replace(function.span, meant)]),
-                None => diagnostic,
-            });
+            return self.report(
+                match closest(&name, FUNCTIONS.into_iter().map(|(known, ..)| known.into())) {
+                    Some(meant) => diagnostic
+                        .fix(format!("Change to `{meant}`"), [Edit::replace(function.span, meant)]),
+                    None => diagnostic,
+                },
+            );
         };
         if arguments.is_empty() || (arguments.len() > 1 && !is_variadic) {
             let wanted = if is_variadic { "one or more arguments" } else { "one argument" };
@@ -49,7 +62,12 @@ impl Lowering<'_> {
         Some(Term::apply(operator, arguments, Type::Number, span))
     }
 
-    pub(super) fn arithmetic(&mut self, first: &ast::Expr, rest: &[(Token, ast::Expr)], span: Span) -> Option<Term> {
+    pub(super) fn arithmetic(
+        &mut self,
+        first: &ast::Expr,
+        rest: &[(Token, ast::Expr)],
+        span: Span,
+    ) -> Option<Term> {
         let steps = rest.iter().map(|(operator, _)| match operator.kind {
             Kind::Plus => Arithmetic::Add,
             Kind::Minus => Arithmetic::Subtract,
@@ -57,7 +75,8 @@ impl Lowering<'_> {
             Kind::Slash => Arithmetic::Divide,
             _ => Arithmetic::Modulo,
         });
-        let operands = every(operands(first, rest).map(|operand| self.typed(operand, Type::Number)))?;
+        let operands =
+            every(operands(first, rest).map(|operand| self.typed(operand, Type::Number)))?;
         Some(Term::apply(Operator::Arithmetic(steps.collect()), operands, Type::Number, span))
     }
 
@@ -74,16 +93,24 @@ impl Lowering<'_> {
         Some((converted.collect::<Option<_>>()?, ty))
     }
 
-    pub(super) fn logic(&mut self, first: &ast::Expr, rest: &[(Token, ast::Expr)], span: Span) -> Option<Term> {
+    pub(super) fn logic(
+        &mut self,
+        first: &ast::Expr,
+        rest: &[(Token, ast::Expr)],
+        span: Span,
+    ) -> Option<Term> {
         let steps = rest.iter().map(|(operator, _)| match operator.kind {
             Kind::And => SetOperation::Intersection,
             Kind::Or => SetOperation::Union,
             _ => SetOperation::Difference,
         });
         let steps: Vec<_> = steps.collect();
-        let is_logic = |types: &[Type]| types.contains(&Type::Truth) && !steps.contains(&SetOperation::Difference);
-        let (operands, ty) =
-            self.alike(operands(first, rest), |types| if is_logic(types) { Type::Truth } else { Type::Agents })?;
+        let is_logic = |types: &[Type]| {
+            types.contains(&Type::Truth) && !steps.contains(&SetOperation::Difference)
+        };
+        let (operands, ty) = self.alike(operands(first, rest), |types| {
+            if is_logic(types) { Type::Truth } else { Type::Agents }
+        })?;
         let operator = match (ty, steps[0]) {
             (Type::Truth, SetOperation::Intersection) => Operator::And,
             (Type::Truth, _) => Operator::Or,
@@ -92,8 +119,14 @@ impl Lowering<'_> {
         Some(Term::apply(operator, operands, ty, span))
     }
 
-    pub(super) fn comparison(&mut self, first: &ast::Expr, rest: &[(Token, ast::Expr)], span: Span) -> Option<Term> {
-        let (mut relations, mut compared) = (Vec::new(), vec![first]);
+    pub(super) fn comparison(
+        &mut self,
+        first: &ast::Expr,
+        rest: &[(Token, ast::Expr)],
+        span: Span,
+    ) -> Option<Term> {
+        let mut relations = Vec::new();
+        let mut compared = vec![first];
         for (position, (operator, operand)) in rest.iter().enumerate() {
             relations.push(match (operator.kind, &operand.without_parentheses().kind) {
                 (Kind::In, ExprKind::Range(low, _, high)) if position + 1 == rest.len() => {
@@ -102,8 +135,14 @@ impl Lowering<'_> {
                     break;
                 }
                 (Kind::In, _) if rest.len() == 1 => {
-                    let operands = [self.typed(first, Type::Number), self.typed(operand, Type::Agents)];
-                    return Some(Term::apply(Operator::Member, every(operands.into_iter())?, Type::Truth, span));
+                    let operands =
+                        [self.typed(first, Type::Number), self.typed(operand, Type::Agents)];
+                    return Some(Term::apply(
+                        Operator::Member,
+                        every(operands.into_iter())?,
+                        Type::Truth,
+                        span,
+                    ));
                 }
                 (Kind::In, _) => {
                     let message = "`in` cannot be chained like this; join the comparisons with `&`";
@@ -118,10 +157,13 @@ impl Lowering<'_> {
             });
             compared.push(operand);
         }
-        let is_ordering = relations.iter().any(|relation| !matches!(relation, Relation::Equal | Relation::NotEqual));
+        let is_ordering = relations
+            .iter()
+            .any(|relation| !matches!(relation, Relation::Equal | Relation::NotEqual));
         // `#a = Crew` is far likelier a forgotten `size` than a test for the set of one agent.
-        let (operands, ty) =
-            self.alike(compared.iter().copied(), |types| if is_ordering { Type::Number } else { types[0] })?;
+        let (operands, ty) = self.alike(compared.iter().copied(), |types| {
+            if is_ordering { Type::Number } else { types[0] }
+        })?;
         Some(Term::apply(Operator::Compare(ty, relations), operands, Type::Truth, span))
     }
 
@@ -131,13 +173,22 @@ impl Lowering<'_> {
         otherwise: &ast::Expr,
         span: Span,
     ) -> Option<Term> {
-        let conditions = every(arms.iter().map(|(condition, _)| self.typed(condition, Type::Truth)));
+        let conditions =
+            every(arms.iter().map(|(condition, _)| self.typed(condition, Type::Truth)));
         let pick = |types: &[Type]| {
-            if types[0] == Type::Number && types.contains(&Type::Agents) { Type::Agents } else { types[0] }
+            if types[0] == Type::Number && types.contains(&Type::Agents) {
+                Type::Agents
+            } else {
+                types[0]
+            }
         };
-        let (values, ty) = self.alike(arms.iter().map(|(_, value)| value).chain([otherwise]), pick)?;
+        let (values, ty) =
+            self.alike(arms.iter().map(|(_, value)| value).chain([otherwise]), pick)?;
         let mut conditions = conditions?.into_iter();
-        let operands = values.into_iter().flat_map(|value| conditions.next().into_iter().chain([value])).collect();
+        let operands = values
+            .into_iter()
+            .flat_map(|value| conditions.next().into_iter().chain([value]))
+            .collect();
         Some(Term::apply(Operator::Choice, operands, ty, span))
     }
 }

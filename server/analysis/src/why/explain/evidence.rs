@@ -29,14 +29,25 @@ pub struct Exchange {
 
 type Evidence = (Option<Vec<(String, Vec<Part>)>>, Option<Refutation>);
 
-pub(super) fn of(subject: &Subject<'_>, state: StateId, budget: &Budget) -> Result<Evidence, Unanswered> {
+pub(super) fn of(
+    subject: &Subject<'_>,
+    state: StateId,
+    budget: &Budget,
+) -> Result<Evidence, Unanswered> {
     let Subject { spec, checker, formula, context, .. } = subject.clone().core();
-    let Formula::Enforce { coalition, dual, path } = &spec.model.formulas[formula] else { return Ok((None, None)) };
+    let Formula::Enforce { coalition, dual, path } = &spec.model.formulas[formula] else {
+        return Ok((None, None));
+    };
     let mut contest = checker.contest(coalition, *dual, *path, &context, budget)?;
     if contest.wins(state) {
         let steps = contest.strategy(state, usize::MAX)?;
         return Ok((
-            Some(steps.into_iter().map(|step| (spec.state_name(step.state), parts(&spec, &step.play))).collect()),
+            Some(
+                steps
+                    .into_iter()
+                    .map(|step| (spec.state_name(step.state), parts(&spec, &step.play)))
+                    .collect(),
+            ),
             None,
         ));
     }

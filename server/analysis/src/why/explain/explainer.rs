@@ -1,4 +1,5 @@
-//! Tells an explanation sentence by sentence, down through the connectives to the part that decides.
+//! Tells an explanation sentence by sentence, down through the connectives to the part that
+//! decides.
 
 use super::Line;
 use crate::numbered::Numbered;
@@ -6,7 +7,8 @@ use crate::why::sentences::TARGETS_SOUGHT;
 use crate::why::subject::Subject;
 use crate::wording::{capitalised, counted};
 use nchatl_checker::{
-    Budget, Coalition, Contest, Context, Ending, Formula, FormulaId, Inquiry, Path, StateId, Unanswered,
+    Budget, Coalition, Contest, Context, Ending, Formula, FormulaId, Inquiry, Path, StateId,
+    Unanswered,
 };
 use nchatl_syntax::Span;
 
@@ -72,7 +74,12 @@ impl<'a> Explainer<'a> {
         }
     }
 
-    fn holds(&self, formula: FormulaId, context: &Context, state: StateId) -> Result<bool, Unanswered> {
+    fn holds(
+        &self,
+        formula: FormulaId,
+        context: &Context,
+        state: StateId,
+    ) -> Result<bool, Unanswered> {
         Ok(self.inquiry.states(formula, context)?.contains(state))
     }
 
@@ -83,29 +90,42 @@ impl<'a> Explainer<'a> {
         state: StateId,
         depth: usize,
     ) -> Result<(), Unanswered> {
-        if self.lines.len() > MAX_LINES || (self.detail == Detail::Summary && !self.summary.is_empty()) {
+        if self.lines.len() > MAX_LINES
+            || (self.detail == Detail::Summary && !self.summary.is_empty())
+        {
             return Ok(());
         }
-        let (spec, holds) = (self.spec, self.holds(id, context, state)?);
-        let claim =
-            format!("{} {} at `{}`", spec.quoted(id), if holds { "holds" } else { "fails" }, spec.state_name(state));
+        let spec = self.spec;
+        let holds = self.holds(id, context, state)?;
+        let claim = format!(
+            "{} {} at `{}`",
+            spec.quoted(id),
+            if holds { "holds" } else { "fails" },
+            spec.state_name(state)
+        );
         let span = Some(spec.model.origins[id.index()].span);
         let formula = &spec.model.formulas[id];
         let mut inner = context.clone();
         let (reason, parts) = match formula {
-            Formula::Constant(_) | Formula::Proposition(_) | Formula::States(_) | Formula::Selected(_) => {
+            Formula::Constant(_)
+            | Formula::Proposition(_)
+            | Formula::States(_)
+            | Formula::Selected(_) => {
                 self.conclude(claim.clone());
                 (String::new(), Vec::new())
             }
             Formula::Named(body) => (", by its definition".to_owned(), vec![*body]),
-            Formula::Not(part) => {
-                (format!(", as what it denies {}", if holds { "fails" } else { "holds" }), vec![*part])
-            }
+            Formula::Not(part) => (
+                format!(", as what it denies {}", if holds { "fails" } else { "holds" }),
+                vec![*part],
+            ),
             Formula::And(parts) if holds => (", as every part holds".to_owned(), parts.clone()),
             Formula::Or(parts) if !holds => (", as every part fails".to_owned(), parts.clone()),
             Formula::And(parts) | Formula::Or(parts) => {
                 let deciding = parts.iter().find_map(|&part| {
-                    self.holds(part, context, state).map(|it| (it == holds).then_some(part)).transpose()
+                    self.holds(part, context, state)
+                        .map(|it| (it == holds).then_some(part))
+                        .transpose()
                 });
                 (", as this part does".to_owned(), deciding.transpose()?.into_iter().collect())
             }
@@ -113,23 +133,38 @@ impl<'a> Explainer<'a> {
             Formula::Iff(..) => self.equivalence(id, context, state, &claim)?,
             Formula::Comply(agents, body) => {
                 inner.complying = agents.clone();
-                let who = if agents.is_empty() { "nobody".to_owned() } else { spec.side(id, agents) };
-                self.compliance = if agents.is_empty() { String::new() } else { format!("with {who} complying, ") };
+                let who =
+                    if agents.is_empty() { "nobody".to_owned() } else { spec.side(id, agents) };
+                self.compliance = if agents.is_empty() {
+                    String::new()
+                } else {
+                    format!("with {who} complying, ")
+                };
                 (format!(", with {who} complying with {}", self.norm), vec![*body])
             }
             Formula::Enforce { coalition, dual, path } => {
                 let ability = if holds != *dual { "can" } else { "cannot" };
-                let verdict =
-                    format!("{} {ability} ensure that {}", spec.side(id, coalition), spec.outcome(*path, *dual));
+                let verdict = format!(
+                    "{} {ability} ensure that {}",
+                    spec.side(id, coalition),
+                    spec.outcome(*path, *dual)
+                );
                 self.say(depth, &format!("{claim}: {verdict}"), span);
                 let verdict = format!("{}{verdict}", self.compliance);
                 return self.contest((coalition, *dual, *path), context, state, depth + 1, verdict);
             }
         };
         self.say(depth, &format!("{claim}{reason}"), span);
-        parts.iter().take(PARTS_SHOWN).try_for_each(|&part| self.explain(part, &inner, state, depth + 1))?;
+        parts
+            .iter()
+            .take(PARTS_SHOWN)
+            .try_for_each(|&part| self.explain(part, &inner, state, depth + 1))?;
         if parts.len() > PARTS_SHOWN {
-            self.say(depth + 1, &format!("likewise for {}", counted(parts.len() - PARTS_SHOWN, "more part")), None);
+            self.say(
+                depth + 1,
+                &format!("likewise for {}", counted(parts.len() - PARTS_SHOWN, "more part")),
+                None,
+            );
         }
         Ok(())
     }
@@ -150,12 +185,14 @@ impl<'a> Explainer<'a> {
             premises.push(premise);
             conclusion = rest;
         }
-        let premises_hold = if premises.len() == 1 { "its premise holds" } else { "its premises hold" };
+        let premises_hold =
+            if premises.len() == 1 { "its premise holds" } else { "its premises hold" };
         Ok(match holds {
             true => (", as its conclusion holds".to_owned(), vec![conclusion]),
-            false => {
-                (format!(", as its conclusion fails while {premises_hold}"), [vec![conclusion], premises].concat())
-            }
+            false => (
+                format!(", as its conclusion fails while {premises_hold}"),
+                [vec![conclusion], premises].concat(),
+            ),
         })
     }
 
@@ -174,12 +211,19 @@ impl<'a> Explainer<'a> {
         }
         parts.push(first);
         parts.reverse();
-        let truths = parts.iter().map(|&part| self.holds(part, context, state)).collect::<Result<Vec<_>, _>>()?;
+        let truths = parts
+            .iter()
+            .map(|&part| self.holds(part, context, state))
+            .collect::<Result<Vec<_>, _>>()?;
         let reason = match (&parts[..], &truths[..]) {
             (_, [true, true]) => ", as both sides hold".to_owned(),
             (_, [false, false]) => ", as both sides fail".to_owned(),
             (&[holding, failing], [true, false]) | (&[failing, holding], [false, true]) => {
-                format!(", as {} holds but {} fails", self.spec.quoted(holding), self.spec.quoted(failing))
+                format!(
+                    ", as {} holds but {} fails",
+                    self.spec.quoted(holding),
+                    self.spec.quoted(failing)
+                )
             }
             _ => {
                 let failing = truths.iter().filter(|holds| !**holds).count();
@@ -211,12 +255,23 @@ impl<'a> Explainer<'a> {
             None
         } else {
             let steps = contest.strategy(state, STEPS_SHOWN + 1)?;
-            let sentences: Vec<_> =
-                steps.iter().take(STEPS_SHOWN).map(|step| (self.spec.step(step, coalition), step.state)).collect();
-            self.conclude(sentences.first().map_or(verdict.clone(), |(first, _)| format!("{verdict}: {first}")));
+            let sentences: Vec<_> = steps
+                .iter()
+                .take(STEPS_SHOWN)
+                .map(|step| (self.spec.step(step, coalition), step.state))
+                .collect();
+            self.conclude(
+                sentences
+                    .first()
+                    .map_or(verdict.clone(), |(first, _)| format!("{verdict}: {first}")),
+            );
             sentences.iter().for_each(|(sentence, state)| self.say_at(depth, sentence, *state));
             if steps.len() > sentences.len() {
-                self.say(depth, "and so on, at more states; `nchatl explain --json` lists them all", None);
+                self.say(
+                    depth,
+                    "and so on, at more states; `nchatl explain --json` lists them all",
+                    None,
+                );
             }
             steps.is_empty().then_some(state)
         };
@@ -225,9 +280,9 @@ impl<'a> Explainer<'a> {
             Path::Until(Some(meanwhile), goal) if wins == dual => vec![meanwhile, goal],
             Path::Next(goal) | Path::Always(goal) | Path::Until(_, goal) => vec![goal],
         };
-        settled_at
-            .into_iter()
-            .try_for_each(|state| deciding.iter().try_for_each(|&part| self.explain(part, context, state, depth)))
+        settled_at.into_iter().try_for_each(|state| {
+            deciding.iter().try_for_each(|&part| self.explain(part, context, state, depth))
+        })
     }
 
     /// Gives the state at which the objective is lost, if the play ends so.
@@ -260,15 +315,22 @@ impl<'a> Explainer<'a> {
         }
         let trail = trail.join(" → ");
         let closing = match ending {
-            Ending::Loop => Some(format!("the play {trail} is a loop, so it can go on like this forever")),
+            Ending::Loop => {
+                Some(format!("the play {trail} is a loop, so it can go on like this forever"))
+            }
             Ending::Unfinished => Some(format!("the play begins {trail}, and goes on")),
-            Ending::Violation => (rounds.len() > 1).then(|| format!("the play {trail} ends with that goal lost")),
+            Ending::Violation => {
+                (rounds.len() > 1).then(|| format!("the play {trail} ends with that goal lost"))
+            }
         };
-        let sentences = rounds.first().map(|round| spec.round(round)).into_iter().chain(closing.clone());
-        self.conclude(
-            sentences.fold(verdict.to_owned(), |summary, sentence| format!("{summary}. {}", capitalised(&sentence))),
-        );
-        closing.iter().for_each(|closing| self.say(depth, closing, None));
+        let sentences =
+            rounds.first().map(|round| spec.round(round)).into_iter().chain(closing.clone());
+        self.conclude(sentences.fold(verdict.to_owned(), |summary, sentence| {
+            format!("{summary}. {}", capitalised(&sentence))
+        }));
+        if let Some(closing) = closing {
+            self.say(depth, &closing, None);
+        }
         Ok((ending == Ending::Violation).then(|| rounds.last().map_or(start, |round| round.next)))
     }
 }

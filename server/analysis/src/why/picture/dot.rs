@@ -5,8 +5,12 @@ use super::graph::{Edge, Graph, Holds, Node};
 
 /// A label in which nothing from the spec can act as DOT, as an escape or as an entity.
 fn label<'a>(lines: impl IntoIterator<Item = &'a str>) -> String {
-    let escape =
-        |line: &str| line.replace('\\', "\\\\").replace('"', "\\\"").replace('&', "&amp;").replace("&amp; ", "& ");
+    let escape = |line: &str| {
+        line.replace('\\', "\\\\")
+            .replace('"', "\\\"")
+            .replace('&', "&amp;")
+            .replace("&amp; ", "& ")
+    };
     format!("\"{}\"", lines.into_iter().map(escape).collect::<Vec<_>>().join("\\n"))
 }
 
@@ -27,8 +31,14 @@ pub(super) fn write(graph: &Graph, formula: Option<&str>) -> (String, Vec<Elemen
         elements.push(Element { id, span: node.span, state: Some(node.state.clone()) });
     }
     for (index, edge) in graph.edges.iter().enumerate() {
-        let (id, end) = (format!("rule{index}"), |node: usize| label([&*graph.nodes[node].state]));
-        lines.push(format!("  {} -> {} [id={id}, {}];", end(edge.ends.0), end(edge.ends.1), edge_attributes(edge)));
+        let id = format!("rule{index}");
+        let end = |node: usize| label([&*graph.nodes[node].state]);
+        lines.push(format!(
+            "  {} -> {} [id={id}, {}];",
+            end(edge.ends.0),
+            end(edge.ends.1),
+            edge_attributes(edge)
+        ));
         elements.push(Element { id, span: edge.span, state: None });
     }
     (lines.join("\n") + "\n}\n", elements)
@@ -42,13 +52,20 @@ fn node_attributes(node: &Node) -> String {
     };
     let title = format!("{sign}{}", node.title);
     let border = if node.is_initial { ", peripheries=2" } else { "" };
-    format!("label={}{look}{border}", label([&*title].into_iter().chain(node.details.iter().map(String::as_str))))
+    format!(
+        "label={}{look}{border}",
+        label([&*title].into_iter().chain(node.details.iter().map(String::as_str)))
+    )
 }
 
 fn edge_attributes(edge: &Edge) -> String {
     let look = match edge {
-        Edge { in_strategy: true, .. } => r##", class=strategy, penwidth=3, color="#1a5fb4", fontcolor="#1a5fb4""##,
-        Edge { is_removed: true, .. } => r##", class=removed, style=dashed, color="#999999", fontcolor="#777777""##,
+        Edge { in_strategy: true, .. } => {
+            r##", class=strategy, penwidth=3, color="#1a5fb4", fontcolor="#1a5fb4""##
+        }
+        Edge { is_removed: true, .. } => {
+            r##", class=removed, style=dashed, color="#999999", fontcolor="#777777""##
+        }
         _ => "",
     };
     format!("label={}{look}", label([&*edge.guard]))
@@ -58,6 +75,9 @@ fn edge_attributes(edge: &Edge) -> String {
 mod tests {
     #[test]
     fn text_stays_text() {
-        assert_eq!(super::label([r#"all \N "x" a & b &lt;"#, "next"]), r#""all \\N \"x\" a & b &amp;lt;\nnext""#);
+        assert_eq!(
+            super::label([r#"all \N "x" a & b &lt;"#, "next"]),
+            r#""all \\N \"x\" a & b &amp;lt;\nnext""#
+        );
     }
 }

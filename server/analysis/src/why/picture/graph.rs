@@ -64,12 +64,19 @@ pub(super) fn of(scene: &Scene<'_>, view: View) -> Result<Graph, Unanswered> {
     let mut graph = of_states(scene, &states)?;
     graph.edges.truncate(MAX_EDGES);
     let centre = scene.spec.state_name(scene.state);
-    graph.note =
-        Some(format!("Showing the neighbourhood of {centre}: {} of {} states.", states.len(), scene.spec.space.len()));
+    graph.note = Some(format!(
+        "Showing the neighbourhood of {centre}: {} of {} states.",
+        states.len(),
+        scene.spec.space.len()
+    ));
     Ok(graph)
 }
 
-fn transitions(scene: &Scene<'_>, state: StateId, context: &Context) -> Result<Vec<Transition>, Unanswered> {
+fn transitions(
+    scene: &Scene<'_>,
+    state: StateId,
+    context: &Context,
+) -> Result<Vec<Transition>, Unanswered> {
     scene
         .checker
         .game()
@@ -82,7 +89,8 @@ fn neighbourhood(scene: &Scene<'_>) -> Result<IndexSet<StateId>, Unanswered> {
     let mut states = IndexSet::from([scene.state]);
     let mut visited = 0;
     while visited < states.len() && states.len() < NEIGHBOURS {
-        for Transition { targets, .. } in transitions(scene, states[visited], &Context::default())? {
+        for Transition { targets, .. } in transitions(scene, states[visited], &Context::default())?
+        {
             let last = targets.ranges().last().map(|&(_, high)| StateId::new(high as usize));
             states.extend(states_of(&targets).take(NEIGHBOURS / 4).chain(last));
         }
@@ -93,24 +101,36 @@ fn neighbourhood(scene: &Scene<'_>) -> Result<IndexSet<StateId>, Unanswered> {
 }
 
 fn of_states(scene: &Scene<'_>, states: &IndexSet<StateId>) -> Result<Graph, Unanswered> {
-    let (spec, mut graph) = (scene.spec, Graph::default());
-    let propositions: Vec<_> = spec.index.of_kind(NameKind::Proposition).map(|(_, it)| it.name).collect();
+    let spec = scene.spec;
+    let mut graph = Graph::default();
+    let propositions: Vec<_> =
+        spec.index.of_kind(NameKind::Proposition).map(|(_, it)| it.name).collect();
     for (from, &state) in states.iter().enumerate() {
         let family = spec.space.family_of(state);
-        let labels =
-            scene.checker.game().labels(state).take(LABELS_SHOWN).map(|it| spec.tree.spelling(propositions[it.0]));
-        let details =
-            Some(labels.collect::<Vec<_>>().join(", ")).filter(|labels| !labels.is_empty()).into_iter().collect();
+        let labels = scene
+            .checker
+            .game()
+            .labels(state)
+            .take(LABELS_SHOWN)
+            .map(|it| spec.tree.spelling(propositions[it.0]));
+        let details = Some(labels.collect::<Vec<_>>().join(", "))
+            .filter(|labels| !labels.is_empty())
+            .into_iter()
+            .collect();
         graph.nodes.push(Node { details, ..node(scene, family, state.index()..state.index() + 1) });
 
         let legal = transitions(scene, state, &scene.context)?;
         let planned = scene.strategy.get(&state).map_or(&[][..], |step| &step.transitions);
         for Transition { rule, targets } in transitions(scene, state, &Context::default())? {
-            for (to, target) in
-                states.iter().map(|it| it.index() as i64).enumerate().filter(|&(_, it)| targets.contains(it))
+            for (to, target) in states
+                .iter()
+                .map(|it| it.index() as i64)
+                .enumerate()
+                .filter(|&(_, it)| targets.contains(it))
             {
-                let is_among =
-                    |others: &[Transition]| others.iter().any(|it| it.rule == rule && it.targets.contains(target));
+                let is_among = |others: &[Transition]| {
+                    others.iter().any(|it| it.rule == rule && it.targets.contains(target))
+                };
                 graph.edges.push(Edge {
                     in_strategy: is_among(planned),
                     is_removed: !is_among(&legal),
@@ -123,29 +143,49 @@ fn of_states(scene: &Scene<'_>, states: &IndexSet<StateId>) -> Result<Graph, Una
 }
 
 fn folded(scene: &Scene<'_>) -> Graph {
-    let (model, mut graph) = (&scene.spec.model, Graph::default());
-    let families: IndexSet<_> =
-        (0..model.families.len()).map(FamilyId).filter(|&it| !scene.spec.space.members(it).is_empty()).collect();
+    let model = &scene.spec.model;
+    let mut graph = Graph::default();
+    let families: IndexSet<_> = (0..model.families.len())
+        .map(FamilyId)
+        .filter(|&it| !scene.spec.space.members(it).is_empty())
+        .collect();
     for (from, &family) in families.iter().enumerate() {
-        let (info, members) = (&model.families[family.0], scene.spec.space.members(family));
+        let info = &model.families[family.0];
+        let members = scene.spec.space.members(family);
         let mut node = node(scene, family, members.clone());
-        let parameters: Vec<_> =
-            info.syntax(&scene.spec.tree).parameters.iter().map(|it| scene.spec.tree.spelling(it.name)).collect();
+        let parameters: Vec<_> = info
+            .syntax(&scene.spec.tree)
+            .parameters
+            .iter()
+            .map(|it| scene.spec.tree.spelling(it.name))
+            .collect();
         if !parameters.is_empty() {
             node.title = format!("{}[{}]", info.name, parameters.join(", "));
             node.details.push(counted(members.len(), "state"));
-            node.details
-                .extend(scene.holds.as_ref().map(|holds| format!("holds at {}", holds.count_in(members.clone()))));
+            node.details.extend(
+                scene
+                    .holds
+                    .as_ref()
+                    .map(|holds| format!("holds at {}", holds.count_in(members.clone()))),
+            );
         }
         graph.nodes.push(node);
 
         let rules = &model.definitions[family.0].rules;
-        for rule in (0..rules.len().max(1)).filter(|&rule| scene.checker.game().can_fire(family, rule)) {
-            let target = rules.get(rule).and_then(|rule| rule.target.as_ref()).map_or(family, |target| target.family);
-            let mut steps = scene.strategy.values().filter(|step| members.contains(&step.state.index()));
+        for rule in
+            (0..rules.len().max(1)).filter(|&rule| scene.checker.game().can_fire(family, rule))
+        {
+            let target = rules
+                .get(rule)
+                .and_then(|rule| rule.target.as_ref())
+                .map_or(family, |target| target.family);
+            let mut steps =
+                scene.strategy.values().filter(|step| members.contains(&step.state.index()));
             let in_strategy = steps.any(|step| step.transitions.iter().any(|it| it.rule == rule));
             graph.edges.extend(
-                families.get_index_of(&target).map(|to| Edge { in_strategy, ..edge(scene, family, rule, (from, to)) }),
+                families
+                    .get_index_of(&target)
+                    .map(|to| Edge { in_strategy, ..edge(scene, family, rule, (from, to)) }),
             );
         }
     }
@@ -158,13 +198,15 @@ fn folded(scene: &Scene<'_>) -> Graph {
 }
 
 fn node(scene: &Scene<'_>, family: FamilyId, states: std::ops::Range<usize>) -> Node {
-    let (spec, state) = (scene.spec, scene.spec.state_name(StateId::new(states.start)));
+    let spec = scene.spec;
+    let state = scene.spec.state_name(StateId::new(states.start));
     let holds = match scene.holds.as_ref().map_or(0, |holds| holds.count_in(states.clone())) {
         0 => Holds::Nowhere,
         count if count < states.len() => Holds::Partly,
         _ => Holds::Wholly,
     };
-    let is_initial = spec.initial.iter().any(|run| run.start < states.end && states.start < run.end);
+    let is_initial =
+        spec.initial.iter().any(|run| run.start < states.end && states.start < run.end);
     Node {
         title: state.clone(),
         details: Vec::new(),
@@ -176,7 +218,8 @@ fn node(scene: &Scene<'_>, family: FamilyId, states: std::ops::Range<usize>) -> 
 }
 
 fn edge(scene: &Scene<'_>, family: FamilyId, rule: usize, ends: (usize, usize)) -> Edge {
-    let (spec, info) = (scene.spec, &scene.spec.model.families[family.0]);
+    let spec = scene.spec;
+    let info = &scene.spec.model.families[family.0];
     let (span, guard) = match info.rules(&spec.tree).nth(rule) {
         Some((span, Some(guard), _)) => (span, spec.excerpt(guard.span)),
         Some((span, None, _)) => (span, if rule > 0 { "else" } else { "" }.to_owned()),

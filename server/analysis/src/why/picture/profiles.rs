@@ -33,11 +33,16 @@ pub struct Point {
 type Totals = [(ActionId, i64, i64)];
 
 pub(super) fn of(scene: &Scene<'_>) -> Result<Result<ProfileSpace, String>, Unanswered> {
-    let (spec, game, state) = (scene.spec, scene.checker.game(), scene.state);
+    let spec = scene.spec;
+    let game = scene.checker.game();
+    let state = scene.state;
     let free = game.totals(state, &Context::default(), &scene.budget)?;
     let name = spec.state_name(state);
     if !(2..=3).contains(&free.len()) {
-        return Ok(Err(format!("Profiles are drawn for two or three actions, and {name} has {}.", free.len())));
+        return Ok(Err(format!(
+            "Profiles are drawn for two or three actions, and {name} has {}.",
+            free.len()
+        )));
     }
     let actions: Vec<_> = free.iter().map(|&(action, ..)| action).collect();
     let legal = game.totals(state, &scene.context, &scene.budget)?;
@@ -45,16 +50,23 @@ pub(super) fn of(scene: &Scene<'_>) -> Result<Result<ProfileSpace, String>, Unan
         .iter()
         .map(|&action| legal.iter().copied().find(|it| it.0 == action).unwrap_or((action, 0, 0)))
         .collect();
-    let agents: i64 = game.menus(state).filter(|(_, menu)| !menu.is_empty()).map(|(agents, _)| agents.size()).sum();
+    let agents: i64 = game
+        .menus(state)
+        .filter(|(_, menu)| !menu.is_empty())
+        .map(|(agents, _)| agents.size())
+        .sum();
     let steps = agents.min(EXACT_UP_TO[actions.len() - 2]);
 
     let mut profiles = grid(agents, steps, actions.len());
     // A rule that fires on a thin slice would fall between the points of the grid.
     for example in game.examples(state, &scene.budget)? {
-        let players = |action| example.0.iter().filter(|part| part.0 == Some(action)).map(|part| part.1.size()).sum();
+        let players = |action| {
+            example.0.iter().filter(|part| part.0 == Some(action)).map(|part| part.1.size()).sum()
+        };
         profiles.insert(actions.iter().copied().map(players).collect());
     }
-    let (mut outcomes, mut points) = (IndexSet::new(), Vec::new());
+    let mut outcomes = IndexSet::new();
+    let mut points = Vec::new();
     for counts in profiles.into_iter().filter(|counts| is_within(counts, &free)) {
         let totals: Vec<_> = actions.iter().copied().zip(counts.iter().copied()).collect();
         let Some(successor) = game.successor(state, &totals) else {
@@ -62,7 +74,11 @@ pub(super) fn of(scene: &Scene<'_>) -> Result<Result<ProfileSpace, String>, Unan
                 "At {name} it matters who plays an action, so totals alone do not give the successor."
             )));
         };
-        points.push(Point { outcome: outcomes.insert_full(successor).0, is_legal: is_within(&counts, &legal), counts });
+        points.push(Point {
+            outcome: outcomes.insert_full(successor).0,
+            is_legal: is_within(&counts, &legal),
+            counts,
+        });
     }
     Ok(Ok(ProfileSpace {
         actions: actions.iter().map(|&action| spec.action_name(action).to_owned()).collect(),
@@ -78,7 +94,9 @@ fn grid(agents: i64, steps: i64, actions: usize) -> IndexSet<Vec<i64>> {
     let at = |step: i64| agents * step / steps;
     match actions {
         2 => (0..=steps).map(|a| vec![at(a), agents - at(a)]).collect(),
-        _ => (0..=steps).flat_map(|a| (a..=steps).map(move |b| vec![at(a), at(b) - at(a), agents - at(b)])).collect(),
+        _ => (0..=steps)
+            .flat_map(|a| (a..=steps).map(move |b| vec![at(a), at(b) - at(a), agents - at(b)]))
+            .collect(),
     }
 }
 
@@ -88,8 +106,11 @@ fn is_within(counts: &[i64], totals: &Totals) -> bool {
 
 /// At a corner, one action has its most and another its fewest.
 fn corners(agents: i64, totals: &Totals) -> Vec<Vec<i64>> {
-    let pairs: &[(usize, usize)] =
-        if totals.len() == 2 { &[(1, 0), (0, 1)] } else { &[(0, 1), (0, 2), (1, 2), (1, 0), (2, 0), (2, 1)] };
+    let pairs: &[(usize, usize)] = if totals.len() == 2 {
+        &[(1, 0), (0, 1)]
+    } else {
+        &[(0, 1), (0, 2), (1, 2), (1, 0), (2, 0), (2, 1)]
+    };
     let corner = |&(high, low): &(usize, usize)| {
         let mut counts = vec![agents - totals[high].2 - totals[low].1; totals.len()];
         (counts[high], counts[low]) = (totals[high].2, totals[low].1);

@@ -12,8 +12,8 @@ use crate::{Stop, with_stack};
 type Visit<'a> = dyn FnMut(usize, &[i128]) -> Result<ControlFlow<()>, Stop> + 'a;
 
 impl LinearRules<'_> {
-    /// Visits the exits of the `profiles`, leaving out those with a fault. A rule whose target reads
-    /// no count has no indices here.
+    /// Visits the exits of the `profiles`, leaving out those with a fault. A rule whose target
+    /// reads no count has no indices here.
     pub(crate) fn for_each_exit(
         &mut self,
         profiles: &[Form],
@@ -66,14 +66,18 @@ impl Search<'_, '_, '_> {
 
     /// The values of the remaining indices where `condition` holds, as it does at `point`.
     fn below(&mut self, condition: Condition, point: Vec<i128>) -> Result<ControlFlow<()>, Stop> {
-        let Some(index) = self.indices.get(self.chosen.len()) else { return (self.visit)(self.rule, &self.chosen) };
+        let Some(index) = self.indices.get(self.chosen.len()) else {
+            return (self.visit)(self.rule, &self.chosen);
+        };
         // Each value that is found splits the range that it was found in.
         let mut pending = vec![(self.algebra.range(index)?, Some(point))];
         while let Some(((low, high), point)) = pending.pop() {
             let point = match point {
                 Some(point) => Some(point),
                 None if low > high => None,
-                None => self.between(condition, index, (low, high)).and_then(|within| self.example(within))?,
+                None => self
+                    .between(condition, index, (low, high))
+                    .and_then(|within| self.example(within))?,
             };
             let Some(point) = point else { continue };
             let value = self.value_at(index, &point)?;
@@ -88,8 +92,17 @@ impl Search<'_, '_, '_> {
         Ok(ControlFlow::Continue(()))
     }
 
-    fn between(&mut self, condition: Condition, index: &Cases, (low, high): (i128, i128)) -> Result<Condition, Stop> {
-        let parts = [condition, self.algebra.at_least(index, low)?, !self.algebra.at_least(index, high + 1)?];
+    fn between(
+        &mut self,
+        condition: Condition,
+        index: &Cases,
+        (low, high): (i128, i128),
+    ) -> Result<Condition, Stop> {
+        let parts = [
+            condition,
+            self.algebra.at_least(index, low)?,
+            !self.algebra.at_least(index, high + 1)?,
+        ];
         Ok(self.algebra.conditions.all(parts))
     }
 

@@ -26,27 +26,43 @@ impl Term {
 
     pub(super) fn constant(&self) -> Option<&Fraction> {
         match self {
-            Term::Cases(cases) if cases.len() == 1 => Some(&cases[0].1).filter(|it| it.form.is_constant()),
+            Term::Cases(cases) if cases.len() == 1 => {
+                Some(&cases[0].1).filter(|it| it.form.is_constant())
+            }
             _ => None,
         }
     }
 
-    /// Applies `change` to each set of cases. It must keep their order if `direction` is 1, and reverse it if -1.
-    fn map(self, direction: i128, change: &mut dyn FnMut(Cases) -> Result<Term, Obstacle>) -> Result<Term, Obstacle> {
+    /// Applies `change` to each set of cases. It must keep their order if `direction` is 1, and
+    /// reverse it if -1.
+    fn map(
+        self,
+        direction: i128,
+        change: &mut dyn FnMut(Cases) -> Result<Term, Obstacle>,
+    ) -> Result<Term, Obstacle> {
         match self {
             Term::Cases(cases) => change(cases),
             Term::Extreme(sign, parts) => {
-                let parts =
-                    with_stack(|| parts.into_iter().map(|it| it.map(direction, change)).collect::<Result<_, _>>());
+                let parts = with_stack(|| {
+                    parts.into_iter().map(|it| it.map(direction, change)).collect::<Result<_, _>>()
+                });
                 Ok(Term::Extreme(sign * direction, parts?))
             }
         }
     }
 
-    pub(super) fn scaled(self, factor: &Fraction, algebra: &mut Algebra<'_>, meter: &Meter) -> Result<Term, Obstacle> {
-        let (direction, factor) = (if factor.form.constant < 0 { -1 } else { 1 }, factor.clone().everywhere());
+    pub(super) fn scaled(
+        self,
+        factor: &Fraction,
+        algebra: &mut Algebra<'_>,
+        meter: &Meter,
+    ) -> Result<Term, Obstacle> {
+        let direction = if factor.form.constant < 0 { -1 } else { 1 };
+        let factor = factor.clone().everywhere();
         self.map(direction, &mut |cases| {
-            algebra.pairs(cases, &factor, meter, |_, a, b| Ok(a.times(b)?.everywhere())).map(Term::Cases)
+            algebra
+                .pairs(cases, &factor, meter, |_, a, b| Ok(a.times(b)?.everywhere()))
+                .map(Term::Cases)
         })
     }
 
@@ -59,16 +75,25 @@ impl Term {
         meter: &Meter,
     ) -> Result<Term, Obstacle> {
         let is_small = self.parts() * other.parts() <= MAX_PARTS;
-        let mut kept = |term: Term| if is_small { Ok(term) } else { term.resolved(algebra, meter).map(Term::Cases) };
-        let (left, right) = (kept(self)?, kept(other)?);
+        let mut kept = |term: Term| {
+            if is_small { Ok(term) } else { term.resolved(algebra, meter).map(Term::Cases) }
+        };
+        let left = kept(self)?;
+        let right = kept(other)?;
         left.map(1, &mut |left| {
             right.clone().map(sign, &mut |right| {
-                algebra.pairs(left.clone(), &right, meter, |_, a, b| Ok(a.plus(b, sign)?.everywhere())).map(Term::Cases)
+                algebra
+                    .pairs(left.clone(), &right, meter, |_, a, b| Ok(a.plus(b, sign)?.everywhere()))
+                    .map(Term::Cases)
             })
         })
     }
 
-    pub(super) fn resolved(self, algebra: &mut Algebra<'_>, meter: &Meter) -> Result<Cases, Obstacle> {
+    pub(super) fn resolved(
+        self,
+        algebra: &mut Algebra<'_>,
+        meter: &Meter,
+    ) -> Result<Cases, Obstacle> {
         let (sign, parts) = match self {
             Term::Cases(cases) => return Ok(cases),
             Term::Extreme(sign, parts) => (sign, parts),
@@ -77,7 +102,8 @@ impl Term {
         for part in parts {
             let part = with_stack(|| part.resolved(algebra, meter))?;
             best = Some(match best {
-                Some(best) => algebra.pairs(best, &part, meter, |it, a, b| it.extreme(a.clone(), b.clone(), sign))?,
+                Some(best) => algebra
+                    .pairs(best, &part, meter, |it, a, b| it.extreme(a.clone(), b.clone(), sign))?,
                 None => part,
             });
         }
@@ -85,13 +111,27 @@ impl Term {
     }
 
     /// That `side * self` is at least zero.
-    pub(super) fn is_on_side(&self, side: i128, algebra: &mut Algebra<'_>) -> Result<Condition, Obstacle> {
+    pub(super) fn is_on_side(
+        &self,
+        side: i128,
+        algebra: &mut Algebra<'_>,
+    ) -> Result<Condition, Obstacle> {
         match self {
-            Term::Cases(cases) => Ok(algebra.test(cases, |it, case| it.at_least_zero(case.form.scaled(side)?))?),
+            Term::Cases(cases) => {
+                Ok(algebra.test(cases, |it, case| it.at_least_zero(case.form.scaled(side)?))?)
+            }
             Term::Extreme(sign, parts) => {
-                let parts: Vec<_> =
-                    with_stack(|| parts.iter().map(|part| part.is_on_side(side, algebra)).collect::<Result<_, _>>())?;
-                Ok(if *sign == side { algebra.conditions.any(parts) } else { algebra.conditions.all(parts) })
+                let parts: Vec<_> = with_stack(|| {
+                    parts
+                        .iter()
+                        .map(|part| part.is_on_side(side, algebra))
+                        .collect::<Result<_, _>>()
+                })?;
+                Ok(if *sign == side {
+                    algebra.conditions.any(parts)
+                } else {
+                    algebra.conditions.all(parts)
+                })
             }
         }
     }

@@ -10,28 +10,49 @@ use crate::{StateId, StateSet, StateSpace, Stop, with_stack};
 
 impl LinearRules<'_> {
     /// That the rule's target is in `states`, given that it is a state.
-    pub(crate) fn lands_in(&mut self, rule: usize, states: &StateSet, meter: &Meter) -> Result<Condition, Stop> {
+    pub(crate) fn lands_in(
+        &mut self,
+        rule: usize,
+        states: &StateSet,
+        meter: &Meter,
+    ) -> Result<Condition, Stop> {
         let Some(target) = &self.rules[rule].target else { return Ok(Condition::FALSE) };
-        Landing { algebra: &mut self.algebra, space: self.dynamics.space, target, states: Some(states), meter }
-            .below(0, 0)
+        Landing {
+            algebra: &mut self.algebra,
+            space: self.dynamics.space,
+            target,
+            states: Some(states),
+            meter,
+        }
+        .below(0, 0)
     }
 
     /// That evaluating the rule's target gives no state.
-    pub(in crate::shape) fn misses(&mut self, rule: usize, meter: &Meter) -> Result<Condition, Stop> {
+    pub(in crate::shape) fn misses(
+        &mut self,
+        rule: usize,
+        meter: &Meter,
+    ) -> Result<Condition, Stop> {
         let Some(target) = &self.rules[rule].target else { return Ok(Condition::FALSE) };
         let mut ways = vec![target.fault];
         for index in &target.indices {
             ways.push(!self.algebra.is_whole(index)?);
         }
         ways.push(
-            !Landing { algebra: &mut self.algebra, space: self.dynamics.space, target, states: None, meter }
-                .below(0, 0)?,
+            !Landing {
+                algebra: &mut self.algebra,
+                space: self.dynamics.space,
+                target,
+                states: None,
+                meter,
+            }
+            .below(0, 0)?,
         );
         Ok(self.algebra.conditions.any(ways))
     }
 
     /// A run of states that covers all that the rule's target can name.
-    pub(in crate::shape) fn spread(&self, rule: usize) -> Result<Range<usize>, Stop> {
+    pub(in crate::shape) fn counted_successors(&self, rule: usize) -> Result<Range<usize>, Stop> {
         let Some(target) = &self.rules[rule].target else { return Ok(0..0) };
         let space = self.dynamics.space;
         let mut nodes = 0..1;
@@ -49,9 +70,13 @@ impl LinearRules<'_> {
 }
 
 /// The part of a node's children, and its least value, that lies between two bounds.
-fn clip((low, children): (i64, Range<usize>), (least, greatest): (i128, i128)) -> (i128, Range<usize>) {
+fn clip(
+    (low, children): (i64, Range<usize>),
+    (least, greatest): (i128, i128),
+) -> (i128, Range<usize>) {
     let offset = |value: i128| (value - i128::from(low)).clamp(0, children.len() as i128) as usize;
-    let (from, to) = (offset(least), offset(greatest + 1));
+    let from = offset(least);
+    let to = offset(greatest + 1);
     (i128::from(low) + from as i128, children.start + from..children.start + to)
 }
 
@@ -67,14 +92,16 @@ struct Landing<'a, 'b> {
 impl Landing<'_, '_> {
     /// The condition on the indices from `position` on, below one node of the family's tree.
     fn below(&mut self, position: usize, node: usize) -> Result<Condition, Stop> {
-        let (family, index) = (self.target.family, &self.target.indices[position..]);
+        let family = self.target.family;
+        let index = &self.target.indices[position..];
         let first_state = self.space.members(family).start;
         let Some((index, later)) = index.split_first() else {
             return Ok(Condition::of(
                 self.states.is_none_or(|states| states.contains(StateId::new(first_state + node))),
             ));
         };
-        let (low, children) = clip(self.space.children(family, position, node), self.algebra.range(index)?);
+        let (low, children) =
+            clip(self.space.children(family, position, node), self.algebra.range(index)?);
 
         // Each stretch of values with one condition, by its least value.
         let mut stretches = Vec::new();
@@ -104,13 +131,18 @@ impl Landing<'_, '_> {
     }
 
     /// A balanced tree of tests, so that the solver finds its way among many stretches quickly.
-    fn select(&mut self, index: &Cases, stretches: &[(i128, Condition)]) -> Result<Condition, Stop> {
+    fn select(
+        &mut self,
+        index: &Cases,
+        stretches: &[(i128, Condition)],
+    ) -> Result<Condition, Stop> {
         let (lower, upper) = stretches.split_at(stretches.len() / 2);
         if lower.is_empty() {
             return Ok(upper[0].1);
         }
         let test = self.algebra.at_least(index, upper[0].0)?;
-        let (then, otherwise) = (self.select(index, upper)?, self.select(index, lower)?);
+        let then = self.select(index, upper)?;
+        let otherwise = self.select(index, lower)?;
         Ok(self.algebra.conditions.choose(test, then, otherwise))
     }
 }

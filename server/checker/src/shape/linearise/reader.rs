@@ -22,17 +22,20 @@ impl<'a, 'm> Reader<'a, 'm> {
     }
 
     pub(super) fn rule(&mut self, rule: &crate::Rule) -> Result<LinearRule, Obstacle> {
-        let (holds, fault) =
-            self.with_own_faults(|reader| rule.guard.as_ref().map_or(Ok(Condition::TRUE), |it| reader.truth(it)))?;
+        let (holds, fault) = self.with_own_faults(|reader| {
+            rule.guard.as_ref().map_or(Ok(Condition::TRUE), |it| reader.truth(it))
+        })?;
         let target = rule.target.as_ref().filter(|_| holds != Condition::FALSE).map(|target| {
-            let (indices, fault) =
-                self.with_own_faults(|reader| target.indices.iter().map(|it| reader.number(it)).collect())?;
+            let (indices, fault) = self.with_own_faults(|reader| {
+                target.indices.iter().map(|it| reader.number(it)).collect()
+            })?;
             Ok::<_, Obstacle>(LinearTarget { family: target.family, indices, fault })
         });
         Ok(LinearRule { holds, fault, target: target.transpose()? })
     }
 
-    /// Reads something, and gives where it fails instead of noting that.
+    /// Reads a part that plain evaluation may never reach. The condition under which the part has a
+    /// fault is returned, for the caller to combine with the condition for reaching it.
     fn with_own_faults<T>(
         &mut self,
         read: impl FnOnce(&mut Self) -> Result<T, Obstacle>,
@@ -53,7 +56,9 @@ impl<'a, 'm> Reader<'a, 'm> {
         mut test: impl FnMut(&mut Self, usize) -> Result<Condition, Obstacle>,
     ) -> Result<Condition, Obstacle> {
         let mut tests: Vec<(Condition, Condition)> = Vec::new();
-        while tests.len() < count && tests.last().is_none_or(|&(holds, _)| holds != Condition::FALSE) {
+        while tests.len() < count
+            && tests.last().is_none_or(|&(holds, _)| holds != Condition::FALSE)
+        {
             tests.push(self.with_own_faults(|reader| test(reader, tests.len()))?);
         }
         let conditions = &mut self.algebra.conditions;
@@ -70,14 +75,17 @@ impl<'a, 'm> Reader<'a, 'm> {
         operands: &[Expr],
         read: fn(&mut Self, &Expr) -> Result<T, Obstacle>,
     ) -> Result<Vec<(Condition, T)>, Obstacle> {
-        let (mut arms, mut reached) = (Vec::new(), Condition::TRUE);
+        let mut arms = Vec::new();
+        let mut reached = Condition::TRUE;
         for arm in operands.chunks(2) {
-            let (holds, fault) = self
-                .with_own_faults(|reader| if arm.len() == 2 { reader.truth(&arm[0]) } else { Ok(Condition::TRUE) })?;
+            let (holds, fault) = self.with_own_faults(|reader| {
+                if arm.len() == 2 { reader.truth(&arm[0]) } else { Ok(Condition::TRUE) }
+            })?;
             self.faults.push(self.algebra.conditions.all([reached, fault]));
             let chosen = self.algebra.conditions.all([reached, holds]);
             if chosen != Condition::FALSE {
-                let (value, fault) = self.with_own_faults(|reader| read(reader, &arm[arm.len() - 1]))?;
+                let (value, fault) =
+                    self.with_own_faults(|reader| read(reader, &arm[arm.len() - 1]))?;
                 self.faults.push(self.algebra.conditions.all([chosen, fault]));
                 arms.push((chosen, value));
             }
@@ -96,12 +104,17 @@ impl<'a, 'm> Reader<'a, 'm> {
         };
         match operator {
             Operator::Not => Ok(!self.truth(&operands[0])?),
-            Operator::And => self.in_turn(operands.len(), |reader, index| reader.truth(&operands[index])),
-            Operator::Or => Ok(!self.in_turn(operands.len(), |reader, index| Ok(!reader.truth(&operands[index])?))?),
+            Operator::And => {
+                self.in_turn(operands.len(), |reader, index| reader.truth(&operands[index]))
+            }
+            Operator::Or => Ok(!self
+                .in_turn(operands.len(), |reader, index| Ok(!reader.truth(&operands[index])?))?),
             Operator::Choice => {
                 let arms = self.arms(operands, Self::truth)?;
-                let arms: Vec<_> =
-                    arms.into_iter().map(|(chosen, holds)| self.algebra.conditions.all([chosen, holds])).collect();
+                let arms: Vec<_> = arms
+                    .into_iter()
+                    .map(|(chosen, holds)| self.algebra.conditions.all([chosen, holds]))
+                    .collect();
                 Ok(self.algebra.conditions.any(arms))
             }
             Operator::Compare(Type::Number, relations) => {
@@ -119,11 +132,17 @@ impl<'a, 'm> Reader<'a, 'm> {
                 let mut left = self.truth(&operands[0])?;
                 self.in_turn(relations.len(), |reader, index| {
                     let right = reader.truth(&operands[index + 1])?;
-                    let same = reader.algebra.conditions.choose(std::mem::replace(&mut left, right), right, !right);
+                    let same = reader.algebra.conditions.choose(
+                        std::mem::replace(&mut left, right),
+                        right,
+                        !right,
+                    );
                     Ok(if relations[index] == Relation::Equal { same } else { !same })
                 })
             }
-            Operator::Member if !operands[1].reads_counts() => self.member(&operands[0], &operands[1]),
+            Operator::Member if !operands[1].reads_counts() => {
+                self.member(&operands[0], &operands[1])
+            }
             _ => Err(Obstacle::NotLinear),
         }
     }
@@ -133,15 +152,22 @@ impl<'a, 'm> Reader<'a, 'm> {
         let set = self.or_fault(self.dynamics.scope.agents(set), Default::default());
         let mut ranges = Vec::new();
         for &(low, high) in set.ranges() {
-            let ends =
-                [self.algebra.at_least(&number, low.into())?, !self.algebra.at_least(&number, (high + 1).into())?];
+            let ends = [
+                self.algebra.at_least(&number, low.into())?,
+                !self.algebra.at_least(&number, (high + 1).into())?,
+            ];
             ranges.push(self.algebra.conditions.all(ends));
         }
         let both = [self.algebra.conditions.any(ranges), self.algebra.is_whole(&number)?];
         Ok(self.algebra.conditions.all(both))
     }
 
-    fn relate(&mut self, left: Term, relation: Relation, right: Term) -> Result<Condition, Obstacle> {
+    fn relate(
+        &mut self,
+        left: Term,
+        relation: Relation,
+        right: Term,
+    ) -> Result<Condition, Obstacle> {
         let difference = left.plus(right, -1, &mut self.algebra, self.meter)?;
         let mut side = |side| difference.is_on_side(side, &mut self.algebra);
         Ok(match relation {
@@ -171,21 +197,29 @@ impl<'a, 'm> Reader<'a, 'm> {
                     .zip(&operands[1..])
                     .try_fold(first, |left, (&step, right)| self.arithmetic(left, step, right))
             }
-            Expr::Apply { operator: operator @ (Operator::Min | Operator::Max), operands, .. } => {
-                let parts = operands.iter().map(|operand| self.term(operand)).collect::<Result<_, _>>()?;
+            Expr::Apply {
+                operator: operator @ (Operator::Min | Operator::Max), operands, ..
+            } => {
+                let parts =
+                    operands.iter().map(|operand| self.term(operand)).collect::<Result<_, _>>()?;
                 Ok(Term::Extreme(if *operator == Operator::Max { 1 } else { -1 }, parts))
             }
-            Expr::Apply { operator: Operator::Negate, operands, .. } => {
-                self.term(&operands[0])?.scaled(&Fraction::whole(Form::constant(-1)), &mut self.algebra, self.meter)
+            Expr::Apply { operator: Operator::Negate, operands, .. } => self
+                .term(&operands[0])?
+                .scaled(&Fraction::whole(Form::constant(-1)), &mut self.algebra, self.meter),
+            Expr::Apply { operator, operands, .. } => {
+                self.function(operator, operands).map(Term::Cases)
             }
-            Expr::Apply { operator, operands, .. } => self.function(operator, operands).map(Term::Cases),
             Expr::Count(index) => {
                 let layout = self.dynamics.layout;
-                let form = layout.counters[*index].as_ref().map(|options| layout.form(options, &layout.everyone));
+                let form = layout.counters[*index]
+                    .as_ref()
+                    .map(|options| layout.form(options, &layout.everyone));
                 Ok(Term::Cases(Fraction::whole(self.or_fault(form, Form::default())).everywhere()))
             }
             _ => Ok(Term::Cases(
-                Fraction::of(self.or_fault(self.dynamics.scope.number(expr), Number::ZERO)).everywhere(),
+                Fraction::of(self.or_fault(self.dynamics.scope.number(expr), Number::ZERO))
+                    .everywhere(),
             )),
         })
     }
@@ -202,9 +236,12 @@ impl<'a, 'm> Reader<'a, 'm> {
             return Err(Obstacle::NotLinear);
         }
         let first = self.number(&operands[0])?;
-        let negate = |cases: Cases| cases.into_iter().map(|(when, case)| (when, case.negated())).collect();
+        let negate =
+            |cases: Cases| cases.into_iter().map(|(when, case)| (when, case.negated())).collect();
         match operator {
-            Operator::Abs => self.algebra.map(first, |algebra, case| algebra.extreme(case.clone(), case.negated(), 1)),
+            Operator::Abs => self
+                .algebra
+                .map(first, |algebra, case| algebra.extreme(case.clone(), case.negated(), 1)),
             Operator::Floor => self.algebra.map(first, Algebra::floor),
             Operator::Ceil => self.algebra.map(negate(first), Algebra::floor).map(negate),
             // It wraps indices only, and `lands_in` tests those.
@@ -219,7 +256,9 @@ impl<'a, 'm> Reader<'a, 'm> {
         match (step, left.constant().cloned(), right.constant()) {
             (Arithmetic::Add, ..) => return left.plus(right, 1, algebra, meter),
             (Arithmetic::Subtract, ..) => return left.plus(right, -1, algebra, meter),
-            (Arithmetic::Multiply, Some(factor), _) => return right.scaled(&factor, algebra, meter),
+            (Arithmetic::Multiply, Some(factor), _) => {
+                return right.scaled(&factor, algebra, meter);
+            }
             (Arithmetic::Multiply, _, Some(factor)) => return left.scaled(factor, algebra, meter),
             (Arithmetic::Divide, _, Some(divisor)) => {
                 if let Some(factor) = divisor.reciprocal()? {
@@ -228,11 +267,16 @@ impl<'a, 'm> Reader<'a, 'm> {
             }
             _ => {}
         }
-        let (left, right) = (left.resolved(algebra, meter)?, right.resolved(algebra, meter)?);
+        let left = left.resolved(algebra, meter)?;
+        let right = right.resolved(algebra, meter)?;
         if step == Arithmetic::Multiply {
-            return algebra.pairs(left, &right, meter, |_, a, b| Ok(a.times(b)?.everywhere())).map(Term::Cases);
+            return algebra
+                .pairs(left, &right, meter, |_, a, b| Ok(a.times(b)?.everywhere()))
+                .map(Term::Cases);
         }
-        faults.extend(right.iter().filter(|(_, case)| case.form == Form::default()).map(|&(when, _)| when));
+        faults.extend(
+            right.iter().filter(|(_, case)| case.form == Form::default()).map(|&(when, _)| when),
+        );
         let cases = algebra.pairs(left, &right, meter, |algebra, a, b| {
             let Some(reciprocal) = b.reciprocal()? else { return Ok(b.clone().everywhere()) };
             let quotient = a.times(&reciprocal)?;

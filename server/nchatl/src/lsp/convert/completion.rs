@@ -3,7 +3,8 @@
 use nchatl_analysis::NameKind;
 use nchatl_analysis::features::{Completion, CompletionKind, Completions};
 use tower_lsp::lsp_types::{
-    CompletionItem, CompletionItemKind, CompletionList, CompletionResponse, Documentation, InsertTextFormat, TextEdit,
+    CompletionItem, CompletionItemKind, CompletionList, CompletionResponse, Documentation,
+    InsertTextFormat, TextEdit,
 };
 
 use crate::lsp::abilities::Abilities;
@@ -27,7 +28,9 @@ pub(in crate::lsp) fn completions(
             label: item.label,
             kind: Some(kind(item.kind, abilities.takes_any_completion_kind)),
             detail: Some(item.detail).filter(|detail| !detail.is_empty()),
-            documentation: Some(item.documentation).filter(|text| !text.is_empty()).map(Documentation::String),
+            documentation: Some(item.documentation)
+                .filter(|text| !text.is_empty())
+                .map(Documentation::String),
             sort_text: Some(format!("{rank:04}")),
             insert_text_format: Some(format),
             text_edit: Some(TextEdit { range, new_text }.into()),
@@ -43,7 +46,9 @@ pub(in crate::lsp) fn completions(
 
 fn kind(kind: CompletionKind, takes_any_kind: bool) -> CompletionItemKind {
     match kind {
-        CompletionKind::Name(NameKind::Constant | NameKind::Agent) if !takes_any_kind => CompletionItemKind::VALUE,
+        CompletionKind::Name(NameKind::Constant | NameKind::Agent) if !takes_any_kind => {
+            CompletionItemKind::VALUE
+        }
         CompletionKind::Name(NameKind::Action) if !takes_any_kind => CompletionItemKind::METHOD,
         CompletionKind::Operator if !takes_any_kind => CompletionItemKind::KEYWORD,
         CompletionKind::Name(NameKind::Constant) => CompletionItemKind::CONSTANT,
@@ -67,9 +72,11 @@ fn kind(kind: CompletionKind, takes_any_kind: bool) -> CompletionItemKind {
 fn without_tab_stops(snippet: &str) -> String {
     let mut parts = snippet.split('$');
     let first = parts.next().unwrap_or_default().to_owned();
-    parts.fold(first, |plain, part| match part.strip_prefix('{').and_then(|stop| stop.split_once(':')) {
-        Some((_, rest)) => plain + &rest.replacen('}', "", 1),
-        None => plain + part.trim_start_matches(|c: char| c.is_ascii_digit()),
+    parts.fold(first, |plain, part| {
+        match part.strip_prefix('{').and_then(|stop| stop.split_once(':')) {
+            Some((_, rest)) => plain + &rest.replacen('}', "", 1),
+            None => plain + part.trim_start_matches(|c: char| c.is_ascii_digit()),
+        }
     })
 }
 
@@ -77,6 +84,9 @@ fn without_tab_stops(snippet: &str) -> String {
 mod tests {
     #[test]
     fn a_snippet_reads_well_as_plain_text() {
-        assert_eq!(super::without_tab_stops("state ${1:s}[${2:i}: 0..$3] {\n  $0\n}"), "state s[i: 0..] {\n  \n}");
+        assert_eq!(
+            super::without_tab_stops("state ${1:s}[${2:i}: 0..$3] {\n  $0\n}"),
+            "state s[i: 0..] {\n  \n}"
+        );
     }
 }

@@ -7,7 +7,8 @@ use crate::lsp::version::Version;
 
 pub(in crate::lsp) fn picture(version: &Version, picture: Picture) -> Value {
     let element = |it: &Element| json!({ "id": it.id, "range": version.text.range(it.span), "state": it.state });
-    let point = |it: &Point| json!({ "counts": it.counts, "outcome": it.outcome, "legal": it.is_legal });
+    let point =
+        |it: &Point| json!({ "counts": it.counts, "outcome": it.outcome, "legal": it.is_legal });
     let profiles = |it: &ProfileSpace| {
         let points: Value = it.points.iter().map(point).collect();
         json!({

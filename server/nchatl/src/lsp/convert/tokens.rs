@@ -3,7 +3,8 @@
 use nchatl_analysis::features::Highlight;
 use nchatl_analysis::{NameKind, Span};
 use tower_lsp::lsp_types::{
-    Position, SemanticToken, SemanticTokenModifier, SemanticTokenType, SemanticTokens, SemanticTokensLegend,
+    Position, SemanticToken, SemanticTokenModifier, SemanticTokenType, SemanticTokens,
+    SemanticTokensLegend,
 };
 
 use crate::lsp::version::Version;
@@ -58,7 +59,11 @@ fn classify(highlight: Highlight) -> (u32, u32) {
     (TYPES.iter().position(|known| *known == name).unwrap_or(0) as u32, modifier | declaration)
 }
 
-pub(in crate::lsp) fn tokens(version: &Version, highlights: Vec<(Span, Highlight)>, within: Span) -> SemanticTokens {
+pub(in crate::lsp) fn tokens(
+    version: &Version,
+    highlights: Vec<(Span, Highlight)>,
+    within: Span,
+) -> SemanticTokens {
     let text = version.analysis().spec().text();
     let mut data = Vec::new();
     let mut previous = Position::default();
@@ -70,7 +75,8 @@ pub(in crate::lsp) fn tokens(version: &Version, highlights: Vec<(Span, Highlight
             if !line.is_empty() {
                 let range = version.text.range(Span::new(start, start + line.len()));
                 let delta_line = range.start.line - previous.line;
-                let delta_start = range.start.character - if delta_line == 0 { previous.character } else { 0 };
+                let delta_start =
+                    range.start.character - if delta_line == 0 { previous.character } else { 0 };
                 data.push(SemanticToken {
                     delta_line,
                     delta_start,
