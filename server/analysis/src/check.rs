@@ -9,7 +9,7 @@ mod world;
 
 use std::sync::{Arc, OnceLock};
 
-use nchatl_checker::StateSet;
+use nchatl_checker::{Checker, StateSet};
 use nchatl_syntax::Span;
 
 pub(crate) use answers::QUICK_STEPS;
@@ -20,6 +20,7 @@ pub(crate) use world::World;
 use crate::diagnostic::capped;
 use crate::numbered::Numbered;
 use crate::obstacle::Obstacle;
+use crate::reading::is_listed;
 use crate::wording::mark;
 use crate::{Budget, Cancel, Diagnostic, Route, Spec, with_stack};
 use answers::Outcome;
@@ -73,7 +74,8 @@ pub struct CheckReport {
     pub keyword: Span,
     pub span: Span,
     pub verdict: Verdict,
-    /// The text of its lens.
+    /// The line that `check` prints, which lists the first few states. Past those, its lens has
+    /// the [`Analysis::reading`] instead.
     pub title: String,
 }
 
@@ -132,6 +134,10 @@ impl Analysis {
         })
     }
 
+    pub(crate) fn checker(&self) -> Result<&Checker, Obstacle> {
+        Ok(self.built()?.under(&[])?.0)
+    }
+
     /// The spec with its states. Until the game is built, those are the declared ones, and none is
     /// initial.
     pub(crate) fn numbered(&self) -> Numbered<'_> {
@@ -164,7 +170,7 @@ impl Analysis {
                 Verdict::Pending => "not checked: still working…".to_owned(),
                 Verdict::Unanswered(reason) => format!("not checked: {reason}"),
                 Verdict::Answered { states, passed } => {
-                    format!("{}{}", mark(*passed), self.numbered().holds_at(states))
+                    format!("{}{}", mark(*passed), self.numbered().listing(states))
                 }
             };
             let name = syntax.name.map(|name| tree.spelling(name).into_owned());
@@ -179,6 +185,33 @@ impl Analysis {
             }
         };
         self.spec.model.checks.iter().enumerate().map(report).collect()
+    }
+
+    /// For the check at this place among [`Analysis::checks`], if it holds at too many states to
+    /// list: its verdict at the start, and where it holds as a condition or else as a count.
+    pub fn reading(&self, check: usize) -> Option<String> {
+        let outcome = self.outcomes[check].get()?;
+        let Verdict::Answered { states, passed } = &outcome.verdict else { return None };
+        let place = outcome.place.get().and_then(Option::as_deref);
+        (!is_listed(states))
+            .then(|| format!("{}{}", mark(*passed), self.numbered().reading(states, place)))
+    }
+
+    /// Whether the states of a verdict include every initial one.
+    pub fn holds_initially(&self, states: &StateSet) -> bool {
+        self.numbered().holds_initially(states)
+    }
+
+    /// For each state declaration, its name and an expression that is true exactly at those of its
+    /// members which are among the states of a verdict, if there is a short one.
+    pub fn conditions(
+        &self,
+        states: &Arc<StateSet>,
+        cancel: &Cancel,
+    ) -> Vec<(String, Option<String>)> {
+        let conditions =
+            |checker| self.numbered().conditions(checker, states, &self.budget(cancel));
+        with_stack(|| self.checker().map(conditions).unwrap_or_default())
     }
 
     /// The names of the states of a verdict, in order.

@@ -4,12 +4,14 @@
 //! answers, which arrive one by one while [`Analysis::run`] works.
 
 mod check;
+mod conditions;
 mod diagnostic;
 pub mod features;
 mod index;
 mod model;
 mod numbered;
 mod obstacle;
+mod reading;
 mod spec;
 #[cfg(test)]
 mod testing;

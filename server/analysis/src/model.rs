@@ -67,12 +67,18 @@ pub(crate) struct Model {
 pub(crate) struct FamilyInfo {
     pub name: String,
     pub statement: usize,
+    pub parameters: Vec<ParameterInfo>,
     /// Whether its states are known.
     pub is_numbered: bool,
     /// The span of each `Site` in its expressions.
     pub sites: Vec<Span>,
     /// Each counter as it is written.
     pub counters: Vec<String>,
+}
+
+pub(crate) struct ParameterInfo {
+    /// As an expression reads it.
+    pub name: String,
 }
 
 pub(crate) struct NormInfo {

@@ -8,8 +8,8 @@ use crate::model::FamilyInfo;
 use crate::wording::{abridged, indexed};
 use crate::{NameKind, Spec};
 
-/// A list of states is cut after so many.
-const STATES_SHOWN: usize = 8;
+/// In a sentence, a list of states is cut after so many.
+const STATES_SHOWN: usize = 5;
 
 /// Runs of states, in the order in which the text names them.
 pub(crate) type Runs = std::sync::Arc<[Range<usize>]>;
@@ -44,21 +44,6 @@ impl<'a> Numbered<'a> {
         indexed(&self.family_of(state).name, &self.space.parameters(state))
     }
 
-    /// `holds at <q0,q3>`
-    pub(crate) fn holds_at(&self, states: &StateSet) -> String {
-        let names: Vec<_> =
-            states.iter().take(STATES_SHOWN).map(|state| self.state_name(state)).collect();
-        match states.count() {
-            0 => "holds nowhere".to_owned(),
-            1..=STATES_SHOWN => format!("holds at <{}>", names.join(",")),
-            count => format!(
-                "holds at <{},…> ({count} of {} states)",
-                names.join(","),
-                states.universe()
-            ),
-        }
-    }
-
     /// "`q0`, `q1` or `q2`"
     pub(crate) fn state_list(
         &self,
@@ -69,7 +54,7 @@ impl<'a> Numbered<'a> {
         abridged(
             states.map(|state| format!("`{}`", self.state_name(state))),
             total,
-            STATES_SHOWN / 2 + 1,
+            STATES_SHOWN,
             conjunction,
         )
     }

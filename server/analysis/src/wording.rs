@@ -36,7 +36,29 @@ pub(crate) fn line_end(text: &str) -> &'static str {
 /// "1 state", "2 states"
 pub(crate) fn counted(count: impl TryInto<u64>, noun: &str) -> String {
     let count = count.try_into().unwrap_or(0);
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+    format!("{} {noun}{}", amount(count), if count == 1 { "" } else { "s" })
+}
+
+/// A number as prose writes it: "1000", but "10,000".
+pub(crate) fn amount(number: impl ToString) -> String {
+    in_threes(&number.to_string(), ',')
+}
+
+/// A number as a spec writes it: `10_000`. In a list of agents, commas would be misread.
+pub(crate) fn literal(number: impl ToString) -> String {
+    in_threes(&number.to_string(), '_')
+}
+
+fn in_threes(number: &str, separator: char) -> String {
+    let digits = number.trim_start_matches('-');
+    let mut text = number[..number.len() - digits.len()].to_owned();
+    for (place, digit) in digits.chars().enumerate() {
+        if digits.len() > 4 && place > 0 && (digits.len() - place).is_multiple_of(3) {
+            text.push(separator);
+        }
+        text.push(digit);
+    }
+    text
 }
 
 /// "a", "a and b", "a, b and c"
@@ -55,7 +77,7 @@ pub(crate) fn abridged(
 ) -> String {
     // "1 more" is no shorter than the item.
     let items: Vec<_> = items.take(if total == shown + 1 { total } else { shown }).collect();
-    let rest = (total > items.len()).then(|| format!("{} more", total - items.len()));
+    let rest = (total > items.len()).then(|| format!("{} more", amount(total - items.len())));
     listed(items.into_iter().chain(rest), conjunction)
 }
 
@@ -100,9 +122,8 @@ impl Spec {
     /// `1..60, 75`, or the agents' names if they have any.
     pub(crate) fn members(&self, agents: &Coalition) -> String {
         let names = &self.model.agent_names;
-        let one = |agent: i64| {
-            names.get(agent as usize - 1).cloned().unwrap_or_else(|| agent.to_string())
-        };
+        let one =
+            |agent: i64| names.get(agent as usize - 1).cloned().unwrap_or_else(|| literal(agent));
         let parts =
             agents.ranges().iter().take(RANGES_SHOWN).map(|&(low, high)| match high - low {
                 0 => one(low),
@@ -130,8 +151,8 @@ impl Spec {
         format!(
             "{who}{} {} of {}",
             if who.contains(',') { ";" } else { "," },
-            agents.size(),
-            self.model.agents.unwrap_or(0)
+            amount(agents.size()),
+            amount(self.model.agents.unwrap_or(0))
         )
     }
 
@@ -140,7 +161,7 @@ impl Spec {
             Value::Number(number) if number.as_whole().is_none() => {
                 format!("{number} (about {:.2})", number.approximate())
             }
-            Value::Number(number) => number.to_string(),
+            Value::Number(number) => amount(number),
             Value::Truth(truth) => truth.to_string(),
             Value::Agents(agents) => self.share(agents),
         }

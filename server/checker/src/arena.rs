@@ -9,7 +9,7 @@ use std::sync::Arc;
 
 use crate::budget::Meter;
 use crate::step::Compliers;
-use crate::{Coalition, Formula, Norm, Round, StateId, Step, Stop, Unanswered};
+use crate::{Coalition, Formula, Move, Norm, Round, StateId, Step, Stop, Unanswered};
 
 /// Who moves, and who keeps to which norm on each side.
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -45,6 +45,7 @@ pub(crate) trait Arena {
 pub(crate) trait Set: Clone + Eq + Hash {
     fn contains(&self, state: StateId) -> bool;
     fn insert(&mut self, state: StateId);
+    fn members(&self) -> impl Iterator<Item = StateId>;
     /// The first state that is not a member, of those with these indices.
     fn first_missing(&self, states: Range<usize>) -> Option<StateId>;
     fn complement(&self) -> Self;
@@ -78,15 +79,50 @@ pub(crate) trait Pre {
         meter: &Meter,
     ) -> Result<Self::History, Unanswered>;
 
-    /// The coalition's move at a state that is in Pre of `target`. Its transitions may be left
-    /// incomplete once they have more than `limit` targets.
-    fn step_into(
+    /// A move that leads into `target`, at a state that is in Pre of it.
+    fn move_into(
         &mut self,
         state: StateId,
         target: &Self::Set,
+        meter: &Meter,
+    ) -> Result<Move, Stop>;
+
+    /// Whether the move is legal at the state, and leads into `target` whatever the others do.
+    fn leads_into(
+        &mut self,
+        state: StateId,
+        play: &Arc<Move>,
+        target: &Self::Set,
+        meter: &Meter,
+    ) -> Result<bool, Stop>;
+
+    /// Visits runs of states that cover all that can come of a legal move.
+    fn cover(
+        &mut self,
+        state: StateId,
+        play: &Arc<Move>,
+        meter: &Meter,
+        visit: &mut dyn FnMut(Range<usize>),
+    ) -> Result<(), Stop>;
+
+    /// Exactly what can come of a legal move. The transitions may be left incomplete once they have
+    /// more than `limit` targets.
+    fn step(
+        &mut self,
+        state: StateId,
+        play: &Arc<Move>,
         limit: usize,
         meter: &Meter,
     ) -> Result<Step, Stop>;
+
+    /// A reply to a legal move that leads to one of the states, if there is one.
+    fn reply_into(
+        &mut self,
+        state: StateId,
+        play: &Arc<Move>,
+        states: &Self::Set,
+        meter: &Meter,
+    ) -> Result<Option<Move>, Stop>;
 
     /// How the others keep play out of `target`, at a state that is not in Pre of it. Where they
     /// can, they go to one of the `preferred` states.

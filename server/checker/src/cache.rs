@@ -5,6 +5,7 @@
 
 use std::sync::Arc;
 
+use crate::describe::{Description, Wanted};
 use crate::fixpoint::Operators;
 use crate::memo::Memo;
 use crate::{Ban, Budget, Game, Norm, Unanswered};
@@ -14,6 +15,7 @@ use crate::{Ban, Budget, Game, Norm, Unanswered};
 pub struct Cache {
     pub(crate) operators: Operators<Game>,
     norms: Memo<Vec<Ban>, Arc<Norm>>,
+    pub(crate) descriptions: Memo<Wanted, Option<Description>>,
 }
 
 impl Cache {
@@ -34,6 +36,7 @@ impl Cache {
     pub fn sweep(&self, is_complete: bool) {
         self.operators.sweep(is_complete);
         self.norms.sweep(is_complete);
+        self.descriptions.sweep(is_complete);
     }
 
     /// How many operators have been computed rather than found here.

@@ -3,10 +3,11 @@
 use std::sync::Arc;
 
 use crate::budget::Meter;
+use crate::describe::{Description, Vocabulary, Wanted, describe};
 use crate::evaluate::{Complying, Evaluation, SharedParts};
 use crate::{
-    Budget, Cache, Coalition, Contest, Context, FormulaId, Formulas, Game, Path, StateSet,
-    Unanswered,
+    Budget, Cache, Coalition, Contest, Context, FamilyId, FormulaId, Formulas, Game, Path,
+    StateSet, Unanswered,
 };
 
 /// Answers questions about one game without flaws and one list of formulas.
@@ -47,6 +48,25 @@ impl Checker {
         budget: &Budget,
     ) -> Result<Arc<StateSet>, Unanswered> {
         self.inquiry(budget).states(formula, context)
+    }
+
+    /// A short condition on the family's parameters that holds at all its states in `least`, and at
+    /// none outside `most`. `None` if none was found.
+    pub fn describe(
+        &self,
+        family: FamilyId,
+        vocabulary: Vocabulary,
+        [least, most]: [&Arc<StateSet>; 2],
+        budget: &Budget,
+    ) -> Result<Option<Description>, Unanswered> {
+        let wanted = Wanted { family, vocabulary, least: least.clone(), most: most.clone() };
+        let meter = budget.meter();
+        let memo = &self.cache.descriptions;
+        memo.known(&wanted, budget.steps).unwrap_or_else(|| {
+            memo.get_or_compute(wanted, &meter, |wanted| {
+                Ok(describe(&self.game.space, wanted, &meter)?)
+            })
+        })
     }
 
     /// Solves a coalition operator, so that it can be explained.

@@ -2,19 +2,31 @@
 
 mod counterplay;
 mod strategy;
+mod turn;
 
 pub use counterplay::{Ending, Play};
 
+use std::rc::Rc;
 use std::sync::Arc;
 
 use crate::arena::{Arena, History, Set};
 use crate::budget::Meter;
 use crate::fixpoint::{Challenge, Objective, Solution};
-use crate::{Game, Round, StateId, Step, Unanswered};
+use crate::{Game, Move, Round, StateId, StateSet, Step, Stop, Unanswered};
 
 /// A coalition operator, solved. For `[[C]]` the coalition plays for the opposite of the path,
 /// so it wins exactly where the formula fails.
 pub struct Contest<'a>(Solved<'a, Game>);
+
+/// States at which a strategy plays one move.
+#[non_exhaustive]
+pub struct Region {
+    pub play: Arc<Move>,
+    /// They include all at which play under the strategy meets this move, and it wins at each.
+    pub states: Arc<StateSet>,
+    /// The first of them on the way from the start.
+    pub first: StateId,
+}
 
 impl<'a> Contest<'a> {
     pub(crate) fn new(
@@ -23,7 +35,14 @@ impl<'a> Contest<'a> {
         solution: Arc<Solution<Game>>,
         meter: Meter,
     ) -> Contest<'a> {
-        Contest(Solved { arena: game, pre: game.pre(sides), objective, solution, meter })
+        Contest(Solved {
+            arena: game,
+            pre: game.pre(sides),
+            objective,
+            solution,
+            meter: Rc::new(meter),
+            moves: Vec::new(),
+        })
     }
 
     pub fn wins(&self, state: StateId) -> bool {
@@ -34,6 +53,51 @@ impl<'a> Contest<'a> {
     /// no step where the objective is already met. For a goal to reach, each step gets closer.
     pub fn strategy(&mut self, start: StateId, limit: usize) -> Result<Vec<Step>, Unanswered> {
         self.0.strategy(start, limit)
+    }
+
+    /// The strategy from `start` in as few regions as are found; `None` if they are many, or slow to find. Steps that
+    /// are asked for afterwards agree with them.
+    pub fn regions(&mut self, start: StateId) -> Result<Option<Vec<Region>>, Unanswered> {
+        let region = |it: strategy::Played<StateSet>| Region {
+            play: it.play,
+            states: Arc::new(it.states),
+            first: it.first,
+        };
+        Ok(self
+            .if_affordable(|solved| solved.regions(start))?
+            .flatten()
+            .map(|regions| regions.into_iter().map(region).collect()))
+    }
+
+    /// Where a move wins as the strategy's own does, and where the objective is already met. `None` if that is slow to find.
+    pub fn served_by(&mut self, play: &Arc<Move>) -> Result<Option<StateSet>, Unanswered> {
+        self.if_affordable(|solved| solved.served_by(play))
+    }
+
+    /// Gives `work` a share of the budget, so that there is always enough left for a plainer answer.
+    fn if_affordable<T>(
+        &mut self,
+        work: impl FnOnce(&mut Solved<'a, Game>) -> Result<T, Unanswered>,
+    ) -> Result<Option<T>, Unanswered> {
+        let meter = self.0.meter.clone();
+        match meter.within(meter.left() / 16, || work(&mut self.0)) {
+            Err(why) if why.stop != Stop::Cancelled => Ok(None),
+            result => result.map(Some),
+        }
+    }
+
+    /// Whether the objective is met or lost once play has come to the state; `None` while it is open.
+    /// For `X`, this is the state after the one round.
+    pub fn outcome(&self, state: StateId) -> Option<bool> {
+        match &self.0.objective {
+            Objective::Next(target) => Some(target.contains(state)),
+            _ => (!self.0.is_open(state)).then(|| self.wins(state)),
+        }
+    }
+
+    /// A move of the coalition, which is its strategy's if it wins, and the worst reply to that.
+    pub fn turn(&mut self, state: StateId) -> Result<[Move; 2], Unanswered> {
+        self.0.turn(state)
     }
 
     /// The first step of that strategy, sooner: if it can lead to more than `targets` states, its
@@ -69,7 +133,9 @@ struct Solved<'a, A: Arena> {
     pre: A::Pre<'a>,
     objective: Objective<A::Set>,
     solution: Arc<Solution<A>>,
-    meter: Meter,
+    meter: Rc<Meter>,
+    /// The moves that the strategy tries before it seeks another, in order.
+    moves: Vec<Arc<Move>>,
 }
 
 impl<A: Arena> Solved<'_, A> {

@@ -2,6 +2,7 @@
 
 mod build;
 mod catalogue;
+mod choices;
 mod family;
 mod predecessors;
 mod reachable;
@@ -17,6 +18,7 @@ use crate::{
     ActionId, Coalition, FamilyId, FlawKind, PropositionId, Route, StateId, StateSet, StateSpace,
 };
 use catalogue::Catalogue;
+pub use choices::Menu;
 
 /// Something that keeps a game from being checked.
 #[derive(Clone, Debug)]

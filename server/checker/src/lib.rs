@@ -6,8 +6,7 @@
 //! Each layer uses only those after it:
 //!
 //! - `checker`, `comply`, `contest`, `evaluate`, `fixpoint`: formulas and their explanations,
-//! written
-//!   over the traits in `arena`;
+//!   written over the traits in `arena`;
 //! - `listed`: those traits for a game whose states are all listed;
 //! - `game`, `norm`: every state's labels, successors and bans;
 //! - `step`: whether one side can force a goal in one step from one state;
@@ -22,6 +21,7 @@ mod compiled;
 mod comply;
 mod contest;
 mod definition;
+mod describe;
 mod evaluate;
 mod expr;
 mod fixpoint;
@@ -46,14 +46,15 @@ pub use budget::{Budget, Cancel, Stop, Unanswered};
 pub use cache::Cache;
 pub use checker::{Checker, Inquiry};
 pub use comply::{Bounds, Compliance, SearchProgress};
-pub use contest::{Contest, Ending, Play};
+pub use contest::{Contest, Ending, Play, Region};
 pub use definition::{ActionId, Counter, Family, Label, Offer, PropositionId, Rule, Target};
+pub use describe::{Constraint, Description, Quantity, Vocabulary};
 pub use evaluate::Context;
 pub use expr::{
     Arithmetic, Expr, Fault, FaultKind, Operator, Relation, SetOperation, Site, Type, Value,
 };
 pub use formula::{Formula, FormulaId, Formulas, Path};
-pub use game::{Flaw, Game};
+pub use game::{Flaw, Game, Menu};
 pub use norm::{Ban, Norm, NormFlaw, Place};
 pub use number::Number;
 pub use ranges::{Coalition, Ranges};

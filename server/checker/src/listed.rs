@@ -1,5 +1,6 @@
 //! The arena whose states are all listed: a set is one bit for each, and Pre goes state by state.
 
+mod committed;
 mod history;
 mod run_index;
 mod stepper;
@@ -8,10 +9,12 @@ mod witness;
 mod worklist;
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use crate::arena::{Arena, Direction, Pre, Set, Sides};
 use crate::budget::Meter;
-use crate::{Formula, Game, Round, StateId, StateSet, Step, Stop, Unanswered};
+use crate::step::Goal;
+use crate::{Formula, Game, Move, Round, StateId, StateSet, Step, Stop, Unanswered};
 use history::Changes;
 use stepper::Stepper;
 
@@ -67,14 +70,61 @@ impl Pre for Stepper<'_> {
         worklist::saturate(self, set, open, direction, meter)
     }
 
-    fn step_into(
+    fn move_into(
         &mut self,
         state: StateId,
         target: &StateSet,
+        meter: &Meter,
+    ) -> Result<Move, Stop> {
+        witness::move_into(self, state, target, meter)
+    }
+
+    fn leads_into(
+        &mut self,
+        state: StateId,
+        play: &Arc<Move>,
+        target: &StateSet,
+        meter: &Meter,
+    ) -> Result<bool, Stop> {
+        committed::leads_into(self, state, play, target, meter)
+    }
+
+    fn cover(
+        &mut self,
+        state: StateId,
+        play: &Arc<Move>,
+        meter: &Meter,
+        visit: &mut dyn FnMut(Range<usize>),
+    ) -> Result<(), Stop> {
+        committed::cover(self, state, play, meter, visit)
+    }
+
+    fn step(
+        &mut self,
+        state: StateId,
+        play: &Arc<Move>,
         limit: usize,
         meter: &Meter,
     ) -> Result<Step, Stop> {
-        witness::step_into(self, state, target, limit, meter)
+        committed::step(self, state, play, limit, meter)
+    }
+
+    fn reply_into(
+        &mut self,
+        state: StateId,
+        play: &Arc<Move>,
+        states: &StateSet,
+        meter: &Meter,
+    ) -> Result<Option<Move>, Stop> {
+        let committed = committed::legal(self, state, play, meter)?;
+        let position = self.game.position(state);
+        let [movers, others] = &committed.sides;
+        witness::plain_move(
+            position,
+            (others, movers),
+            &Goal::reaching(position, states, true),
+            meter,
+        )
     }
 
     fn round_avoiding(
@@ -95,6 +145,10 @@ impl Set for StateSet {
 
     fn insert(&mut self, state: StateId) {
         self.set(state, true);
+    }
+
+    fn members(&self) -> impl Iterator<Item = StateId> {
+        self.iter()
     }
 
     fn first_missing(&self, states: Range<usize>) -> Option<StateId> {

@@ -79,7 +79,7 @@ impl Ranges {
     }
 
     /// The `count` least members.
-    pub(crate) fn first(&self, mut count: i64) -> Ranges {
+    pub fn first(&self, mut count: i64) -> Ranges {
         let taken = self.0.iter().map_while(|&(low, high)| {
             let size = count.min(high - low + 1);
             count -= size;

@@ -214,8 +214,32 @@ impl StateSpace {
         });
     }
 
+    /// Visits the family's states in order, each with its parameters.
+    pub fn try_for_each_member<E>(
+        &self,
+        family: FamilyId,
+        visit: &mut impl FnMut(StateId, &[i64]) -> Result<(), E>,
+    ) -> Result<(), E> {
+        let Members { states, levels } = &self.families[family.0];
+        let mut parameters = vec![0; levels.len()];
+        let mut node = 0;
+        while node < states.len() {
+            read_path(levels, node, |position, value| parameters[position] = value);
+            // Among siblings only the last parameter changes.
+            let end = levels.last().map_or(1, |last| last.children(last.parent(node)).1.end);
+            for sibling in node..end {
+                visit(StateId::new(states.start + sibling), &parameters)?;
+                if let Some(last) = parameters.last_mut() {
+                    *last += 1;
+                }
+            }
+            node = end;
+        }
+        Ok(())
+    }
+
     /// For each parameter, a least and a greatest value between which all of its values lie.
-    pub(crate) fn bounds(&self, family: FamilyId) -> Vec<(i64, i64)> {
+    pub fn bounds(&self, family: FamilyId) -> Vec<(i64, i64)> {
         self.families[family.0].levels.iter().map(Level::bounds).collect()
     }
 

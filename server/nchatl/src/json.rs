@@ -1,6 +1,6 @@
 //! Explanations as JSON, the same on the command line and over the protocol.
 
-use nchatl_analysis::why::{ComplianceReport, Explanation, Line, Part};
+use nchatl_analysis::why::{Choosers, ComplianceReport, Explanation, Line, Part, Standing, Turn};
 use nchatl_analysis::{Bounds, Span};
 use serde_json::{Map, Value, json};
 
@@ -65,4 +65,35 @@ pub(crate) fn compliance(
     value["formula"] = json!(report.formula);
     value["lines"] = lines(&report.lines, locate);
     value
+}
+
+/// `round` is given back as it was asked.
+pub(crate) fn turn(
+    turn: &Turn,
+    round: usize,
+    locate: impl Fn(Span) -> (&'static str, Value),
+) -> Value {
+    let action = |(action, is_legal, count): &(String, bool, i64)| json!({ "action": action, "legal": is_legal, "count": count });
+    let group = |group: &Choosers| {
+        let actions: Value = group.actions.iter().map(action).collect();
+        json!({ "agents": group.agents, "size": group.size, "actions": actions })
+    };
+    let standing = match turn.standing {
+        Standing::Winning => "winning",
+        Standing::Losing => "losing",
+        Standing::Won => "won",
+        Standing::Lost => "lost",
+        _ => "free",
+    };
+    json!({
+        "start": turn.start,
+        "state": turn.state,
+        "round": round,
+        "standing": standing,
+        "status": turn.status,
+        "groups": turn.groups.iter().map(group).collect::<Value>(),
+        "defectors": turn.defectors,
+        "lines": lines(&turn.lines, locate),
+        "next": turn.next,
+    })
 }

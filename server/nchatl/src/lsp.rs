@@ -35,6 +35,7 @@ use server::Server;
 
 /// Serves on standard input and output. Succeeds only if the client asked for `shutdown`.
 pub(crate) fn serve() -> ExitCode {
+    process::keep_little_freed_memory();
     let level = std::env::var("NCHATL_LOG")
         .ok()
         .and_then(|level| level.parse().ok())
@@ -54,6 +55,8 @@ pub(crate) fn serve() -> ExitCode {
         .custom_method("nchatl/explain", Server::explain)
         .custom_method("nchatl/comply", Server::comply)
         .custom_method("nchatl/picture", Server::picture)
+        .custom_method("nchatl/map", Server::map)
+        .custom_method("nchatl/play", Server::play)
         .custom_method("nchatl/latex", Server::latex)
         .custom_method("nchatl/convert", Server::convert)
         .custom_method("window/workDoneProgress/cancel", Server::cancel_progress)

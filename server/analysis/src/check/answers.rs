@@ -26,6 +26,8 @@ pub(super) struct Outcome {
     /// The error, if it is over the budget.
     limit: Option<Diagnostic>,
     failure: Option<Failure>,
+    /// Where it holds, as a description if there is one. That too comes after the verdict.
+    pub place: OnceLock<Option<String>>,
 }
 
 /// An assertion that fails. That is shown at once, and the reason when it has been worked out.
@@ -37,7 +39,12 @@ struct Failure {
 
 impl Outcome {
     pub(super) fn unanswered(reason: String) -> Outcome {
-        Outcome { verdict: Verdict::Unanswered(reason), limit: None, failure: None }
+        Outcome {
+            verdict: Verdict::Unanswered(reason),
+            limit: None,
+            failure: None,
+            place: None.into(),
+        }
     }
 
     pub(super) fn diagnostic(&self) -> Option<&Diagnostic> {
@@ -46,8 +53,9 @@ impl Outcome {
         failure.or(self.limit.as_ref())
     }
 
-    fn lacks_reason(&self) -> bool {
-        self.failure.as_ref().is_some_and(|failure| failure.explained.get().is_none())
+    pub(super) fn is_unfinished(&self) -> bool {
+        self.place.get().is_none()
+            || self.failure.as_ref().is_some_and(|failure| failure.explained.get().is_none())
     }
 }
 
@@ -63,7 +71,8 @@ impl Analysis {
         } else {
             1
         };
-        let is_open = |check: &usize| self.outcomes[*check].get().is_none_or(Outcome::lacks_reason);
+        let is_open =
+            |check: &usize| self.outcomes[*check].get().is_none_or(Outcome::is_unfinished);
         for (steps, threads) in [
             (QUICK_STEPS.min(self.settings.budget), quick_threads),
             (self.settings.budget, MAX_SLOW_CHECKS),
@@ -77,9 +86,11 @@ impl Analysis {
                     self.outcomes[check].get_or_init(|| outcome);
                     progress(Progress { done: done.fetch_add(1, Ordering::Relaxed) + 1, total });
                 }
-                if let Some(failure) =
-                    self.outcomes[check].get().and_then(|outcome| outcome.failure.as_ref())
-                {
+                let Some(outcome) = self.outcomes[check].get() else { return };
+                if self.describe(outcome, &budget) {
+                    progress(Progress { done: done.load(Ordering::Relaxed), total });
+                }
+                if let Some(failure) = &outcome.failure {
                     self.explain_failure(check, failure, &budget);
                 }
             });
@@ -135,7 +146,22 @@ impl Analysis {
             }
         });
         let passed = syntax.is_assertion.then_some(failure.is_none());
-        Some(Outcome { verdict: Verdict::Answered { states, passed }, limit: None, failure })
+        Some(Outcome {
+            verdict: Verdict::Answered { states, passed },
+            limit: None,
+            failure,
+            place: OnceLock::new(),
+        })
+    }
+
+    /// True if its lens has gained a description.
+    fn describe(&self, outcome: &Outcome, budget: &Budget) -> bool {
+        let Verdict::Answered { states, .. } = &outcome.verdict else { return false };
+        let (None, Ok(checker)) = (outcome.place.get(), self.checker()) else { return false };
+        match self.numbered().place(checker, states, budget) {
+            Err(why) if !self.is_final(why, budget) => false,
+            place => outcome.place.get_or_init(|| place.unwrap_or_default()).is_some(),
+        }
     }
 
     fn explain_failure(&self, check: usize, failure: &Failure, budget: &Budget) {

@@ -9,7 +9,7 @@ use nchatl_checker::{
 use nchatl_syntax::Kind;
 use nchatl_syntax::ast::{self, ItemKind, Name, StatementKind};
 
-use super::{FamilyInfo, Lowering, describe_fault, every, keyword};
+use super::{FamilyInfo, Lowering, ParameterInfo, describe_fault, every, keyword};
 use crate::wording::{line_end, listed};
 use crate::{Code, Diagnostic, Edit};
 
@@ -22,8 +22,17 @@ impl Lowering<'_> {
                     .name
                     .map(|name| self.tree.spelling(name).into_owned())
                     .unwrap_or_default();
+                let parameters = state
+                    .parameters
+                    .iter()
+                    .map(|it| ParameterInfo { name: self.tree.spelling(it.name).into_owned() });
                 let family = FamilyId(self.model.families.len());
-                self.model.families.push(FamilyInfo { name, statement, ..FamilyInfo::default() });
+                self.model.families.push(FamilyInfo {
+                    name,
+                    statement,
+                    parameters: parameters.collect(),
+                    ..FamilyInfo::default()
+                });
                 let is_numbered = !syntax.broken
                     && self
                         .in_family(Some(family), |it| it.number_states(state, &mut space))

@@ -5,7 +5,7 @@ use nchatl_checker::{Bounds, Coalition, Compliance, Context, Formula, FormulaId,
 use super::explain::Line;
 use super::subject::Subject;
 use crate::numbered::Numbered;
-use crate::wording::{capitalised, counted};
+use crate::wording::{amount, capitalised, counted};
 use crate::{Analysis, Cancel, Span, with_stack};
 
 pub struct ComplianceReport {
@@ -155,7 +155,7 @@ fn smallest(spec: Numbered<'_>, found: &Compliance) -> String {
     match (found.smallest, &found.example) {
         (None, _) => "Fewest who are enough: none. No set of them is enough.".to_owned(),
         (Some(bounds), None) => {
-            format!("Fewest who are enough: at least {}, if any set is.", bounds.low)
+            format!("Fewest who are enough: at least {}, if any set is.", amount(bounds.low))
         }
         (Some(_), Some(example)) if example.is_empty() => {
             "Fewest who are enough: 0. It holds with nobody complying.".to_owned()
@@ -190,7 +190,7 @@ fn tolerates(spec: Numbered<'_>, found: &Compliance) -> String {
 
 fn figure(bounds: Bounds) -> String {
     bounds.exact().map_or_else(
-        || format!("between {} and {}", bounds.low, bounds.high),
-        |exact| exact.to_string(),
+        || format!("between {} and {}", amount(bounds.low), amount(bounds.high)),
+        amount,
     )
 }

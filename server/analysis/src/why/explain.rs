@@ -1,7 +1,9 @@
 //! Why a formula holds or fails at a state.
 
+mod counterplay;
 mod evidence;
 mod explainer;
+mod strategy;
 
 use nchatl_checker::{Budget, StateId, Unanswered};
 use nchatl_syntax::Span;
@@ -39,6 +41,9 @@ pub struct Line {
     pub span: Option<Span>,
 }
 
+/// A sentence, and the state whose declaration it leads to.
+type Sentence = (String, Option<StateId>);
+
 /// Explains the formula at `offset` at a state; by default at the first start where it fails.
 /// Only `with_evidence` are the strategy and the refutation filled in, as they can be large.
 pub fn explain(
@@ -54,9 +59,7 @@ pub fn explain(
     let state = state.map(|state| spec.find_state(state)).transpose()?;
     let explained = with_stack(|| {
         let states = subject.checker.states(subject.formula, &subject.context, &budget)?;
-        let state = state
-            .or_else(|| subject.starts().find(|&start| !states.contains(start)))
-            .unwrap_or(subject.first_start());
+        let state = state.unwrap_or_else(|| subject.telling_start(&states));
         let mut explainer = Explainer::new(&subject, &budget, Detail::Full);
         explainer.explain(subject.formula, &subject.context, state, 0)?;
 

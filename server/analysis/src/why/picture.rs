@@ -117,6 +117,8 @@ impl Scene<'_> {
             let mut contest =
                 self.checker.contest(coalition, *dual, *path, &core.context, &self.budget)?;
             if contest.wins(self.state) {
+                // The moves are those that the explanation tells of.
+                contest.regions(self.state)?;
                 self.strategy = contest
                     .strategy(self.state, MAX_STEPS)?
                     .into_iter()

@@ -1,9 +1,9 @@
 //! Formulas, moves and replies as English. Text from the spec is in backticks.
 
-use nchatl_checker::{Coalition, FormulaId, Path, Ranges, Round, Step};
+use nchatl_checker::{Coalition, FormulaId, Move, Path, Ranges, Round, Step};
 
 use crate::numbered::Numbered;
-use crate::wording::{abridged, listed, states_of};
+use crate::wording::{abridged, amount, listed, states_of};
 
 /// Where a step is told in passing, its targets are not counted beyond this.
 pub(crate) const TARGETS_SOUGHT: usize = 12;
@@ -88,8 +88,11 @@ impl Numbered<'_> {
         }
         let played: Vec<_> = step.totals.iter().filter(|(_, _, most)| *most > 0).collect();
         let totals = played.iter().map(|&&(action, least, most)| {
-            let count =
-                if least == most { least.to_string() } else { format!("{least} to {most}") };
+            let count = if least == most {
+                amount(least)
+            } else {
+                format!("{} to {}", amount(least), amount(most))
+            };
             format!(
                 "{count} play{} `{}`",
                 if count == "1" { "s" } else { "" },
@@ -112,28 +115,29 @@ impl Numbered<'_> {
     }
 
     pub(crate) fn round(&self, round: &Round) -> String {
-        let state = self.state_name(round.state);
-        let next = self.state_name(round.next);
+        let next = format!("play goes to `{}`", self.state_name(round.next));
+        format!("at `{}`, {}", self.state_name(round.state), self.exchange(round, &next))
+    }
+
+    /// The two moves of a round, and then `result`.
+    pub(crate) fn exchange(&self, round: &Round, result: &str) -> String {
         let attempt = self.plays(&round.attempt);
         let reply = self.plays(&round.reply);
-        let chooses =
-            |play: &nchatl_checker::Move| play.0.iter().any(|(action, _)| action.is_some());
-        match (chooses(&round.attempt), chooses(&round.reply)) {
-            (false, false) => {
-                format!("at `{state}`, nobody has a choice, and play goes to `{next}`")
-            }
-            (false, true) => format!("at `{state}`, if {reply}, play goes to `{next}`"),
-            (true, false) => {
-                format!("at `{state}`, no move helps: if, say, {attempt}, play goes to `{next}`")
-            }
+        match (has_choice(&round.attempt), has_choice(&round.reply)) {
+            (false, false) => format!("nobody has a choice, and {result}"),
+            (false, true) => format!("if {reply}, {result}"),
+            (true, false) => format!("no move helps: if, say, {attempt}, {result}"),
             _ if round.beats_all => {
-                format!(
-                    "at `{state}`, one reply beats every move: {reply}. If, say, {attempt}, play goes to `{next}`"
-                )
+                format!("one reply beats every move: {reply}. If, say, {attempt}, {result}")
             }
             _ => format!(
-                "at `{state}`, the reply depends on the move: if, say, {attempt}, then {reply}, and play goes to `{next}`"
+                "the reply depends on the move: if, say, {attempt}, then {reply}, and {result}"
             ),
         }
     }
+}
+
+/// Whether anyone in the move has an action with a name.
+pub(crate) fn has_choice(play: &Move) -> bool {
+    play.0.iter().any(|(action, _)| action.is_some())
 }

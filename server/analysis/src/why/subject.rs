@@ -2,7 +2,9 @@
 
 use std::ops::Range;
 
-use nchatl_checker::{Checker, Coalition, Context, Formula, FormulaId, StateId, Unanswered};
+use nchatl_checker::{
+    Checker, Coalition, Context, Formula, FormulaId, StateId, StateSet, Unanswered,
+};
 use nchatl_syntax::ast::StatementKind;
 use nchatl_syntax::{Span, Symbol};
 
@@ -115,6 +117,11 @@ impl<'a> Subject<'a> {
 
     pub(crate) fn first_start(&self) -> StateId {
         self.starts().next().unwrap_or(StateId::new(0))
+    }
+
+    /// The first start that is not among the states where the formula holds, or else the first.
+    pub(crate) fn telling_start(&self, holds: &StateSet) -> StateId {
+        self.starts().find(|&start| !holds.contains(start)).unwrap_or(self.first_start())
     }
 
     pub(crate) fn gave_up(&self, why: impl Into<Unanswered>) -> String {

@@ -4,12 +4,13 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
+use super::committed::Commitments;
 use crate::arena::Sides;
 use crate::budget::Meter;
 use crate::game::Exits;
 use crate::shape::{ClassSizes, Group};
 use crate::step::{Goal, Undecided, bound, force};
-use crate::{Coalition, Game, Round, StateId, StateSet, Step, Stop};
+use crate::{Coalition, Game, Round, StateId, StateSet, Stop};
 
 /// A shape, its bans, and which exits meet the goal. Unless the counts decide a successor, states
 /// with equal keys pose the same question.
@@ -31,9 +32,8 @@ pub(crate) struct Stepper<'a> {
     /// By listed shape and bans: for each move, the classes of profiles that can come of it.
     classes_by_move: FxHashMap<(u32, u32), Vec<Box<[u32]>>>,
     verdicts: FxHashMap<StepKey, bool>,
-    /// The moves that an explanation has found so far.
-    pub(super) steps: FxHashMap<StepKey, Step>,
-    /// Its rounds too, by the keys for the target and for the preferred states, each with its exit.
+    pub(super) commitments: Commitments,
+    /// The rounds that an explanation has found so far, by the keys for the target and for the preferred states, each with its exit.
     pub(super) rounds: FxHashMap<(StepKey, Option<StepKey>), (Round, usize)>,
 }
 
@@ -45,13 +45,13 @@ impl<'a> Stepper<'a> {
             groups: FxHashMap::default(),
             classes_by_move: FxHashMap::default(),
             verdicts: FxHashMap::default(),
-            steps: FxHashMap::default(),
+            commitments: Commitments::default(),
             rounds: FxHashMap::default(),
         }
     }
 
     #[inline]
-    fn bans_id(&self, state: StateId) -> u32 {
+    pub(super) fn bans_id(&self, state: StateId) -> u32 {
         self.sides.norm.as_ref().map_or(0, |norm| norm.bans_id(state))
     }
 

@@ -1,60 +1,26 @@
 //! The moves that show why a state is in Pre of a set, or is not.
 
-use std::sync::Arc;
-
 use super::stepper::Stepper;
 use crate::budget::Meter;
 use crate::game::Exits;
 use crate::shape::Group;
-use crate::step::{Goal, Position, force, transitions};
-use crate::{Move, Ranges, Round, StateId, StateSet, Step, Stop, Transition};
+use crate::step::{Goal, Position, force};
+use crate::{Move, Round, StateId, StateSet, Stop};
 
 /// The budget's price for putting one step into words, and for keeping it.
-const STEP_COST: usize = 500;
+pub(super) const STEP_COST: usize = 500;
 
-pub(super) fn step_into(
+pub(super) fn move_into(
     stepper: &mut Stepper<'_>,
     state: StateId,
     target: &StateSet,
-    limit: usize,
     meter: &Meter,
-) -> Result<Step, Stop> {
+) -> Result<Move, Stop> {
     let position = stepper.game.position(state);
-    let key = stepper.key(state, target, Exits::Fixed);
-    if let Some(like) = key.and_then(|key| stepper.steps.get(&key)) {
-        return repeat(like, state, position, meter);
-    }
     let [movers, others] = &stepper.groups(state, meter)?.sides;
     meter.spend(STEP_COST)?;
     let goal = Goal::reaching(position, target, true);
-    let play = plain_move(position, (movers, others), &goal, meter)?.expect("the state is winning");
-    let everyone = play.committed(&position.shape.layout).joined(others);
-    let transitions = transitions(position, &everyone, limit, meter)?;
-    let step = Step { state, play: Arc::new(play), totals: everyone.totals().into(), transitions };
-    stepper.steps.extend(key.map(|key| (key, step.clone())));
-    Ok(step)
-}
-
-/// The step `like`, at another state that poses the same question.
-fn repeat(
-    like: &Step,
-    state: StateId,
-    position: Position<'_>,
-    meter: &Meter,
-) -> Result<Step, Stop> {
-    meter.spend(100 * like.transitions.len())?;
-    let exits = position.shape.live.iter().zip(position.successors);
-    let taken = exits.filter(|(rule, _)| like.transitions.iter().any(|it| it.rule == **rule));
-    let transitions = taken.map(|(&rule, next)| Transition {
-        rule,
-        targets: Ranges::between(next.index() as i64, next.index() as i64),
-    });
-    Ok(Step {
-        state,
-        play: like.play.clone(),
-        totals: like.totals.clone(),
-        transitions: transitions.collect(),
-    })
+    Ok(plain_move(position, (movers, others), &goal, meter)?.expect("the state is winning"))
 }
 
 pub(super) fn round_avoiding(
@@ -111,7 +77,7 @@ pub(super) fn round_avoiding(
 
 /// A move of `side` that meets the goal whatever `rest` does. It is split among actions only if
 /// need be.
-fn plain_move(
+pub(super) fn plain_move(
     position: Position<'_>,
     (side, rest): (&Group, &Group),
     goal: &Goal<'_>,

@@ -10,7 +10,7 @@ const UNANIMOUS_MOVES: usize = 6;
 type Playing = BTreeMap<Option<ActionId>, Vec<(i64, i64)>>;
 
 /// The agents on each action, by their first member; `None` is the nameless action.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Move(pub Vec<(Option<ActionId>, Coalition)>);
 
 impl Move {
@@ -64,6 +64,17 @@ impl Move {
     /// The part of the move that these agents make.
     pub(crate) fn by(&self, members: &Coalition) -> Move {
         Move::sorted(self.0.iter().map(|(action, agents)| (*action, agents.intersection(members))))
+    }
+
+    /// Whether each of its agents, who are the group's, may play what it does.
+    pub(crate) fn is_legal_for(&self, group: &Group) -> bool {
+        group.classes.iter().all(|class| {
+            let mut parts =
+                self.0.iter().filter(|(_, agents)| !agents.intersection(&class.agents).is_empty());
+            parts.all(|(action, _)| {
+                action.map_or(class.actions.is_empty(), |action| class.actions.contains(&action))
+            })
+        })
     }
 
     /// Its agents as a group that has no other choice.

@@ -30,7 +30,7 @@ pub(crate) fn transitions(
     if let Some((line, values)) =
         shape.line.as_ref().and_then(|line| Some((line, group.interval(&line.weights)?)))
     {
-        along_line(position, line, values, &mut targets, meter)?;
+        along_line(position, line, values, limit, &mut targets, meter)?;
     } else {
         targets = position.with_dynamics(|dynamics| {
             let cost = group.profile_count(dynamics.layout) * dynamics.template.cost as f64;
@@ -58,6 +58,7 @@ fn along_line(
     position: Position<'_>,
     line: &Line,
     (from, to): (i64, i64),
+    limit: usize,
     targets: &mut Targets,
     meter: &Meter,
 ) -> Result<(), Stop> {
@@ -70,7 +71,9 @@ fn along_line(
                 targets[rule].push(alone(position.fixed_successor(rule)))
             }
             0 | 1 => targets[rule].push((states.start as i64, states.end as i64 - 1)),
-            stride => targets[rule].extend(states.step_by(stride).map(StateId::new).map(alone)),
+            stride => targets[rule].extend(
+                states.step_by(stride).take(limit.saturating_add(1)).map(StateId::new).map(alone),
+            ),
         }
         meter.spend(1 + 20 * (targets[rule].len() - known))?;
     }

@@ -100,7 +100,7 @@ fn check(
     if checks.is_empty() && diagnostics.is_empty() {
         report::warning(&format!("{} has no checks", input.name));
     }
-    checks.iter().try_for_each(|check| {
+    checks.iter().enumerate().try_for_each(|(place, check)| {
         let name = check.name.as_ref().map(|name| format!("{name}: ")).unwrap_or_default();
         writeln!(
             console.out,
@@ -108,7 +108,8 @@ fn check(
             input.name,
             input.place(check.span.start()).0,
             check.title
-        )
+        )?;
+        analysis.reading(place).map_or(Ok(()), |reading| writeln!(console.out, "  {reading}"))
     })
 }
 
@@ -148,12 +149,16 @@ struct CheckJson<'a> {
     /// Why it is not answered.
     #[serde(skip_serializing_if = "Option::is_none")]
     reason: Option<&'a str>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    initially: Option<bool>,
+    #[serde(rename = "where", skip_serializing_if = "Option::is_none")]
+    conditions: Option<Value>,
 }
 
 impl<'a> CheckJson<'a> {
     fn new(input: &Input, analysis: &'a Analysis, check: &'a CheckReport) -> CheckJson<'a> {
         let (states, passed, reason) = match &check.verdict {
-            Verdict::Answered { states, passed } => (Some(&**states), *passed, None),
+            Verdict::Answered { states, passed } => (Some(states), *passed, None),
             Verdict::Unanswered(reason) => (None, None, Some(&**reason)),
             Verdict::Pending => (None, None, None),
         };
@@ -161,10 +166,14 @@ impl<'a> CheckJson<'a> {
             name: check.name.as_deref(),
             kind: if check.is_assertion { "assert" } else { "check" },
             line: input.place(check.span.start()).0,
-            count: states.map(StateSet::count),
+            count: states.map(|states| states.count()),
             states: states.map(|states| StateNames(analysis, states)),
             passed,
             reason,
+            initially: states.map(|states| analysis.holds_initially(states)),
+            conditions: states.map(|states| {
+                analysis.conditions(states, &Cancel::default()).into_iter().collect()
+            }),
         }
     }
 }

@@ -1,6 +1,7 @@
 //! The edge of the protocol: from the analysis's offsets and values to LSP's types.
 
 mod completion;
+mod map;
 mod picture;
 mod symbols;
 mod tokens;
@@ -13,6 +14,7 @@ use tower_lsp::jsonrpc::{Error, ErrorCode};
 use tower_lsp::lsp_types::*;
 
 pub(super) use completion::completions;
+pub(super) use map::map;
 pub(super) use picture::picture;
 pub(super) use symbols::{flat_symbols, nested_symbols};
 pub(super) use tokens::{legend, tokens};
@@ -78,8 +80,9 @@ fn command(version: &Version, title: String, request: Request, offset: usize) ->
 }
 
 /// Resolved from the start, since unresolved lenses flicker in Neovim.
-pub(super) fn lens(version: &Version, check: CheckReport) -> CodeLens {
-    let command = command(version, check.title, Request::Explain, check.keyword.start());
+pub(super) fn lens(version: &Version, (place, check): (usize, CheckReport)) -> CodeLens {
+    let title = version.analysis().reading(place).unwrap_or(check.title);
+    let command = command(version, title, Request::Explain, check.keyword.start());
     CodeLens { range: version.text.range(check.keyword), command: Some(command), data: None }
 }
 

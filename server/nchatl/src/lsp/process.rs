@@ -33,3 +33,14 @@ pub(super) fn release_memory() {
         libc::malloc_trim(0);
     }
 }
+
+/// Left alone, glibc raises its thresholds after each large block that is freed, and then keeps that
+/// much at the top of each thread's heap, where `release_memory` does not reach.
+pub(super) fn keep_little_freed_memory() {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    // SAFETY: these only set two thresholds of the allocator.
+    unsafe {
+        libc::mallopt(libc::M_MMAP_THRESHOLD, 4 << 20);
+        libc::mallopt(libc::M_TRIM_THRESHOLD, 2 << 20);
+    }
+}

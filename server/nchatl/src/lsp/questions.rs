@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use nchatl_analysis::features;
-use nchatl_analysis::why::{self, View};
+use nchatl_analysis::why::{self, MapView, TurnRequest, View};
 use nchatl_analysis::{Notation, Span};
 use serde::Deserialize;
 use serde_json::{Value, json};
@@ -26,6 +26,13 @@ pub(super) struct FormulaParams {
     state: Option<String>,
     view: Option<String>,
     notation: Option<String>,
+    axes: Option<Vec<usize>>,
+    fixed: Option<Vec<(usize, i64)>>,
+    cells: Option<Vec<usize>>,
+    window: Option<Vec<(i64, i64)>>,
+    start: Option<String>,
+    round: Option<usize>,
+    counts: Option<Vec<Vec<i64>>>,
     pub work_done_token: Option<ProgressToken>,
 }
 
@@ -100,6 +107,36 @@ impl Server {
             .map(|it| convert::picture(version, it))
         });
         drawn.await?.map_err(refusal)
+    }
+
+    pub(super) async fn map(&self, question: FormulaParams) -> Result<Value> {
+        let (version, offset) = self.version_and_offset(&question)?;
+        let mut view = MapView::default();
+        view.state = question.state;
+        view.axes = question.axes.unwrap_or_default();
+        view.fixed = question.fixed.unwrap_or_default();
+        view.cells = question.cells.unwrap_or_default();
+        view.window = question.window.unwrap_or_default();
+        let drawn = version.with_game(move |version, cancel| {
+            Ok(why::map(version.analysis(), offset, &view, cancel)?
+                .as_ref()
+                .map_or(Value::Null, convert::map))
+        });
+        drawn.await?.map_err(refusal)
+    }
+
+    pub(super) async fn play(&self, question: FormulaParams) -> Result<Value> {
+        let (version, offset) = self.version_and_offset(&question)?;
+        let mut request = TurnRequest::default();
+        request.start = question.start;
+        request.state = question.state;
+        request.round = question.round.unwrap_or_default();
+        request.counts = question.counts;
+        let played = version.with_game(move |version, cancel| {
+            let turn = why::play(version.analysis(), offset, &request, cancel)?;
+            Ok(json::turn(&turn, request.round, |span| range_of(version, span)))
+        });
+        played.await?.map_err(refusal)
     }
 
     pub(super) async fn latex(&self, question: FormulaParams) -> Result<String> {

@@ -6,7 +6,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
 use nchatl_analysis::features::{self, Patience};
-use nchatl_analysis::{Cancel, Spec, Verdict};
+use nchatl_analysis::{Cancel, Spec};
 use serde_json::Value;
 use tokio::time::timeout;
 use tower_lsp::Client;
@@ -102,15 +102,12 @@ impl Server {
                 continue;
             }
             let was_done = version.stage() == Stage::Done;
-            let (lenses, is_pending) = version
+            // Until all is done, a verdict or a description may still come.
+            let is_pending = !was_done;
+            let lenses = version
                 .with(|version, _| {
-                    let checks = version.analysis().checks();
-                    let is_pending =
-                        checks.iter().any(|check| matches!(check.verdict, Verdict::Pending));
-                    (
-                        checks.into_iter().map(|check| convert::lens(version, check)).collect(),
-                        is_pending,
-                    )
+                    let checks = version.analysis().checks().into_iter().enumerate();
+                    checks.map(|check| convert::lens(version, check)).collect()
                 })
                 .await?;
             // If the checks ended meanwhile, the worker has sent its last refresh already.

@@ -9,7 +9,7 @@ use super::{Hovered, meaning, place};
 use crate::numbered::Numbered;
 use crate::why::sentences::TARGETS_SOUGHT;
 use crate::why::subject::Subject;
-use crate::wording::capitalised;
+use crate::wording::{amount, capitalised};
 
 const BANS_SHOWN: usize = 6;
 /// At most so many states are tried for one at which there is a move to show.
@@ -54,7 +54,7 @@ pub(super) fn compliance(hovered: &Hovered<'_>, brackets: &Brackets) -> Vec<Stri
             let rest = match others {
                 0 => String::new(),
                 1 => " The other one may play anything.".to_owned(),
-                _ => format!(" The other {others} may play anything."),
+                _ => format!(" The other {} may play anything.", amount(others)),
             };
             let members = if agents.size() == 1 { "it plays" } else { "its members play" };
             let they_are = if agents.size() == 1 { "it is" } else { "they are" };
@@ -147,7 +147,7 @@ pub(super) fn ability(hovered: &Hovered<'_>, brackets: &Brackets, dual: bool) ->
     let others = spec.others(coalition);
     let (rest, act) = match others.size() {
         1 => (format!("the other one ({})", spec.agents(&others)), "does"),
-        size => (format!("the other {size} ({})", spec.agents(&others)), "do"),
+        size => (format!("the other {} ({})", amount(size), spec.agents(&others)), "do"),
     };
     paragraphs.push(match (dual, others.is_empty()) {
         (false, _) if coalition.is_empty() => {

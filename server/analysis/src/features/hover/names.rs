@@ -1,5 +1,7 @@
 //! What a name stands for.
 
+use std::sync::Arc;
+
 use nchatl_checker::{Coalition, PropositionId, Value};
 use nchatl_syntax::ast::StatementKind;
 
@@ -58,13 +60,14 @@ pub(super) fn describe(hovered: &Hovered<'_>, occurrence: Occurrence) -> Vec<Str
             ));
         }
         (NameKind::Proposition, _) => {
-            let states = world
-                .ok()
-                .and_then(|world| world.checker.as_ref())
-                .map(|it| it.game().labelled(PropositionId(definition.ordinal)));
             paragraphs.push(format!("`{name}` is a proposition."));
-            paragraphs
-                .extend(states.map(|states| format!("`{}`", capitalised(&spec.holds_at(&states)))));
+            if let Ok(checker) = hovered.analysis.checker() {
+                let states = Arc::new(checker.game().labelled(PropositionId(definition.ordinal)));
+                paragraphs.push(format!(
+                    "`{}`",
+                    capitalised(&spec.described(checker, &states, &hovered.budget))
+                ));
+            }
         }
         (NameKind::Action, _) => {
             let families: Vec<_> = model
@@ -108,11 +111,13 @@ pub(super) fn describe(hovered: &Hovered<'_>, occurrence: Occurrence) -> Vec<Str
             if let Some(Verdict::Answered { states, passed }) =
                 model.check_at(definition.statement).map(|check| hovered.analysis.verdict(check))
             {
-                paragraphs.push(format!(
-                    "{}`{}`",
-                    mark(passed),
-                    capitalised(&spec.holds_at(&states))
-                ));
+                let reading = hovered
+                    .analysis
+                    .checker()
+                    .map(|checker| spec.described(checker, &states, &hovered.budget));
+                paragraphs.extend(
+                    reading.map(|reading| format!("{}`{}`", mark(passed), capitalised(&reading))),
+                );
             }
         }
         (NameKind::Constant | NameKind::Coalition | NameKind::Agent, None) => {}

@@ -40,6 +40,8 @@ pub(super) fn of(
     };
     let mut contest = checker.contest(coalition, *dual, *path, &context, budget)?;
     if contest.wins(state) {
+        // The moves are those that the sentences tell of.
+        contest.regions(state)?;
         let steps = contest.strategy(state, usize::MAX)?;
         return Ok((
             Some(

@@ -1,25 +1,26 @@
 //! Tells an explanation sentence by sentence, down through the connectives to the part that
 //! decides.
 
-use super::Line;
-use crate::numbered::Numbered;
-use crate::why::sentences::TARGETS_SOUGHT;
-use crate::why::subject::Subject;
-use crate::wording::{capitalised, counted};
 use nchatl_checker::{
-    Budget, Coalition, Contest, Context, Ending, Formula, FormulaId, Inquiry, Path, StateId,
+    Budget, Checker, Coalition, Context, Formula, FormulaId, Formulas, Inquiry, Path, StateId,
     Unanswered,
 };
 use nchatl_syntax::Span;
 
+use super::{Line, counterplay, strategy};
+use crate::numbered::Numbered;
+use crate::why::deciding;
+use crate::why::sentences::TARGETS_SOUGHT;
+use crate::why::subject::Subject;
+use crate::wording::{capitalised, counted};
+
 const MAX_LINES: usize = 300;
 
 const PARTS_SHOWN: usize = 8;
-const STEPS_SHOWN: usize = 40;
 
-/// Of a long play, so many rounds are told at its start and at its end.
-const FIRST_ROUNDS: usize = 6;
-const LAST_ROUNDS: usize = 2;
+/// For a summary a play is followed this far, or in a large game for a small share of the time
+/// that its verdict took.
+const SUMMARY_ROUNDS: usize = 64;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Detail {
@@ -28,11 +29,13 @@ pub(super) enum Detail {
     Full,
 }
 
-/// The end of a sentence, and the parts that bear it out.
+/// Why a connective holds or fails, and the parts that bear it out.
 type Reason = (String, Vec<FormulaId>);
 
 pub(super) struct Explainer<'a> {
     spec: Numbered<'a>,
+    checker: &'a Checker,
+    budget: Budget,
     inquiry: Inquiry<'a>,
     detail: Detail,
     norm: String,
@@ -46,6 +49,8 @@ impl<'a> Explainer<'a> {
     pub(super) fn new(subject: &Subject<'a>, budget: &Budget, detail: Detail) -> Explainer<'a> {
         Explainer {
             spec: subject.spec,
+            checker: subject.checker,
+            budget: budget.clone(),
             inquiry: subject.checker.inquiry(budget),
             detail,
             norm: subject.spec.norm_names(&subject.norms),
@@ -62,10 +67,6 @@ impl<'a> Explainer<'a> {
             _ => return,
         };
         self.lines.push(Line { depth, text, span });
-    }
-
-    fn say_at(&mut self, depth: usize, text: &str, state: StateId) {
-        self.say(depth, text, Some(self.spec.family_of(state).span(&self.spec.tree)));
     }
 
     fn conclude(&mut self, summary: String) {
@@ -96,69 +97,63 @@ impl<'a> Explainer<'a> {
             return Ok(());
         }
         let spec = self.spec;
-        let holds = self.holds(id, context, state)?;
-        let claim = format!(
-            "{} {} at `{}`",
-            spec.quoted(id),
-            if holds { "holds" } else { "fails" },
-            spec.state_name(state)
-        );
+        let formulas = &spec.text.model.formulas;
+        let core = deciding::core(&self.inquiry, formulas, id, context, state)?;
+        let mut claim = self.claim(id, context, state)?;
+        if let Some((part, holds)) = core.part {
+            claim += &format!(", as {} {}", spec.quoted(part), verb(holds));
+        }
+        let mut complying = String::new();
+        if let Some((operator, Formula::Comply(agents, _))) =
+            core.compliance.map(|it| (it, &formulas[it]))
+        {
+            let who =
+                if agents.is_empty() { "nobody".to_owned() } else { spec.side(operator, agents) };
+            self.compliance =
+                if agents.is_empty() { String::new() } else { format!("with {who} complying, ") };
+            complying = format!("with {who} complying with {}, ", self.norm);
+        }
         let span = Some(spec.model.origins[id.index()].span);
-        let formula = &spec.model.formulas[id];
-        let mut inner = context.clone();
-        let (reason, parts) = match formula {
-            Formula::Constant(_)
-            | Formula::Proposition(_)
-            | Formula::States(_)
-            | Formula::Selected(_) => {
-                self.conclude(claim.clone());
-                (String::new(), Vec::new())
-            }
-            Formula::Named(body) => (", by its definition".to_owned(), vec![*body]),
-            Formula::Not(part) => (
-                format!(", as what it denies {}", if holds { "fails" } else { "holds" }),
-                vec![*part],
-            ),
-            Formula::And(parts) if holds => (", as every part holds".to_owned(), parts.clone()),
-            Formula::Or(parts) if !holds => (", as every part fails".to_owned(), parts.clone()),
-            Formula::And(parts) | Formula::Or(parts) => {
-                let deciding = parts.iter().find_map(|&part| {
-                    self.holds(part, context, state)
-                        .map(|it| (it == holds).then_some(part))
-                        .transpose()
-                });
-                (", as this part does".to_owned(), deciding.transpose()?.into_iter().collect())
-            }
-            Formula::Implies(..) => self.implication(id, context, state, holds)?,
-            Formula::Iff(..) => self.equivalence(id, context, state, &claim)?,
-            Formula::Comply(agents, body) => {
-                inner.complying = agents.clone();
-                let who =
-                    if agents.is_empty() { "nobody".to_owned() } else { spec.side(id, agents) };
-                self.compliance = if agents.is_empty() {
-                    String::new()
-                } else {
-                    format!("with {who} complying, ")
-                };
-                (format!(", with {who} complying with {}", self.norm), vec![*body])
-            }
+        let context = &core.context;
+        let holds = self.holds(core.formula, context, state)?;
+        let own_claim = self.claim(core.formula, context, state)?;
+        let (reason, mut parts) = match &formulas[core.formula] {
             Formula::Enforce { coalition, dual, path } => {
                 let ability = if holds != *dual { "can" } else { "cannot" };
                 let verdict = format!(
                     "{} {ability} ensure that {}",
-                    spec.side(id, coalition),
+                    spec.side(core.formula, coalition),
                     spec.outcome(*path, *dual)
                 );
-                self.say(depth, &format!("{claim}: {verdict}"), span);
+                self.say(depth, &format!("{claim}: {complying}{verdict}"), span);
                 let verdict = format!("{}{verdict}", self.compliance);
                 return self.contest((coalition, *dual, *path), context, state, depth + 1, verdict);
             }
+            Formula::And(parts) | Formula::Or(parts) => {
+                (format!("every part {}", verb(holds)), parts.clone())
+            }
+            Formula::Implies(..) => self.implication(core.formula, context, state, holds)?,
+            Formula::Iff(..) => self.equivalence(core.formula, context, state, &own_claim)?,
+            _ => Reason::default(),
         };
-        self.say(depth, &format!("{claim}{reason}"), span);
+        // That a proposition holds needs no line of its own.
+        parts.retain(|&part| !is_plain(formulas, part));
+        if parts.is_empty() {
+            self.conclude(own_claim);
+        }
+        let is_same = core.formula == core.part.map_or(id, |(part, _)| part);
+        let subject =
+            if is_same { String::new() } else { format!("in {}, ", spec.quoted(core.formula)) };
+        let sentence = if reason.is_empty() {
+            claim
+        } else {
+            format!("{claim}: {complying}{subject}{reason}")
+        };
+        self.say(depth, &sentence, span);
         parts
             .iter()
             .take(PARTS_SHOWN)
-            .try_for_each(|&part| self.explain(part, &inner, state, depth + 1))?;
+            .try_for_each(|&part| self.explain(part, context, state, depth + 1))?;
         if parts.len() > PARTS_SHOWN {
             self.say(
                 depth + 1,
@@ -167,6 +162,16 @@ impl<'a> Explainer<'a> {
             );
         }
         Ok(())
+    }
+
+    fn claim(
+        &self,
+        id: FormulaId,
+        context: &Context,
+        state: StateId,
+    ) -> Result<String, Unanswered> {
+        let holds = verb(self.holds(id, context, state)?);
+        Ok(format!("{} {holds} at `{}`", self.spec.quoted(id), self.spec.state_name(state)))
     }
 
     /// A row of `->` is told at once: link by link, each would evaluate all the rest again.
@@ -180,17 +185,21 @@ impl<'a> Explainer<'a> {
         let mut premises = Vec::new();
         while let Formula::Implies(premise, rest) = self.spec.model.formulas[conclusion] {
             if holds && !self.holds(premise, context, state)? {
-                return Ok((", as this premise fails".to_owned(), vec![premise]));
+                return Ok((
+                    format!("the premise {} fails", self.spec.quoted(premise)),
+                    vec![premise],
+                ));
             }
             premises.push(premise);
             conclusion = rest;
         }
         let premises_hold =
-            if premises.len() == 1 { "its premise holds" } else { "its premises hold" };
+            if premises.len() == 1 { "the premise holds" } else { "the premises hold" };
+        let quoted = self.spec.quoted(conclusion);
         Ok(match holds {
-            true => (", as its conclusion holds".to_owned(), vec![conclusion]),
+            true => (format!("the conclusion {quoted} holds"), vec![conclusion]),
             false => (
-                format!(", as its conclusion fails while {premises_hold}"),
+                format!("{premises_hold}, but the conclusion {quoted} fails"),
                 [vec![conclusion], premises].concat(),
             ),
         })
@@ -216,11 +225,11 @@ impl<'a> Explainer<'a> {
             .map(|&part| self.holds(part, context, state))
             .collect::<Result<Vec<_>, _>>()?;
         let reason = match (&parts[..], &truths[..]) {
-            (_, [true, true]) => ", as both sides hold".to_owned(),
-            (_, [false, false]) => ", as both sides fail".to_owned(),
+            (_, [true, true]) => "both sides hold".to_owned(),
+            (_, [false, false]) => "both sides fail".to_owned(),
             (&[holding, failing], [true, false]) | (&[failing, holding], [false, true]) => {
                 format!(
-                    ", as {} holds but {} fails",
+                    "{} holds but {} fails",
                     self.spec.quoted(holding),
                     self.spec.quoted(failing)
                 )
@@ -228,10 +237,10 @@ impl<'a> Explainer<'a> {
             _ => {
                 let failing = truths.iter().filter(|holds| !**holds).count();
                 let parity = if failing % 2 == 0 { "even" } else { "odd" };
-                format!(", as the number of its parts that fail, {failing}, is {parity}")
+                format!("the number of its parts that fail, {failing}, is {parity}")
             }
         };
-        self.conclude(format!("{}{claim}{reason}", self.compliance));
+        self.conclude(format!("{}{claim}, as {reason}", self.compliance));
         Ok((reason, parts))
     }
 
@@ -246,35 +255,43 @@ impl<'a> Explainer<'a> {
         let mut contest = self.inquiry.contest(coalition, dual, path, context)?;
         let wins = contest.wins(state);
         // The state at which the path is settled, if it is in the part of the play that is told.
-        let settled_at = if !wins {
-            self.tell_play(&mut contest, state, depth, &verdict)?
-        } else if self.detail == Detail::Summary {
-            let first = contest.first_step(state, TARGETS_SOUGHT)?;
-            let sentence = first.map(|step| self.spec.first_step(&step, coalition));
-            self.conclude(sentence.map_or(verdict.clone(), |first| format!("{verdict}: {first}")));
-            None
+        let is_full = self.detail == Detail::Full;
+        let (sentences, settled_at) = if wins {
+            let sentences = match is_full {
+                true => strategy::tell(
+                    self.spec,
+                    self.checker,
+                    &mut contest,
+                    coalition,
+                    state,
+                    &self.budget,
+                )?,
+                false => Vec::new(),
+            };
+            let first = contest
+                .first_step(state, TARGETS_SOUGHT)?
+                .map(|step| self.spec.first_step(&step, coalition));
+            let settled_at = first.is_none().then_some(state);
+            self.conclude(first.map_or(verdict.clone(), |first| format!("{verdict}: {first}")));
+            (sentences, settled_at)
         } else {
-            let steps = contest.strategy(state, STEPS_SHOWN + 1)?;
-            let sentences: Vec<_> = steps
-                .iter()
-                .take(STEPS_SHOWN)
-                .map(|step| (self.spec.step(step, coalition), step.state))
-                .collect();
+            let limit =
+                if is_full { usize::MAX } else { SUMMARY_ROUNDS.max(self.spec.space.len() / 16) };
+            let told = counterplay::tell(self.spec, &mut contest, state, limit)?;
             self.conclude(
-                sentences
-                    .first()
-                    .map_or(verdict.clone(), |(first, _)| format!("{verdict}: {first}")),
+                told.summary
+                    .iter()
+                    .fold(verdict, |summary, it| format!("{summary}. {}", capitalised(it))),
             );
-            sentences.iter().for_each(|(sentence, state)| self.say_at(depth, sentence, *state));
-            if steps.len() > sentences.len() {
-                self.say(
-                    depth,
-                    "and so on, at more states; `nchatl explain --json` lists them all",
-                    None,
-                );
-            }
-            steps.is_empty().then_some(state)
+            (told.sentences, told.lost_at)
         };
+        for (sentence, state) in sentences {
+            self.say(
+                depth,
+                &sentence,
+                state.map(|state| self.spec.family_of(state).span(&self.spec.tree)),
+            );
+        }
         let deciding = match path {
             // Where the goal holds, it alone decides.
             Path::Until(Some(meanwhile), goal) if wins == dual => vec![meanwhile, goal],
@@ -284,53 +301,14 @@ impl<'a> Explainer<'a> {
             deciding.iter().try_for_each(|&part| self.explain(part, context, state, depth))
         })
     }
+}
 
-    /// Gives the state at which the objective is lost, if the play ends so.
-    fn tell_play(
-        &mut self,
-        contest: &mut Contest<'_>,
-        start: StateId,
-        depth: usize,
-        verdict: &str,
-    ) -> Result<Option<StateId>, Unanswered> {
-        let spec = self.spec;
-        let limit = if self.detail == Detail::Summary { FIRST_ROUNDS } else { usize::MAX };
-        let mut rounds = Vec::new();
-        let mut skipped = 0usize;
-        let ending = contest.follow_play(start, limit, &mut |round| {
-            if rounds.len() == FIRST_ROUNDS + LAST_ROUNDS {
-                rounds.remove(FIRST_ROUNDS);
-                skipped += 1;
-            }
-            rounds.push(round);
-        })?;
-        let mut trail = vec![format!("`{}`", spec.state_name(start))];
-        for (position, round) in rounds.iter().enumerate() {
-            if position == FIRST_ROUNDS && skipped > 0 {
-                self.say(depth, &format!("and so on, for {}", counted(skipped, "more step")), None);
-                trail.push("…".to_owned());
-            }
-            self.say_at(depth, &spec.round(round), round.state);
-            trail.push(format!("`{}`", spec.state_name(round.next)));
-        }
-        let trail = trail.join(" → ");
-        let closing = match ending {
-            Ending::Loop => {
-                Some(format!("the play {trail} is a loop, so it can go on like this forever"))
-            }
-            Ending::Unfinished => Some(format!("the play begins {trail}, and goes on")),
-            Ending::Violation => {
-                (rounds.len() > 1).then(|| format!("the play {trail} ends with that goal lost"))
-            }
-        };
-        let sentences =
-            rounds.first().map(|round| spec.round(round)).into_iter().chain(closing.clone());
-        self.conclude(sentences.fold(verdict.to_owned(), |summary, sentence| {
-            format!("{summary}. {}", capitalised(&sentence))
-        }));
-        if let Some(closing) = closing {
-            self.say(depth, &closing, None);
-        }
-        Ok((ending == Ending::Violation).then(|| rounds.last().map_or(start, |round| round.next)))
-    }
+fn verb(holds: bool) -> &'static str {
+    if holds { "holds" } else { "fails" }
+}
+
+/// Whether it is a formula without parts, or the negation of one.
+fn is_plain(formulas: &Formulas, formula: FormulaId) -> bool {
+    let inner = if let Formula::Not(inner) = formulas[formula] { inner } else { formula };
+    formulas[inner].parts().is_empty()
 }

@@ -1,0 +1,141 @@
+//! Sets of states as conditions on their parameters, in the spec's own language and notation.
+
+use std::sync::Arc;
+
+use nchatl_checker::{
+    Budget, Checker, Constraint, Description, FamilyId, StateSet, Unanswered, Vocabulary,
+};
+use nchatl_syntax::Kind;
+
+use crate::model::FamilyInfo;
+use crate::numbered::Numbered;
+use crate::wording::literal;
+
+/// How much of a family a set takes.
+pub(crate) enum Extent {
+    Nothing,
+    Everything,
+    /// With a description, if one is short.
+    Part(Option<Description>),
+}
+
+impl Numbered<'_> {
+    /// The extent of some set that has all of `least`, and nothing outside `most`.
+    pub(crate) fn extent(
+        &self,
+        checker: &Checker,
+        family: FamilyId,
+        [least, most]: [&Arc<StateSet>; 2],
+        budget: &Budget,
+    ) -> Result<Extent, Unanswered> {
+        let members = self.space.members(family);
+        if least.first_in(members.clone(), true).is_none() {
+            return Ok(Extent::Nothing);
+        }
+        if most.first_in(members, false).is_none() {
+            return Ok(Extent::Everything);
+        }
+        checker.describe(family, self.vocabulary(family), [least, most], budget).map(Extent::Part)
+    }
+
+    fn vocabulary(&self, family: FamilyId) -> Vocabulary {
+        let definition = &self.model.definitions[family.0];
+        let bans = self.model.norms.iter().flat_map(|norm| &norm.bans);
+        let bans =
+            bans.filter(|ban| ban.at.first().is_some_and(|at| at.selection.family == family));
+        let written = (definition.labels.iter().flat_map(|label| &label.condition))
+            .chain(bans.flat_map(|info| &info.ban.condition))
+            .chain(definition.offers.iter().flat_map(|offer| &offer.condition))
+            .chain(definition.rules.iter().flat_map(|rule| &rule.guard));
+        Vocabulary::new(self.space, family, Vec::new(), written)
+    }
+
+    /// An expression that is true where the description holds or, for the `opposite`, where it does not.
+    pub(crate) fn condition(
+        &self,
+        family: FamilyId,
+        description: &Description,
+        opposite: bool,
+    ) -> String {
+        let info = &self.model.families[family.0];
+        let spell = |kind| self.notation().spell(kind);
+        let is_negated = description.is_negated != opposite;
+        let [inner, outer] = [Kind::And, Kind::Or].map(|kind| format!(" {} ", spell(kind)));
+        let clause = |clause: &Vec<Constraint>| {
+            clause
+                .iter()
+                .map(|it| self.constraint(info, it, false))
+                .collect::<Vec<_>>()
+                .join(&inner)
+        };
+        match &description.clauses[..] {
+            [] => spell(if is_negated { Kind::True } else { Kind::False }).to_owned(),
+            [only] if only.is_empty() => {
+                spell(if is_negated { Kind::False } else { Kind::True }).to_owned()
+            }
+            [only] if only.len() == 1 => self.constraint(info, &only[0], is_negated),
+            clauses => {
+                let any = clauses.iter().map(clause).collect::<Vec<_>>().join(&outer);
+                if is_negated { format!("{}({any})", spell(Kind::Not)) } else { any }
+            }
+        }
+    }
+
+    fn constraint(&self, info: &FamilyInfo, constraint: &Constraint, opposite: bool) -> String {
+        let spell = |kind| self.notation().spell(kind);
+        let Constraint { quantity, low, high, is_excluded, .. } = constraint;
+        let side = |sign: i32| {
+            let terms = quantity.terms.iter().filter(|(_, factor)| factor.signum() == sign);
+            let term = |&(position, factor): &(usize, i32)| match factor.unsigned_abs() {
+                1 => info.parameters[position].name.clone(),
+                factor => format!("{} * {}", literal(factor), info.parameters[position].name),
+            };
+            terms.map(term).collect::<Vec<_>>()
+        };
+        let added = side(1).join(" + ");
+        let taken = side(-1);
+        let sum = [added.clone()].into_iter().chain(taken.clone()).collect::<Vec<_>>().join(" - ");
+        let whole = match quantity.modulus {
+            Some(modulus) if quantity.terms.len() > 1 => {
+                format!("({sum}) mod {}", literal(modulus))
+            }
+            Some(modulus) => format!("{sum} mod {}", literal(modulus)),
+            None => sum,
+        };
+        let (relation, value) = match (*low, *high, *is_excluded != opposite) {
+            (Some(low), Some(high), false) if low == high => (Kind::Equal, low),
+            (Some(low), Some(high), true) if low == high => (Kind::NotEqual, low),
+            (Some(low), Some(high), is_outside) => {
+                let between = format!(
+                    "{} {at_most} {whole} {at_most} {}",
+                    literal(low),
+                    literal(high),
+                    at_most = spell(Kind::LessOrEqual)
+                );
+                return if is_outside {
+                    format!("{}({between})", spell(Kind::Not))
+                } else {
+                    between
+                };
+            }
+            (Some(low), None, false) => (Kind::GreaterOrEqual, low),
+            (Some(low), None, true) => (Kind::LessOrEqual, low - 1),
+            (None, high, false) => (Kind::LessOrEqual, high.unwrap_or_default()),
+            (None, high, true) => (Kind::GreaterOrEqual, high.unwrap_or_default() + 1),
+        };
+        if taken.is_empty() || quantity.modulus.is_some() {
+            return format!("{whole} {} {}", spell(relation), literal(value));
+        }
+        // `a - b >= 1` reads better as `a > b`.
+        let (relation, offset) = match (relation, value) {
+            (Kind::GreaterOrEqual, 1) => (">", String::new()),
+            (Kind::LessOrEqual, -1) => ("<", String::new()),
+            (_, 0) => (spell(relation), String::new()),
+            _ => (
+                spell(relation),
+                format!(" {} {}", if value < 0 { '-' } else { '+' }, literal(value.abs())),
+            ),
+        };
+        format!("{added} {relation} {}{offset}", taken.join(" + "))
+    }
+}
