@@ -38,7 +38,7 @@ fn json_has_a_line_for_each_file_and_counts_characters() {
     );
     assert_eq!(outcome.status, 2);
     expect![[r#"
-        {"path":"-","diagnostics":[{"severity":"error","code":"unknown-name","message":"there is no proposition or formula called `nope`","line":2,"column":12}],"checks":[{"name":"a","kind":"assert","line":1,"count":1,"states":["𝒜"],"passed":true},{"name":null,"kind":"check","line":2,"count":null,"states":null,"reason":"this check has an error"}]}
+        {"path":"-","diagnostics":[{"severity":"error","code":"unknown-name","message":"there is no proposition or formula called `nope`","line":2,"column":12}],"checks":[{"name":"a","kind":"assert","line":1,"count":1,"states":["𝒜"],"passed":true,"initially":true,"where":{"𝒜":"true"}},{"name":null,"kind":"check","line":2,"count":null,"states":null,"reason":"this check has an error"}]}
         {"path":"missing.nchatl","diagnostics":[{"severity":"error","code":"io","message":"no such file","line":1,"column":1}],"checks":[]}
     "#]].assert_eq(&outcome.out);
 }
@@ -145,45 +145,32 @@ fn explain_in_words() {
         ("examples/bridge.nchatl", "served"),
     ];
     expect![[r#"
-        `<B | B'> choice` holds at `q0`, with `B | B'` (agents 61..90, 30 of 100) complying with the norm `eta'`.
-          `choice` holds at `q0`, by its definition.
-            `<<A>> X p1 & <<A>> X p2` holds at `q0`, as every part holds.
-              `<<A>> X p1` holds at `q0`: `A` (agents 1..60, 60 of 100) can ensure that `p1` is true in the next state.
-                At `q0`, agents 1..60 play `work1`; whatever the others do, 80 to 90 play `work1` and 10 to 20 play `work2` in all, which leads to `q1` or `q3`.
-              `<<A>> X p2` holds at `q0`: `A` (agents 1..60, 60 of 100) can ensure that `p2` is true in the next state.
-                At `q0`, agents 1..50 play `work1` and agents 51..60 play `work2`; whatever the others do, 70 to 80 play `work1` and 20 to 30 play `work2` in all, which leads to `q2` or `q3`.
+        `<B | B'> choice` holds at `q0`: with `B | B'` (agents 61..90, 30 of 100) complying with the norm `eta'`, in `<<A>> X p1 & <<A>> X p2`, every part holds.
+          `<<A>> X p1` holds at `q0`: `A` (agents 1..60, 60 of 100) can ensure that `p1` is true in the next state.
+            At `q0`, agents 1..60 play `work1`; whatever the others do, 80 to 90 play `work1` and 10 to 20 play `work2` in all, which leads to `q1` or `q3`.
+          `<<A>> X p2` holds at `q0`: `A` (agents 1..60, 60 of 100) can ensure that `p2` is true in the next state.
+            At `q0`, agents 1..50 play `work1` and agents 51..60 play `work2`; whatever the others do, 70 to 80 play `work1` and 20 to 30 play `work2` in all, which leads to `q2` or `q3`.
 
-        `<B> [[all \ A]] X both` holds at `q0`, with `B` (agents 61..80, 20 of 100) complying with the norm `eta`.
-          `[[all \ A]] X both` holds at `q0`: `all \ A` (agents 61..100, 40 of 100) cannot ensure that `both` is false in the next state.
-            At `q0`, the reply depends on the move: if, say, agents 61..100 play `work1`, then agents 1..40 play `work1` and agents 41..60 play `work2`, and play goes to `q3`.
-            `both` holds at `q3`, by its definition.
-              `p1 & p2` holds at `q3`, as every part holds.
-                `p1` holds at `q3`.
-                `p2` holds at `q3`.
+        `<B> [[all \ A]] X both` holds at `q0`: with `B` (agents 61..80, 20 of 100) complying with the norm `eta`, `all \ A` (agents 61..100, 40 of 100) cannot ensure that `both` is false in the next state.
+          At `q0`, the reply depends on the move: if, say, agents 61..100 play `work1`, then agents 1..40 play `work1` and agents 41..60 play `work2`, and play goes to `q3`.
+          `both` holds at `q3`: in `p1 & p2`, every part holds.
 
         `<<even>> X @same` fails at `toss`: `even` (agent even, 1 of 2) cannot ensure that `@same` is true in the next state.
           At `toss`, the reply depends on the move: if, say, agent even plays `tails`, then agent odd plays `heads`, and play goes to `different`.
           `@same` fails at `different`.
 
-        `<Honest \ {n}> <<>> G !fork` fails at `vote`, with `Honest \ {n}` (agents 4..9, 6 of 10) complying with the norm `protocol`.
-          `<<>> G !fork` fails at `vote`: the empty coalition cannot ensure that `!fork` is always true.
-            At `vote`, if agents 1..3, 10 play `sign_both`, agents 4..6 play `sign_a` and agents 7..9 play `sign_b`, play goes to `forked`.
-            `!fork` fails at `forked`, as what it denies holds.
-              `fork` holds at `forked`.
+        `<Honest \ {n}> <<>> G !fork` fails at `vote`: with `Honest \ {n}` (agents 4..9, 6 of 10) complying with the norm `protocol`, the empty coalition cannot ensure that `!fork` is always true.
+          At `vote`, if agents 1..3, 10 play `sign_both`, agents 4..6 play `sign_a` and agents 7..9 play `sign_b`, play goes to `forked`.
+          `!fork` fails at `forked`.
 
         `<<>> G !overwhelmed` fails at `season[2]`: the empty coalition cannot ensure that `!overwhelmed` is always true.
-          At `season[2]`, if agents 1..1000000 play `skip`, play goes to `season[3]`.
-          At `season[3]`, if agents 1..1000000 play `skip`, play goes to `season[4]`.
-          At `season[4]`, if agents 1..1000000 play `skip`, play goes to `season[5]`.
-          The play `season[2]` → `season[3]` → `season[4]` → `season[5]` ends with that goal lost.
-          `!overwhelmed` fails at `season[5]`, as what it denies holds.
-            `overwhelmed` holds at `season[5]`.
+          For 3 rounds from `season[2]`, if agents 1..1_000_000 play `skip`, play comes to `season[5]`.
+          `!overwhelmed` fails at `season[5]`.
 
-        `⟨Trains⟩⟨⟨Controller, 2⟩⟩◇crossing` holds at `red`, with `Trains` (agents 1..4, 4 of 5) complying with the norm `signals`.
-          `⟨⟨Controller, 2⟩⟩◇crossing` holds at `red`: `Controller, 2` (agents 2, 5; 2 of 5) can ensure that `crossing` is eventually true.
-            At `red`, agent 2 plays `wait` and agent 5 plays `open`; whatever the others do, 1 plays `open` and 4 play `wait` in all, which leads to `green[1]`.
-            At `green[1]`, agent 2 plays `wait` and agent 5 has no choice; whatever the others do, 3 to 4 play `wait` and 0 to 1 play `enter` in all, which leads to `green[2]` or `busy`.
-            At `green[2]`, agent 2 plays `enter` and agent 5 has no choice; whatever the others do, 3 play `wait` and 1 plays `enter` in all, which leads to `busy`.
+        `⟨Trains⟩⟨⟨Controller, 2⟩⟩◇crossing` holds at `red`: with `Trains` (agents 1..4, 4 of 5) complying with the norm `signals`, `Controller, 2` (agents 2, 5; 2 of 5) can ensure that `crossing` is eventually true.
+          At `red`, agent 2 plays `wait` and agent 5 plays `open`; whatever the others do, 1 plays `open` and 4 play `wait` in all, which leads to `green[1]`.
+          At `green[1]`, agent 2 plays `wait` and agent 5 has no choice; whatever the others do, 3 to 4 play `wait` and 0 to 1 play `enter` in all, which leads to `green[2]` or `busy`.
+          At `green[2]`, agent 2 plays `enter` and agent 5 has no choice; whatever the others do, 3 play `wait` and 1 plays `enter` in all, which leads to `busy`.
     "#]].assert_eq(&questions.map(|(file, check)| nchatl(&["explain", file, "--check", check], "").out).join("\n"));
 }
 

@@ -409,7 +409,7 @@ fn a_failed_assertion_says_why() {
                 assertion-failed [assert true <-> match <-> true] the assertion fails at `toss`: `true <-> match <-> true` fails at `toss`, as the number of its parts that fail, 1, is odd
                 > ✗ holds at <same>
             assert true -> @toss -> match
-                assertion-failed [assert true -> @toss -> match] the assertion fails at `toss`: `match` fails at `toss`
+                assertion-failed [assert true -> @toss -> match] the assertion fails at `toss`: `true -> @toss -> match` fails at `toss`
                 > ✗ holds at <same,apart>
             norm e { forbid heads for even } assert <even> <<even>> X match
                 assertion-failed [assert <even> <<even>> X match] the assertion fails at `toss`: with `even` (agent even, 1 of 2) complying, `even` (agent even, 1 of 2) cannot ensure that `match` is true in the next state. At `toss`, one reply beats every move: agent odd plays `heads`. If, say, agent even plays `tails`, play goes to `apart`

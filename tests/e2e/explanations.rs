@@ -31,19 +31,19 @@ pub(crate) fn action_of(part: &Part) -> Option<usize> {
 }
 
 /// One operator as a game: where its coalition has won already, and where it still has to play.
-struct Replay<'a> {
+pub(crate) struct Replay<'a> {
     game: &'a Game<'a>,
     operator: &'a Operator,
     norms: &'a [usize],
     complying: Agents,
     won: Vec<bool>,
-    open: Vec<bool>,
+    pub open: Vec<bool>,
     /// Whether playing forever in the open states wins.
-    may_stall: bool,
+    pub may_stall: bool,
 }
 
 impl<'a> Replay<'a> {
-    fn new(
+    pub(crate) fn new(
         game: &'a Game<'a>,
         operator: &'a Operator,
         norms: &'a [usize],
@@ -69,13 +69,13 @@ impl<'a> Replay<'a> {
         }
     }
 
-    fn index(&self, name: &str) -> usize {
+    pub(crate) fn index(&self, name: &str) -> usize {
         self.game.states.iter().position(|state| state.to_string() == name).unwrap()
     }
 
     /// The successors under the legal tuples that agree with each play. A play must cover its side
     /// exactly.
-    fn outcomes(&self, state: usize, plays: &[(&[Part], bool)]) -> Vec<usize> {
+    pub(crate) fn outcomes(&self, state: usize, plays: &[(&[Part], bool)]) -> Vec<usize> {
         for (&(play, is_coalition), agent) in plays
             .iter()
             .flat_map(|play| (1..=self.game.model.agents).map(move |agent| (play, agent)))

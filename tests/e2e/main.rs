@@ -14,4 +14,6 @@ mod large;
 mod limits;
 mod manual;
 mod protocol;
+mod reading;
+mod regions;
 mod remembering;

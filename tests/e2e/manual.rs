@@ -35,10 +35,11 @@ fn check_spec(text: &str) {
             && errors.iter().all(|(said, found)| said == found),
         "{errors:?} in\n{text}"
     );
-    for check in
-        analysis.checks().into_iter().filter(|check| comment(check.span).starts_with("holds"))
-    {
-        assert_eq!(check.title, comment(check.span));
+    for (place, check) in analysis.checks().into_iter().enumerate() {
+        let said = comment(check.span);
+        if said.starts_with("holds") || said.contains("initially ·") {
+            assert_eq!(analysis.reading(place).unwrap_or(check.title), said);
+        }
     }
     assert_eq!(features::formatted(text, None).unwrap(), text);
 }

@@ -21,6 +21,11 @@ pub(crate) fn is_listed(states: &StateSet) -> bool {
     states.count() <= STATES_LISTED
 }
 
+/// Its length, with a negated bracket counting as much as the word "except".
+fn effort(place: &str) -> usize {
+    place.chars().count() + 7 * (place.matches("!(").count() + place.matches("¬(").count())
+}
+
 impl Numbered<'_> {
     /// `holds at <q0,q3>`, cut off after a few states.
     pub(crate) fn listing(&self, states: &StateSet) -> String {
@@ -100,7 +105,7 @@ impl Numbered<'_> {
             best = best
                 .into_iter()
                 .chain([format!("{words} <{}>", parts.join(separator))])
-                .min_by_key(|it| it.chars().count());
+                .min_by_key(|place| effort(place));
         }
         Ok(best.filter(|place| place.chars().count() <= LONGEST))
     }

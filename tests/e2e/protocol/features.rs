@@ -252,3 +252,35 @@ fn the_first_row_of_a_message_is_the_answer() {
         assert!(shown["params"]["message"].as_str().unwrap().starts_with(start), "{shown}");
     }
 }
+
+#[test]
+fn a_family_gets_a_description_a_map_and_a_play() {
+    let text = crate::binary::read("bench/town.nchatl");
+    let mut client = Client::start(crate::binary::BINARY, json!({ "capabilities": {} }));
+    client.open(&text);
+    assert_eq!(
+        client.lenses()[0],
+        "true initially · holds at <town if k >= 25> (76 of 101 states)"
+    );
+    let position = position_of(&text, "<Club> <<>>");
+    let map = client.ask("nchatl/map", json!({ "position": position, "cells": [3] }));
+    assert_eq!(map["axes"], json!([{ "parameter": 0, "starts": [0, 34, 68, 101] }]));
+    let cell = &map["rows"][0][1];
+    assert_eq!(
+        json!([cell["state"], cell["holds"], cell["gained"], cell["initial"]]),
+        json!(["town[50]", 34, 34, true])
+    );
+
+    let turn =
+        client.ask("nchatl/play", json!({ "position": position, "counts": [[20, 10], [0, 70]] }));
+    assert_eq!(
+        json!([turn["standing"], turn["defectors"], turn["next"]]),
+        json!(["winning", 10, "town[20]"])
+    );
+    let place = json!({ "textDocument": { "uri": URI }, "position": position, "counts": [[20, 11], [0, 70]] });
+    let refusal = client.request("nchatl/play", place);
+    assert_eq!(
+        refusal["error"]["message"],
+        "the counts for agents 1..30 add up to 31, but must add up to 30"
+    );
+}

@@ -89,8 +89,16 @@ fn questions(analysis: &Analysis, offset: usize) -> Vec<Span> {
     let compliance = why::comply(analysis, offset, &cancel, &|_| ()).map(|it| it.lines);
     let pictures = [View::Fitting, View::Folded]
         .map(|view| why::picture(analysis, (Some(offset), false), None, view, &cancel));
-    let lines =
-        [explanation, compliance].into_iter().flatten().flatten().filter_map(|line| line.span);
+    let played =
+        why::play(analysis, offset, &why::TurnRequest::default(), &cancel).map(|it| it.lines);
+    if let Ok(Some(map)) = why::map(analysis, offset, &why::MapView::default(), &cancel) {
+        assert!(map.rows.iter().all(|row| row.len() + 1 == map.axes[0].1.len()));
+    }
+    let lines = [explanation, compliance, played]
+        .into_iter()
+        .flatten()
+        .flatten()
+        .filter_map(|line| line.span);
     lines
         .chain(
             pictures

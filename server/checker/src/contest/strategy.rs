@@ -27,6 +27,13 @@ pub(super) struct Played<S> {
     /// The first of them on the way from the start.
     pub first: StateId,
     size: usize,
+    /// How often the walk came to it from another region.
+    entries: usize,
+}
+
+/// Fewer regions are plainer, and so are regions that play leaves less often.
+fn intricacy<S>(regions: &[Played<S>]) -> (usize, usize) {
+    (regions.len(), regions.iter().map(|region| region.entries).sum())
 }
 
 /// The states that a walk along the strategy has yet to visit.
@@ -155,6 +162,7 @@ impl<A: Arena> Solved<'_, A> {
         start: StateId,
     ) -> Result<Option<Vec<Played<A::Set>>>, Unanswered> {
         let mut regions: Vec<Played<A::Set>> = Vec::new();
+        let mut last = None;
         let flow = self.walk(start, |solved, state, play, reach| {
             solved.pre.cover(state, &play, &solved.meter, reach)?;
             let place = regions
@@ -166,11 +174,13 @@ impl<A: Arena> Solved<'_, A> {
                         states: solved.arena.nowhere(),
                         first: state,
                         size: 0,
+                        entries: 0,
                     });
                     regions.len() - 1
                 });
             regions[place].states.insert(state);
             regions[place].size += 1;
+            regions[place].entries += usize::from(last.replace(place) != Some(place));
             Ok(if regions.len() > MAX_REGIONS {
                 ControlFlow::Break(())
             } else {
@@ -197,8 +207,9 @@ impl<A: Arena> Solved<'_, A> {
             .collect();
         for play in later.iter().filter(|_| is_small) {
             self.moves.sort_by_key(|known| !Arc::ptr_eq(known, play));
-            if let Some(fewer) =
-                self.regions_in_order(start)?.filter(|regions| regions.len() < best.len())
+            if let Some(fewer) = self
+                .regions_in_order(start)?
+                .filter(|regions| intricacy(regions) < intricacy(&best))
             {
                 best = fewer;
                 best_order.clone_from(&self.moves);

@@ -94,7 +94,7 @@ fn clause_length(clause: &[Constraint]) -> usize {
         let has_two_ends = it.low.zip(it.high).is_some_and(|(low, high)| low < high);
         3 + it.quantity.terms.len()
             + 2 * usize::from(it.quantity.modulus.is_some())
-            + usize::from(has_two_ends)
+            + usize::from(has_two_ends || it.is_excluded)
     };
     clause.iter().map(one).sum()
 }

@@ -54,7 +54,8 @@ impl Worker {
                 &checked_version.cancel,
                 &|Progress { done, total }| {
                     checked_version.advance(Stage::Built);
-                    answered_by_job.fetch_max(done, Ordering::Relaxed);
+                    // A description that follows its verdict is news too.
+                    answered_by_job.fetch_add(usize::from(done > 0), Ordering::Relaxed);
                     task.report(
                         || format!("{done} of {total} checks"),
                         done as f64 / total.max(1) as f64,
