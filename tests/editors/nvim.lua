@@ -26,7 +26,7 @@ local function eventually(what, is_so)
     end
     pause()
   end
-  error('never happened: ' .. what)
+  error(('never happened: %s\n%s'):format(what, vim.fn.join(vim.fn.getline(1, 40), '\n')))
 end
 
 local function press(keys)
@@ -126,12 +126,17 @@ local function has_no_lens()
   end)
 end
 
-local function rename_to(name)
+--- Has the next prompt answered with `text`.
+local function will_type(text)
   local input = vim.ui.input
   vim.ui.input = function(_, on_confirm)
     vim.ui.input = input
-    on_confirm(name)
+    on_confirm(text)
   end
+end
+
+local function rename_to(name)
+  will_type(name)
   press('grn')
 end
 
@@ -321,6 +326,95 @@ function tests.a_lens_opens_its_explanation(name)
   is_told('nchatl: there is no state called `nowhere`')
   vim.cmd('Nchatl graph')
   shows('digraph game')
+end
+
+local function ask_at(name, file, check, command)
+  open(name, vim.fn.readfile(file))
+  go_to(check)
+  eventually('the server', function()
+    return #vim.lsp.get_clients({ bufnr = 0 }) > 0
+  end)
+  press(':Nchatl ' .. command .. '<CR>')
+end
+
+function tests.a_map_is_a_plane_whose_cells_are_explained(name)
+  ask_at(name, 'bench/grid.nchatl', 'check <all> <<Crew>> F', 'map')
+  shows('`at_cell[1,1]` · holds · thanks to the norm')
+  shows(' 1 │S+')
+  shows('+ holds only with the norm')
+  press('3l2k')
+  shows('`at_cell[2,3]` · holds')
+  press('<CR>')
+  shows('holds at `at_cell[2,3]`')
+  press('m')
+  shows('@+')
+  will_choose('y')
+  press('x')
+  shows('↑ x')
+end
+
+function tests.a_map_of_one_parameter_is_a_strip(name)
+  ask_at(name, 'bench/fishery.nchatl', 'check <all> <<>> G', 'map')
+  shows('│·++++++++++++\n')
+  press('h')
+  shows('`sea[11]` · holds')
+  press('gg<CR>')
+  is_told('nchatl: move to a state first')
+  ask_at(name .. '2', 'examples/tasks.nchatl', 'check adapt', 'map')
+  is_told('nchatl: no state has parameters, so there is no map')
+end
+
+function tests.a_map_of_a_million_states_zooms_and_turns(name)
+  ask_at(name, 'tests/editors/depot.nchatl', 'check', 'map')
+  shows('in `depot`, `shift = 1`')
+  shows('`stock` 0 to ')
+  local whole = text_of(0)
+  press('+')
+  shows('- zoom out')
+  press('-')
+  shows(whole)
+  will_type('9')
+  press('=')
+  is_told('nchatl: give a whole number from 1 to 4')
+  will_type('3')
+  press('=')
+  shows('`shift = 3`')
+  will_choose('shift')
+  press('y')
+  shows('↑ shift')
+  shows('`cash = 0`')
+  will_choose('closed')
+  press('o')
+  shows('`closed[1]` · fails')
+end
+
+function tests.a_play_takes_choices_marks_defectors_and_goes_back(name)
+  ask_at(name, 'bench/fishery.nchatl', 'check <all> <<>> G', 'explain sea[5]')
+  shows('holds at `sea[5]`')
+  press('p')
+  shows('Round 1. At `sea[5]`')
+  shows('0 `fish` ⚠ forbidden')
+  will_type('4')
+  press('jc')
+  shows('2 `rest`')
+  shows('⚠ This breaks the norm `closed_season`, with 4 defectors')
+  press('n')
+  shows('1. `sea[5]` → `sea[3]` · 2 `rest` · 4 `fish` ⚠ 4 defecting\nRound 2.')
+  press('u')
+  shows('Round 1.')
+  shows('Your choice')
+  press('w')
+  shows('play goes to `sea[7]`')
+end
+
+function tests.an_edit_takes_a_play_or_a_map_away(name)
+  for command, text in pairs({ play = 'Round 1.', map = 'Map of' }) do
+    ask_at(name .. command, 'bench/fishery.nchatl', 'check <all> <<>> G', command)
+    shows(text)
+    vim.api.nvim_buf_set_lines(vim.fn.bufnr(name .. command), 0, 0, true, { '' })
+    shows('The spec has changed; ask again.')
+    assert(vim.fn.line('$') == 2 and vim.fn.maparg('<CR>', 'n') == '', text_of(0))
+  end
 end
 
 function tests.syntax_tells_the_operators_apart(name)
