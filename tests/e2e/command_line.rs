@@ -208,7 +208,7 @@ fn comply_gives_figures_or_else_bounds() {
 fn graph_is_dot_that_graphviz_reads() {
     expect![[r##"
         digraph game {
-          graph [rankdir=LR, fontname=Helvetica, fontsize=11, label="<B> <<A>> X both"];
+          graph [rankdir=LR, splines=polyline, fontname=Helvetica, fontsize=11, label="<B> <<A>> X both"];
           node [shape=box, style=rounded, fontname=Helvetica, fontsize=12];
           edge [fontname=Helvetica, fontsize=10];
           "q0" [id=state0, label="q0", peripheries=2];
@@ -216,10 +216,10 @@ fn graph_is_dot_that_graphviz_reads() {
           "q2" [id=state2, label="q2\np2"];
           "q3" [id=state3, label="✓ q3\np1, p2", class=holds, style="rounded,filled", fillcolor="#bfe3c6"];
           "q4" [id=state4, label="q4"];
-          "q0" -> "q3" [id=rule0, label="#work1 = 80%"];
-          "q0" -> "q1" [id=rule1, label="#work1 in 80% .. 90%"];
-          "q0" -> "q2" [id=rule2, label="#work2 in 20% .. 60%"];
-          "q0" -> "q4" [id=rule3, label="else"];
+          "q0" -> "q3" [id=rule0, label=<<table border="0" cellpadding="5"><tr><td>#work1 = 80%</td></tr></table>>];
+          "q0" -> "q1" [id=rule1, label=<<table border="0" cellpadding="5"><tr><td>#work1 in 80% .. 90%</td></tr></table>>];
+          "q0" -> "q2" [id=rule2, label=<<table border="0" cellpadding="5"><tr><td>#work2 in 20% .. 60%</td></tr></table>>];
+          "q0" -> "q4" [id=rule3, label=<<table border="0" cellpadding="5"><tr><td>else</td></tr></table>>];
           "q1" -> "q1" [id=rule4, label=""];
           "q2" -> "q2" [id=rule5, label=""];
           "q3" -> "q3" [id=rule6, label=""];

@@ -10,6 +10,7 @@ mod diagnostics;
 mod explanations;
 mod faults;
 mod files;
+mod graphs;
 mod large;
 mod limits;
 mod manual;

@@ -14,11 +14,35 @@ fn label<'a>(lines: impl IntoIterator<Item = &'a str>) -> String {
     format!("\"{}\"", lines.into_iter().map(escape).collect::<Vec<_>>().join("\\n"))
 }
 
+/// The same for text in an HTML-like label.
+fn markup(text: &str) -> String {
+    text.replace('\\', "\\\\")
+        .replace('&', "&amp;")
+        .replace('<', "&lt;")
+        .replace('>', "&gt;")
+        .replace(|it: char| it.is_control() || matches!(it, '\u{fffe}' | '\u{ffff}'), " ")
+}
+
+/// The edges of each arrow. A state's loops share one, since Graphviz would draw each through the
+/// label of the one inside it.
+fn arrows(graph: &Graph) -> Vec<Vec<&Edge>> {
+    let mut arrows = Vec::<Vec<&Edge>>::new();
+    for edge in &graph.edges {
+        let is_loop = edge.ends.0 == edge.ends.1;
+        match arrows.iter_mut().find(|arrow| is_loop && arrow[0].ends == edge.ends) {
+            Some(arrow) => arrow.push(edge),
+            None => arrows.push(vec![edge]),
+        }
+    }
+    arrows
+}
+
 pub(super) fn write(graph: &Graph, formula: Option<&str>) -> (String, Vec<Element>) {
     let mut lines = vec![
         "digraph game {".to_owned(),
+        // Curves cut corners, and with them labels; straight stretches keep to their lanes.
         format!(
-            "  graph [rankdir=LR, fontname=Helvetica, fontsize=11, label={}];",
+            "  graph [rankdir=LR, splines=polyline, fontname=Helvetica, fontsize=11, label={}];",
             label(formula.into_iter().chain(graph.note.as_deref()))
         ),
         "  node [shape=box, style=rounded, fontname=Helvetica, fontsize=12];".to_owned(),
@@ -30,14 +54,15 @@ pub(super) fn write(graph: &Graph, formula: Option<&str>) -> (String, Vec<Elemen
         lines.push(format!("  {} [id={id}, {}];", label([&*node.state]), node_attributes(node)));
         elements.push(Element { id, span: node.span, state: Some(node.state.clone()) });
     }
-    for (index, edge) in graph.edges.iter().enumerate() {
+    for (index, arrow) in arrows(graph).iter().enumerate() {
+        let edge = arrow[0];
         let id = format!("rule{index}");
         let end = |node: usize| label([&*graph.nodes[node].state]);
         lines.push(format!(
             "  {} -> {} [id={id}, {}];",
             end(edge.ends.0),
             end(edge.ends.1),
-            edge_attributes(edge)
+            arrow_attributes(arrow)
         ));
         elements.push(Element { id, span: edge.span, state: None });
     }
@@ -58,17 +83,30 @@ fn node_attributes(node: &Node) -> String {
     )
 }
 
-fn edge_attributes(edge: &Edge) -> String {
-    let look = match edge {
-        Edge { in_strategy: true, .. } => {
-            r##", class=strategy, penwidth=3, color="#1a5fb4", fontcolor="#1a5fb4""##
-        }
-        Edge { is_removed: true, .. } => {
-            r##", class=removed, style=dashed, color="#999999", fontcolor="#777777""##
-        }
-        _ => "",
+fn arrow_attributes(edges: &[&Edge]) -> String {
+    let is_removed = edges.iter().all(|edge| edge.is_removed);
+    let look = if edges.iter().any(|edge| edge.in_strategy) {
+        r##", class=strategy, penwidth=3, color="#1a5fb4", fontcolor="#1a5fb4""##
+    } else if is_removed {
+        r##", class=removed, style=dashed, color="#999999", fontcolor="#777777""##
+    } else {
+        ""
     };
-    format!("label={}{look}", label([&*edge.guard]))
+    // Where rules share an arrow, its look cannot speak for each, so their lines do.
+    let line = |edge: &&Edge| {
+        let guard = markup(&edge.guard);
+        match edge {
+            Edge { in_strategy: true, .. } if edges.len() > 1 => format!("▸ {guard}"),
+            Edge { is_removed: true, .. } if !is_removed => format!("✗ {guard}"),
+            _ => guard,
+        }
+    };
+    let text = edges.iter().map(line).collect::<Vec<_>>().join("<br/>");
+    if text.is_empty() {
+        return format!(r#"label=""{look}"#);
+    }
+    // Only a table gives an edge's label a margin.
+    format!(r#"label=<<table border="0" cellpadding="5"><tr><td>{text}</td></tr></table>>{look}"#)
 }
 
 #[cfg(test)]
@@ -79,5 +117,6 @@ mod tests {
             super::label([r#"all \N "x" a & b &lt;"#, "next"]),
             r#""all \\N \"x\" a & b &amp;lt;\nnext""#
         );
+        assert_eq!(super::markup("all \\E & <b>\u{1}"), r"all \\E &amp; &lt;b&gt; ");
     }
 }

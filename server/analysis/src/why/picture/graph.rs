@@ -1,18 +1,21 @@
 //! Chooses the nodes and edges: all states, the families, or the states near one.
 
 use indexmap::IndexSet;
-use nchatl_checker::{Context, FamilyId, StateId, Transition, Unanswered};
+use nchatl_checker::{Budget, Context, FamilyId, StateId, Stop, Transition, Unanswered};
 use nchatl_syntax::Span;
 
 use super::{Scene, View};
 use crate::NameKind;
-use crate::wording::{counted, states_of};
+use crate::wording::{amount, counted, states_of};
 
 /// Graphviz lays out no more than this quickly, and nobody reads more.
 const MAX_NODES: usize = 64;
 const MAX_EDGES: usize = 300;
 const NEIGHBOURS: usize = 16;
 const LABELS_SHOWN: usize = 6;
+
+/// The folded view gives up marking what the norm removes rather than keep the user waiting.
+const REMOVAL_STEPS: u64 = 50_000_000;
 
 #[derive(Default)]
 pub(super) struct Graph {
@@ -58,7 +61,7 @@ pub(super) fn of(scene: &Scene<'_>, view: View) -> Result<Graph, Unanswered> {
     let families = model.families.len();
     let folding_helps = (3..scene.spec.space.len()).contains(&families);
     if families <= MAX_NODES && (view == View::Folded || (view == View::Fitting && folding_helps)) {
-        return Ok(folded(scene));
+        return folded(scene);
     }
     let states = neighbourhood(scene)?;
     let mut graph = of_states(scene, &states)?;
@@ -67,7 +70,7 @@ pub(super) fn of(scene: &Scene<'_>, view: View) -> Result<Graph, Unanswered> {
     graph.note = Some(format!(
         "Showing the neighbourhood of {centre}: {} of {} states.",
         states.len(),
-        scene.spec.space.len()
+        amount(scene.spec.space.len())
     ));
     Ok(graph)
 }
@@ -142,7 +145,12 @@ fn of_states(scene: &Scene<'_>, states: &IndexSet<StateId>) -> Result<Graph, Una
     Ok(graph)
 }
 
-fn folded(scene: &Scene<'_>) -> Graph {
+fn folded(scene: &Scene<'_>) -> Result<Graph, Unanswered> {
+    let budget = Budget { steps: scene.budget.steps.min(REMOVAL_STEPS), ..scene.budget.clone() };
+    let removed = match scene.checker.game().removed_rules(&scene.context, &budget) {
+        Err(Stop::Cancelled) => return Err(Stop::Cancelled.into()),
+        removed => removed.ok(),
+    };
     let model = &scene.spec.model;
     let mut graph = Graph::default();
     let families: IndexSet<_> = (0..model.families.len())
@@ -166,7 +174,7 @@ fn folded(scene: &Scene<'_>) -> Graph {
                 scene
                     .holds
                     .as_ref()
-                    .map(|holds| format!("holds at {}", holds.count_in(members.clone()))),
+                    .map(|holds| format!("holds at {}", amount(holds.count_in(members.clone())))),
             );
         }
         graph.nodes.push(node);
@@ -182,19 +190,27 @@ fn folded(scene: &Scene<'_>) -> Graph {
             let mut steps =
                 scene.strategy.values().filter(|step| members.contains(&step.state.index()));
             let in_strategy = steps.any(|step| step.transitions.iter().any(|it| it.rule == rule));
-            graph.edges.extend(
-                families
-                    .get_index_of(&target)
-                    .map(|to| Edge { in_strategy, ..edge(scene, family, rule, (from, to)) }),
-            );
+            let is_removed = removed.as_ref().is_some_and(|it| it[family.0].contains(&rule));
+            graph.edges.extend(families.get_index_of(&target).map(|to| Edge {
+                in_strategy,
+                is_removed,
+                ..edge(scene, family, rule, (from, to))
+            }));
         }
     }
     graph.edges.truncate(MAX_EDGES);
+    let removal = match removed {
+        None => " Finding what the norm removes would take too long.",
+        Some(_) if graph.edges.iter().any(|edge| edge.is_removed) => {
+            " The norm removes a marked rule in every state of its family."
+        }
+        Some(_) => "",
+    };
     graph.note = Some(format!(
-        "Families are folded: {} in all. What the norm removes is not marked.",
+        "Families are folded: {} in all.{removal}",
         counted(scene.spec.space.len(), "state")
     ));
-    graph
+    Ok(graph)
 }
 
 fn node(scene: &Scene<'_>, family: FamilyId, states: std::ops::Range<usize>) -> Node {
