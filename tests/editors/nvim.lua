@@ -271,12 +271,13 @@ function tests.a_quick_lens_does_not_wait_for_a_slow_one(name)
   open(name, {
     'agents 400 state r { label p }',
     'state s[i: 1..100000] { actions a, b, c when #a * #b = 399 -> r else -> s[min(#c + 1, 100000)] }',
-    'check <<1..200>> X !p',
+    'norm e { forbid a for 1 .. i mod 397, 398 + i mod 3 at s forbid b for 1 + floor(i / 1000) at s }',
+    'check <all> <<1..200>> X !p',
     'check p',
   })
   go_to('check p')
   lens_is('holds at <r>')
-  go_to('check <<')
+  go_to('check <all>')
   lens_is('not checked: still working…')
   vim.cmd('bwipeout!')
 end
@@ -355,8 +356,8 @@ end
 
 function tests.a_map_of_one_parameter_is_a_strip(name)
   ask_at(name, 'bench/fishery.nchatl', 'check <all> <<>> G', 'map')
-  shows('│·++++++++++++\n')
-  press('h')
+  shows('│ · ' .. (' + '):rep(12) .. '\n')
+  press('3h')
   shows('`sea[11]` · holds')
   press('gg<CR>')
   is_told('nchatl: move to a state first')
@@ -386,6 +387,23 @@ function tests.a_map_of_a_million_states_zooms_and_turns(name)
   will_choose('closed')
   press('o')
   shows('`closed[1]` · fails')
+end
+
+function tests.a_map_has_the_names_of_values_and_rounds_huge_counts()
+  local function cell(holds)
+    return { state = 's', states = 4e20, holds = holds, gained = 0, lost = 0 }
+  end
+  local map = {
+    formula = 'p',
+    parameters = { { name = 'k', low = 0, high = 1e9 }, { name = 'mood', low = 0, names = { 'calm', 'angry' } } },
+    axes = { { parameter = 0, starts = { 0, 5e8, 1e9 + 1 } }, { parameter = 1, starts = { 0, 1, 2 } } },
+    rows = { { cell(0), false }, { cell(4e20), cell(7) } },
+  }
+  local chart = require('nchatl.chart')
+  local lines = vim.list_slice(chart.draw(map, 80).lines, 1, 3)
+  assert(vim.deep_equal(lines, { '↑ mood', 'angry │ ■  ◐ ', ' calm │ ·    ' }), vim.inspect(lines))
+  local told = chart.describe(map, { 2, 2 })
+  assert(told == '`k` 500,000,000 to 1,000,000,000, `mood` angry · holds in 7 of about 4.00e20', told)
 end
 
 function tests.a_play_takes_choices_marks_defectors_and_goes_back(name)

@@ -1,3 +1,5 @@
+scriptencoding utf-8
+
 if exists('b:current_syntax')
   finish
 endif
@@ -10,7 +12,7 @@ syntax match nchatlWhyBreach /⚠.*/ contains=nchatlWhyCode
 
 " The cells of a map follow its axis, and its key starts with `Key:`.
 syntax match nchatlMapCells /│.*\|^Key: .*/ contains=nchatlMapHolds,nchatlMapGained,nchatlMapLost,nchatlMapStart
-syntax match nchatlMapHolds /[█▒]/ contained
+syntax match nchatlMapHolds /[■◐]/ contained
 syntax match nchatlMapGained /+/ contained
 syntax match nchatlMapLost /-/ contained
 syntax match nchatlMapStart /[S@]/ contained

@@ -42,8 +42,8 @@ local M = {}
 
 local ARROWS = { { '↙', '↓', '↘' }, { '←', '•', '→' }, { '↖', '↑', '↗' } }
 local MEANINGS = {
-  { '█', 'holds' },
-  { '▒', 'holds in part' },
+  { '■', 'holds' },
+  { '◐', 'holds in part' },
   { '·', 'fails' },
   { '+', 'holds only with the norm' },
   { '-', 'holds only without it' },
@@ -62,7 +62,7 @@ function M.capacity(width, height, is_strip)
   if is_strip then
     return { math.max(4, width - 6) }
   end
-  return { math.max(4, math.floor((width - 18) / 3)), math.max(10, height - 12) }
+  return { math.max(4, math.floor((width - 18) / 3)), math.max(10, height - 10) }
 end
 
 ---@param parameter nchatl.Parameter
@@ -103,7 +103,7 @@ local function characters(cell, signs)
   if not cell then
     return { ' ', ' ', ' ' }
   end
-  local verdict = cell.holds == 0 and '·' or cell.holds < cell.states and '▒' or '█'
+  local verdict = cell.holds == 0 and '·' or cell.holds < cell.states and '◐' or '■'
   if cell.holds == 0 and cell.lost > 0 then
     verdict = '-'
   elseif cell.holds == cell.states and cell.gained > 0 then
@@ -161,9 +161,12 @@ end
 
 --- A plane has a cell's characters side by side. A strip has them one over the other, so more cells fit.
 ---@param map nchatl.Map
+---@param width integer
 ---@return nchatl.Chart
-function M.draw(map)
+function M.draw(map, width)
   local is_strip, signs, used = #map.axes == 1, signs_of(map), {}
+  local cell_width = is_strip and 3 * #map.rows[1] + 6 > width and 1 or 3
+  local padding = is_strip and cell_width == 3 and ' ' or ''
   local bands, labels_up, name_up = is_strip and { '', '', '' } or {}, {}, nil
   if not is_strip then
     name_up, labels_up = axis_of(map, 2)
@@ -172,7 +175,7 @@ function M.draw(map)
     for _, cell in ipairs(cells) do
       for layer, character in ipairs(characters(cell, signs)) do
         local band = is_strip and layer or row
-        bands[band] = (bands[band] or '') .. character
+        bands[band] = (bands[band] or '') .. padding .. character .. padding
         used[character] = true
       end
     end
@@ -183,7 +186,7 @@ function M.draw(map)
     local label = labels_up[band] or ''
     table.insert(lines, (' '):rep(margin - 1 - width_of(label)) .. label .. ' │' .. bands[band])
   end
-  local bottom, cell_width = #lines, is_strip and 1 or 3
+  local bottom = #lines
   local name, labels = axis_of(map, 1)
   local ticks, written = ruler(labels, cell_width)
   vim.list_extend(lines, { (' '):rep(margin) .. '└' .. ticks, (' '):rep(margin + 1) .. written .. '  → ' .. name })
@@ -194,7 +197,8 @@ function M.draw(map)
       return labels[column] and bands[band] and { column, is_strip and 1 or band } or nil
     end,
     place_of = function(spot)
-      return bottom - (is_strip and 1 or spot[2] - 1), margin + 2 + (spot[1] - 1) * cell_width + (is_strip and 0 or 1)
+      local column = margin + 2 + (spot[1] - 1) * cell_width + math.floor(cell_width / 2)
+      return bottom - (is_strip and 1 or spot[2] - 1), column
     end,
   }
 end

@@ -165,7 +165,7 @@ end
 ---@param shown nchatl.MapView
 ---@param cells integer[]
 local function present(place, map, source, shown, cells)
-  local ask, drawn = require('nchatl.ask'), chart.draw(map)
+  local ask, drawn = require('nchatl.ask'), chart.draw(map, (view.room(place.buffer)))
   local function change(changed)
     M.show(place, map.state, changed)
   end

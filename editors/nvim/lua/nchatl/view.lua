@@ -75,7 +75,7 @@ end
 function M.room(source)
   local window = vim.fn.bufwinid(vim.fn.bufnr('^' .. NAME .. '$'))
   window = window ~= -1 and window or math.max(vim.fn.bufwinid(source), 0)
-  return vim.api.nvim_win_get_width(window), math.max(MAX_HEIGHT, math.floor(vim.o.lines * 2 / 3))
+  return vim.api.nvim_win_get_width(window), math.max(20, math.floor(vim.o.lines * 0.7))
 end
 
 --- Changes one line of the view that the cursor is in.
