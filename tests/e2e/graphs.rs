@@ -116,7 +116,7 @@ fn folded(text: &str) -> String {
 
 #[test]
 fn the_folded_view_marks_rules_that_the_norm_removes_in_every_member() {
-    // The larger family is tabulated, so its states share a shape though their guards differ.
+    // The last case turns on one state, however many there are.
     for last in [5, 20_000] {
         let spec = |ban: &str, complying: &str| {
             format!(

@@ -1,7 +1,7 @@
 // The tests of a suite share one window and run in order. Screenshots go to target/screenshots.
 import assert from "node:assert/strict";
 import { existsSync, readFileSync, writeFileSync } from "node:fs";
-import { join } from "node:path";
+import { basename, join } from "node:path";
 import { after, afterEach, before, describe, it } from "node:test";
 import { start } from "./workbench.mjs";
 
@@ -126,13 +126,7 @@ describe("in a trusted folder", () => {
 
   it("saves the picture", async () => {
     await code.panel.locator("#save-graph").click();
-    await code.page.locator(".quick-input-list .monaco-list-row", { hasText: ".vscode" }).waitFor();
-    await code.keyboard.press("Enter");
-    const file = join(code.folder, "game.svg");
-    for (let tries = 0; tries < 300 && !(existsSync(file) && readFileSync(file).length > 0); tries += 1) {
-      await code.page.waitForTimeout(100);
-    }
-    assert.match(readFileSync(file, "utf8"), /<svg[^]*#work1 = 80%/);
+    assert.match(await code.saved("game.svg"), /<svg[^]*#work1 = 80%/);
   });
 
   it("greys what the norm removes, in a dark theme", async () => {
@@ -142,6 +136,11 @@ describe("in a trusted folder", () => {
     await code.goTo(46, 1);
     await code.panel.locator("#formula", { hasText: "crossing" }).waitFor();
     await code.panel.locator("#graph .edge.removed").first().waitFor({ state: "attached" });
+  });
+
+  it("leads from an edge's label to its rule", async () => {
+    await code.panel.locator("#graph .edge text", { hasText: "#open = 1" }).click();
+    await code.page.locator(".statusbar", { hasText: "Ln 13," }).waitFor();
   });
 
   it("shows a part of a large game, and a triangle of profiles", async () => {
@@ -172,6 +171,155 @@ describe("in a trusted folder", () => {
   it("says what to do about a missing server", async () => {
     writeFileSync(join(code.folder, ".vscode/settings.json"), '{ "nchatl.server.path": "/nowhere/nchatl" }');
     await code.page.locator(".notification-toast", { hasText: "but there is no such program" }).waitFor();
+  });
+});
+
+describe("maps and plays", () => {
+  let code;
+  const shows = (selector, text) => code.panel.locator(selector, { hasText: text }).first().waitFor();
+  const press = (selector) => code.panel.locator(selector).click();
+  const explain = async (file, line, formula) => {
+    await code.page.locator(".editor-group-container .view-lines").first().click();
+    await code.open(file);
+    await code.goTo(line, 1);
+    await code.command("nchatl: Show the Game and Why");
+    await shows("#formula", formula);
+    await code.panel.locator("#map:not(.stale) svg").waitFor();
+  };
+  /** Where the middle of a cell is, in a map of so many columns and rows. */
+  const cell = async ([column, row], [columns, rows]) => {
+    const { x, y, width, height } = await code.panel.locator(".tiles [data-mark=empty]").boundingBox();
+    return [x + (width * (column + 0.5)) / columns, y + height - (height * (row + 0.5)) / rows];
+  };
+  before(async () => {
+    const specs = ["../../bench/grid.nchatl", "../../bench/fishery.nchatl", "epidemic.nchatl", "depot.nchatl"];
+    const files = Object.fromEntries(specs.map((path) => [basename(path), readFileSync(new URL(path, import.meta.url))]));
+    code = await start({ files: { ...files, ".vscode/settings.json": "{}" } });
+    await code.command("View: Toggle Primary Side Bar Visibility");
+  });
+  afterEach((test) => code.screenshot(test.name.replaceAll(/\W+/g, "-")));
+  after(() => code.stop());
+
+  it("draws a plane that needs no scrolling", async () => {
+    await explain("grid.nchatl", 24, "U home");
+    await shows(".legend", "agents 1..6 play north");
+    await code.panel.locator(".signs [data-sign=→]").first().waitFor();
+    const { y, height } = await code.panel.locator("#map").boundingBox();
+    assert.ok(y > 0 && y + height < code.page.viewportSize().height * 0.75, `${y} + ${height}`);
+  });
+
+  it("explains a cell, by mouse and by keyboard", async () => {
+    await code.page.mouse.click(...(await cell([1, 5], [10, 10])));
+    await shows("#explanation", "fails at at_cell[2,6]");
+    await code.keyboard.press("ArrowRight");
+    await shows(".readout", "at_cell[3,6] · holds");
+    await code.keyboard.press("Enter");
+    await shows("#explanation", "holds at at_cell[3,6]");
+  });
+
+  it("saves the map", async () => {
+    await press("#save-map");
+    const svg = await code.saved("map.svg");
+    assert.match(svg, /^<svg[^>]*xmlns[^]*data-mark="full"[^]*agents 1..6 play/);
+    assert.doesNotMatch(svg, /pointer/);
+  });
+
+  it("plays on the map", async () => {
+    await press("#start-play");
+    for (const round of [1, 2, 3]) {
+      await shows("#play-title", `Round ${round}`);
+      await press("#play-next");
+    }
+    await shows("#play-title", "Round 4");
+    await shows("#play-outcome", "The strategy's answer");
+    assert.equal((await code.panel.locator(".trail").getAttribute("d")).split("L").length, 4);
+  });
+
+  it("draws a strip, and marks a choice that breaks the norm", async () => {
+    await explain("fishery.nchatl", 22, "<all> <<>> G alive");
+    assert.equal(await code.panel.locator("#play").isVisible(), false);
+    await shows(".legend", "holds only with the norm");
+    await code.page.mouse.click(...(await cell([5, 0], [13, 1])));
+    await shows("#explanation", "holds at sea[5]");
+    await press("#start-play");
+    await shows("#play-groups", "fish ⚠ forbidden");
+    await code.panel.locator("#count-0-1").fill("4");
+    await shows("#play-outcome.breach", "with 4 defectors");
+    assert.equal(await code.panel.locator("#count-0-0").inputValue(), "2");
+    await code.keyboard.press("Enter");
+    await shows("#play-history", "sea[5] → sea[3] · 2 rest · 4 fish ⚠ 4 defecting");
+    await code.panel.locator("#count-0-1").fill("99");
+    await shows("#play-outcome", "At sea[0] the coalition has lost");
+  });
+
+  it("goes back, and lets the checker choose", async () => {
+    await press("#play-back");
+    await shows("#play-outcome", "with 4 defectors");
+    await press("#play-worst");
+    await shows("#play-outcome:not(.breach)", "play goes to sea[7]");
+  });
+
+  it("plays the same choices again after an edit", async () => {
+    await code.panel.locator("#count-0-1").fill("4");
+    await press("#play-next");
+    await shows("#play-history", "sea[5] → sea[3]");
+    await code.line("else -> sea").click();
+    await code.keyboard.press("End");
+    await code.keyboard.press("ArrowLeft");
+    await code.keyboard.insertText(" - ");
+    await code.panel.locator("#header").waitFor({ state: "hidden" });
+    assert.equal(await code.panel.locator("#play").isVisible(), false);
+    await code.keyboard.insertText("1");
+    await shows("#play-history", "sea[5] → sea[2]");
+    await code.command("File: Revert File");
+    await shows("#play-history", "sea[5] → sea[3]");
+    await press("#play-stop");
+    await shows("#explanation", "holds at sea[5]");
+  });
+
+  it("zooms into a million states", async () => {
+    await explain("depot.nchatl", 12, "X rich");
+    await code.page.mouse.move(...(await cell([2, 1], [9, 9])));
+    await shows(".readout", /stock \d+ to \d+, cash \d+ to \d+ · holds in/);
+    await code.screenshot("a-million-states");
+    await code.page.mouse.dblclick(...(await cell([2, 1], [9, 9])));
+    await code.panel.locator("#zoom-in:disabled").waitFor();
+    await shows(".readout", /^depot\[\d+,\d+,1\]/);
+    await press("#zoom-out");
+    await code.panel.locator("#zoom-out:disabled").waitFor();
+  });
+
+  it("picks the other parameters, the axes and the family", async () => {
+    const filled = code.panel.locator(".tiles [data-mark=full]");
+    const before = await filled.getAttribute("d");
+    await code.panel.locator("#map-value-2").fill("4");
+    await code.keyboard.press("Enter");
+    await filled.and(code.panel.locator(`:not([d="${before}"])`)).waitFor();
+    await code.panel.locator("#map-axis-1").selectOption("shift");
+    await shows(".axes", "↑ shift");
+    await shows("#map-pickers", "cash =");
+    await code.screenshot("other-axes");
+    await code.panel.locator("#map-family").selectOption("closed");
+    await shows(".axes", "shift →");
+    await shows("#explanation", "fails at closed[1]");
+  });
+
+  it("marks what the norm changes in an epidemic", async () => {
+    await explain("epidemic.nchatl", 22, "U over");
+    await code.panel.locator(".tiles [data-mark=hatched]").waitFor();
+    await code.panel.locator(".tiles [data-mark=ringed]").waitFor();
+  });
+
+  it("follows a dark theme, and plays from the palette", async () => {
+    const ink = () => code.panel.locator(".plane svg").evaluate((svg) => svg.ownerDocument.defaultView.getComputedStyle(svg).color);
+    const light = await ink();
+    await code.theme("Dark Modern", "vs-dark");
+    await code.panel.locator("body.vscode-dark").waitFor();
+    assert.notEqual(await ink(), light);
+    await code.screenshot("dark-epidemic");
+    await explain("grid.nchatl", 25, "<all> <<Crew>> F home");
+    await code.command("nchatl: Play Against the Strategy");
+    await shows("#play-status", "At at_cell[1,1]");
   });
 });
 

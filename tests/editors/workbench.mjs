@@ -1,7 +1,7 @@
 // Real VS Code, with the packaged extension installed, in a headless browser.
 import { execFileSync, spawn } from "node:child_process";
 import { once } from "node:events";
-import { cpSync, mkdirSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { cpSync, existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { chromium } from "playwright-core";
@@ -112,6 +112,17 @@ class Workbench {
     await this.goTo(line, column);
     await this.command("Show or Focus Hover");
     await this.page.locator(".monaco-hover", { hasText: text }).waitFor();
+  }
+
+  /** Accepts the name that the save dialog offers, and gives the file's text. */
+  async saved(name) {
+    await this.page.locator(".quick-input-list .monaco-list-row", { hasText: ".vscode" }).waitFor();
+    await this.keyboard.press("Enter");
+    const file = join(this.folder, name);
+    for (let tries = 0; tries < 300 && !(existsSync(file) && readFileSync(file).length > 0); tries += 1) {
+      await this.page.waitForTimeout(100);
+    }
+    return readFileSync(file, "utf8");
   }
 
   async theme(name, className) {

@@ -20,7 +20,7 @@ export async function activate(context: vscode.ExtensionContext): Promise<void> 
     executeCommand: (command, [place]: (Place | undefined)[]) =>
       reporting(async () => {
         const cursor = await cursorOf(place);
-        await (command === "nchatl.copyLatex" ? copyLatex(server, cursor) : panel.show(cursor, command === "nchatl.comply"));
+        await (command === "nchatl.copyLatex" ? copyLatex(server, cursor) : panel.show(cursor, command === "nchatl.comply" ? "comply" : undefined));
       }),
   });
   const panel = new Panel(context, server);
@@ -30,7 +30,8 @@ export async function activate(context: vscode.ExtensionContext): Promise<void> 
   };
   const commands: Record<string, () => Promise<void>> = {
     newSpec: () => newSpec(context),
-    showPicture: async () => panel.show(await cursorOf(), false),
+    showPicture: async () => panel.show(await cursorOf()),
+    play: async () => panel.show(await cursorOf(), "play"),
     toAscii: () => convert(server, "ascii"),
     toUnicode: () => convert(server, "unicode"),
     restartServer: restart,

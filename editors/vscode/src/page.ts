@@ -17,9 +17,31 @@ export function page(webview: vscode.Webview, folder: vscode.Uri): string {
 <body>
   <header id="header" hidden>
     <code id="formula"></code> <strong id="verdict"></strong> <select id="state" aria-label="State"></select>
-    <button id="comply">Who must comply?</button>
+    <span class="buttons"><button id="start-play">Play</button> <button id="comply">Who must comply?</button></span>
   </header>
   <div id="compliance" aria-live="polite"></div>
+  <section id="map" hidden>
+    <div class="bar">
+      <span id="map-pickers"></span>
+      <span class="buttons">
+        <button id="zoom-in">Zoom in</button> <button id="zoom-out">Zoom out</button> <button id="save-map">Save as SVG</button>
+      </span>
+    </div>
+    <div id="map-plane"></div>
+  </section>
+  <section id="play" hidden>
+    <h2>
+      <span id="play-title"></span>
+      <span class="buttons">
+        <button id="play-back">Back</button> <button id="play-worst">Worst reply</button>
+        <button id="play-next" class="primary">Next round</button> <button id="play-stop">Stop</button>
+      </span>
+    </h2>
+    <p id="play-status"></p>
+    <div id="play-groups"></div>
+    <div id="play-outcome" aria-live="polite"></div>
+    <ol id="play-history" reversed></ol>
+  </section>
   <div id="explanation"></div>
   <section id="game" hidden>
     <h2>
@@ -33,7 +55,7 @@ export function page(webview: vscode.Webview, folder: vscode.Uri): string {
     </h2>
     <p id="note"></p>
     <div id="graph"></div>
-    <p class="key">✓ filled: the formula holds · double border: initial · thick: the strategy · dashed: removed by the norm</p>
+    <p class="key">✓ filled: the formula holds · double border: initial · thick or ▸: the strategy · dashed or ✗: removed by the norm</p>
     <h2><span id="profiles-title"></span> <button id="save-profiles">Save as SVG</button></h2>
     <div id="profiles"></div>
     <p id="profiles-note" class="key"></p>

@@ -1,26 +1,13 @@
 import { homedir } from "node:os";
 import * as vscode from "vscode";
 import { type Cursor, toRange } from "./commands";
+import { Latest } from "./latest";
 import { page } from "./page";
-import type { Explanation, FromPanel, Line, Picture, Range, ToPanel, View } from "./protocol";
+import type { Errand, Explanation, FromPanel, Line, Picture, Range, ToPanel, View } from "./protocol";
+import { Relay } from "./relay";
 import { messageOf, placeOf, type Server } from "./server";
 
 const PAUSE_MS = 200;
-
-/** One request at a time: starting the next cancels the last. */
-class Latest {
-  private source: vscode.CancellationTokenSource | undefined;
-
-  next(): vscode.CancellationToken {
-    this.cancel();
-    this.source = new vscode.CancellationTokenSource();
-    return this.source.token;
-  }
-
-  cancel(): void {
-    this.source?.cancel();
-  }
-}
 
 /** The panel beside the spec. It shows the formula that the cursor is in, or else was last in. */
 export class Panel implements vscode.Disposable {
@@ -35,6 +22,7 @@ export class Panel implements vscode.Disposable {
   private timer: NodeJS.Timeout | undefined;
   private readonly drawing = new Latest();
   private readonly searching = new Latest();
+  private readonly relay: Relay;
   private readonly listeners = vscode.Disposable.from(
     vscode.window.onDidChangeTextEditorSelection(({ textEditor }) => { this.follow(textEditor); }),
     vscode.window.onDidChangeActiveTextEditor((editor) => { this.follow(editor); }),
@@ -44,21 +32,27 @@ export class Panel implements vscode.Disposable {
   constructor(
     private readonly context: vscode.ExtensionContext,
     private readonly server: Server,
-  ) {}
+  ) {
+    this.relay = new Relay(server, (message) => { this.post(message); });
+  }
 
   dispose(): void {
     this.listeners.dispose();
     this.panel?.dispose();
   }
 
-  async show(cursor: Cursor, searches: boolean): Promise<void> {
+  async show(cursor: Cursor, errand?: Errand): Promise<void> {
     [this.cursor, this.anchor, this.state] = [cursor, undefined, undefined];
     this.panel ??= this.create();
     this.panel.reveal(undefined, true);
     await this.loaded;
+    // A refresh that is due would cancel this one, and the errand would be run on the wrong formula.
+    clearTimeout(this.timer);
     await this.refresh();
-    if (searches) {
+    if (errand === "comply") {
       await this.comply();
+    } else if (errand) {
+      this.post({ kind: errand });
     }
   }
 
@@ -81,6 +75,7 @@ export class Panel implements vscode.Disposable {
       this.panel = undefined;
       this.drawing.cancel();
       this.searching.cancel();
+      this.relay.suspend();
     });
     panel.webview.html = page(panel.webview, folder);
     return panel;
@@ -111,6 +106,7 @@ export class Panel implements vscode.Disposable {
       }
     }
     this.drawing.cancel();
+    this.relay.suspend();
     this.forgetSearch();
     this.post({ kind: "outdated" });
     this.refreshSoon();
@@ -126,14 +122,16 @@ export class Panel implements vscode.Disposable {
       return;
     }
     const [{ document, position }, token] = [this.cursor, this.drawing.next()];
-    const ask = <T>(method: string, at: vscode.Position): Promise<T | string> =>
-      this.server.request<T>(method, { ...placeOf(document, at), state: this.state, view: this.view }, token).catch(messageOf);
+    const ask = <T>(method: string, at: vscode.Position, state: string | null = this.state ?? null): Promise<T | string> =>
+      this.server.request<T>(method, { ...placeOf(document, at), state, view: this.view }, token).catch(messageOf);
 
     let [at, picture] = [position, await ask<Picture>("nchatl/picture", position)];
     if (typeof picture === "string" && this.state !== undefined && !token.isCancellationRequested) {
-      // An edit may have taken the chosen state away.
-      this.state = undefined;
-      picture = await ask<Picture>("nchatl/picture", at);
+      // An edit may have taken the chosen state away. If the spec is only half typed, the choice is kept.
+      picture = await ask<Picture>("nchatl/picture", at, null);
+      if (typeof picture !== "string") {
+        this.state = undefined;
+      }
     }
     if (this.anchor !== undefined && (typeof picture === "string" || picture.formula === null)) {
       at = document.positionAt(this.anchor);
@@ -144,11 +142,13 @@ export class Panel implements vscode.Disposable {
       return;
     }
     const formula = typeof explanation === "string" ? null : explanation.formula;
-    if (formula !== this.formula || document.positionAt(this.anchor ?? 0).line !== at.line) {
+    const isNewFormula = formula !== this.formula || document.positionAt(this.anchor ?? 0).line !== at.line;
+    if (isNewFormula) {
       this.forgetSearch();
     }
     [this.formula, this.anchor] = [formula, formula === null ? this.anchor : document.offsetAt(at)];
-    this.post({ kind: "show", picture, explanation, view: this.view });
+    this.relay.aim(placeOf(document, at));
+    this.post({ kind: "show", picture, explanation, view: this.view, isNewFormula });
   }
 
   private async comply(): Promise<void> {
@@ -172,6 +172,8 @@ export class Panel implements vscode.Disposable {
       case "view":
         this.view = message.view;
         return this.refresh();
+      case "ask":
+        return this.relay.ask(message);
       case "comply":
         return this.comply();
       case "reveal":

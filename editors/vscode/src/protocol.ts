@@ -50,14 +50,93 @@ export interface Picture {
 
 export type View = "fitting" | "folded" | "neighbourhood";
 
+export interface MapParameter {
+  name: string;
+  low: number;
+  high: number;
+  value: number;
+  names: string[] | null;
+}
+
+/** Its counts may be too large to be exact. */
+export interface MapCell {
+  state: string;
+  states: number;
+  holds: number;
+  gained: number;
+  lost: number;
+  initial: boolean;
+  chosen: boolean;
+  move: number | null;
+}
+
+export interface FamilyMap {
+  family: string;
+  families: { name: string; state: string }[];
+  formula: string | null;
+  state: string;
+  parameters: MapParameter[];
+  axes: { parameter: number; starts: number[] }[];
+  rows: (MapCell | null)[][];
+  moves: { text: string; direction: number[] }[];
+  comparesNorm: boolean;
+}
+
+export type Bounds = [low: number, high: number];
+
+export interface MapRequest {
+  state?: string;
+  axes?: number[];
+  fixed?: [position: number, value: number][];
+  cells?: number[];
+  window?: Bounds[];
+}
+
+export interface Group {
+  agents: string;
+  size: number;
+  actions: { action: string; legal: boolean; count: number }[];
+}
+
+export interface Turn {
+  start: string;
+  state: string;
+  round: number;
+  standing: "winning" | "losing" | "won" | "lost" | "free";
+  status: string;
+  groups: Group[];
+  defectors: number;
+  lines: Line[];
+  next: string;
+}
+
+export interface TurnRequest {
+  start: string;
+  state: string;
+  round: number;
+  counts?: number[][];
+}
+
+/** What the page may ask about the formula that it shows. Each is the request `nchatl/NAME`. */
+export interface Questions {
+  map: { params: MapRequest; result: FamilyMap | null };
+  play: { params: TurnRequest; result: Turn };
+}
+
+/** What a command has the panel do once it shows a formula. */
+export type Errand = "comply" | "play";
+
 /** A string in place of a value says why there is none. */
 export type ToPanel =
-  | { kind: "show"; picture: Picture | string; explanation: Explanation | string; view: View }
+  | { kind: "show"; picture: Picture | string; explanation: Explanation | string; view: View; isNewFormula: boolean }
   | { kind: "outdated" }
+  | { kind: "play" }
+  | { kind: "answer"; id: number; answer: unknown }
   | { kind: "compliance"; answer: Line[] | string; isRunning: boolean };
 
 export type FromPanel =
   | { kind: "ready" | "comply" | "cancel" }
+  | { kind: "ask"; id: number; question: keyof Questions; params: object }
   | { kind: "reveal"; range: Range }
   | { kind: "state"; state: string }
   | { kind: "view"; view: View }

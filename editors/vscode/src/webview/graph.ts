@@ -1,6 +1,7 @@
 import { instance } from "@viz-js/viz";
 import type { Picture } from "../protocol";
 import { onActivate, tell } from "./host";
+import { element } from "./svg";
 
 const graphviz = instance();
 
@@ -26,14 +27,23 @@ async function fitted(dot: string, room: number): Promise<SVGSVGElement> {
   return smallestWidth(down) < smallestWidth(across) ? down : across;
 }
 
+/** In a dense graph an edge may have to pass a label, and then passes behind it. */
+function raiseLabel(edge: SVGElement): void {
+  const label = element("g", { class: edge.getAttribute("class") ?? "", cursor: "pointer" }, ...edge.querySelectorAll("text"));
+  label.addEventListener("mousedown", (event) => { event.preventDefault(); });
+  label.addEventListener("click", () => edge.dispatchEvent(new Event("click")));
+  edge.ariaLabel = label.textContent;
+  edge.parentNode?.append(label);
+}
+
 export async function drawGraph(picture: Picture, room: number): Promise<SVGSVGElement> {
   const svg = await fitted(picture.dot, room);
   svg.style.minWidth = `${smallestWidth(svg)}px`;
   for (const { id, range, state } of picture.elements) {
-    const element = svg.getElementById(id);
-    if (element instanceof SVGElement) {
-      element.classList.toggle("chosen", state === picture.state);
-      onActivate(element, () => {
+    const drawn = svg.getElementById(id);
+    if (drawn instanceof SVGElement) {
+      drawn.classList.toggle("chosen", state === picture.state);
+      onActivate(drawn, () => {
         tell({ kind: "reveal", range });
         if (state !== null) {
           tell({ kind: "state", state });
@@ -41,5 +51,6 @@ export async function drawGraph(picture: Picture, room: number): Promise<SVGSVGE
       });
     }
   }
+  svg.querySelectorAll<SVGElement>(".edge").forEach(raiseLabel);
   return svg;
 }

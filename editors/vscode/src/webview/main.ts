@@ -1,16 +1,27 @@
 import type { Explanation, Picture, ToPanel, View } from "../protocol";
+import { answered, forgetQuestions } from "./ask";
+import { part } from "./dom";
 import { drawGraph, layOut } from "./graph";
 import { tell } from "./host";
 import { notice, outline } from "./lines";
+import { MapSection } from "./map";
+import { PlaySection } from "./play";
 import { drawProfiles, profilesNote } from "./profiles";
-
-function part(id: string): HTMLElement {
-  return document.getElementById(id) as HTMLElement;
-}
+import { serialised } from "./svg";
 
 const [states, views] = [part("state"), part("view")] as [HTMLSelectElement, HTMLSelectElement];
+const map = new MapSection();
+const play = new PlaySection((trail) => { map.follow(trail); });
 let shown: Picture | undefined;
 let isSearching = false;
+const drawnFrom = new Map<string, string>();
+
+/** What has not changed is not drawn again, as that would swallow a click that is under way. */
+function hasChanged(name: string, content: unknown): boolean {
+  const [before, now] = [drawnFrom.get(name), JSON.stringify(content)];
+  drawnFrom.set(name, now);
+  return before !== now;
+}
 
 function showExplanation(explanation: Explanation | string): void {
   part("header").hidden = typeof explanation === "string";
@@ -46,17 +57,37 @@ async function showPicture(picture: Picture | string): Promise<void> {
 }
 
 window.addEventListener("message", ({ data }: MessageEvent<ToPanel>) => {
-  if (data.kind === "compliance") {
-    isSearching = data.isRunning;
-    part("comply").textContent = isSearching ? "Cancel" : "Who must comply?";
-    part("compliance").replaceChildren(...(typeof data.answer === "string" ? notice(data.answer) : [outline(data.answer)]));
-    return;
-  }
-  document.body.classList.toggle("outdated", data.kind === "outdated");
-  if (data.kind === "show") {
-    views.value = data.view;
-    showExplanation(data.explanation);
-    void showPicture(data.picture);
+  switch (data.kind) {
+    case "show": {
+      const state = typeof data.explanation === "string" ? undefined : data.explanation.state;
+      document.body.classList.remove("outdated");
+      views.value = data.view;
+      if (hasChanged("explanation", data.explanation)) {
+        showExplanation(data.explanation);
+      }
+      if (hasChanged("picture", [data.picture, window.innerWidth])) {
+        void showPicture(data.picture);
+      }
+      map.show(state, data.isNewFormula);
+      play.show(state, data.isNewFormula);
+      break;
+    }
+    case "outdated":
+      document.body.classList.add("outdated");
+      forgetQuestions();
+      map.outdate();
+      play.outdate();
+      break;
+    case "compliance":
+      isSearching = data.isRunning;
+      part("comply").textContent = isSearching ? "Cancel" : "Who must comply?";
+      part("compliance").replaceChildren(...(typeof data.answer === "string" ? notice(data.answer) : [outline(data.answer)]));
+      break;
+    case "play":
+      play.start();
+      break;
+    case "answer":
+      answered(data.id, data.answer);
   }
 });
 
@@ -67,7 +98,6 @@ part("save-graph").addEventListener("click", () => {
   void layOut(shown?.dot ?? "digraph {}").then((svg) => { tell({ kind: "save", name: "game.svg", svg }); });
 });
 part("save-profiles").addEventListener("click", () => {
-  const drawings = [...part("profiles").children].map((drawing) => new XMLSerializer().serializeToString(drawing));
-  tell({ kind: "save", name: "profiles.svg", svg: drawings.join("") });
+  tell({ kind: "save", name: "profiles.svg", svg: serialised(part("profiles").children) });
 });
 tell({ kind: "ready" });

@@ -1,26 +1,12 @@
 // The space of profiles: a line for two actions, a triangle for three. It is styled by attributes, so it saves as it is.
 import type { ProfileSpace } from "../protocol";
-
-type Point = [number, number];
+import { element, type Point, text } from "./svg";
 
 /** Okabe and Ito's colours, which people with any colour vision tell apart. Each successor has a shape too. */
 const COLOURS = ["#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#999999"];
 const SHAPES = ["M-1-1H1V1H-1Z", "M-1 0A1 1 0 1 0 1 0A1 1 0 1 0-1 0Z", "M0-1.2 1.2 1H-1.2Z", "M0-1.3 1.3 0 0 1.3-1.3 0Z", "M0 1.2 1.2-1H-1.2Z"];
 const [WIDTH, MARGIN, LEGEND_ROW] = [460, 40, 20];
 const MAX_LEGEND = 12;
-
-function element(name: string, attributes: Record<string, string | number>, ...children: (Node | string)[]): SVGElement {
-  const made = document.createElementNS("http://www.w3.org/2000/svg", name);
-  for (const [attribute, value] of Object.entries(attributes)) {
-    made.setAttribute(attribute, String(value));
-  }
-  made.append(...children);
-  return made;
-}
-
-function text([x, y]: Point, anchor: string, content: string): SVGElement {
-  return element("text", { x, y, "text-anchor": anchor, fill: "currentColor" }, content);
-}
 
 function marker([x, y]: Point, outcome: number, size: number): SVGElement {
   const [d, fill] = [SHAPES[outcome % SHAPES.length] ?? "", COLOURS[outcome % COLOURS.length] ?? ""];
