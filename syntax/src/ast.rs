@@ -38,6 +38,22 @@ pub enum StatementKind {
     Check(Check),
     /// Text between statements that starts none.
     Junk,
+    /// A `const` with arguments.
+    Function(Function<Expr>),
+    /// A `formula` with arguments.
+    FormulaFunction(Function<Formula>),
+    /// `initial` with a condition.
+    InitialIf(Vec<StateRef>, Expr),
+    Reachable,
+    Local(Vec<Name>),
+}
+
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct Function<T> {
+    pub name: Option<Name>,
+    pub arguments: Vec<Name>,
+    pub body: T,
 }
 
 #[derive(Debug)]
@@ -50,8 +66,28 @@ pub struct State {
 #[derive(Debug)]
 pub struct Parameter {
     pub name: Name,
+    /// Both bounds are `Missing` unless its values are a range.
     pub low: Expr,
     pub high: Expr,
+    pub span: Span,
+    /// Those of an array.
+    pub binders: Vec<Expr>,
+    pub values: Values,
+}
+
+#[derive(Debug)]
+pub enum Values {
+    Range,
+    Truth,
+    Named(Vec<Name>),
+}
+
+/// The name of a label, an action or a parameter, with a binder or a value for each index.
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct Pattern {
+    pub name: Name,
+    pub subscripts: Vec<Expr>,
     pub span: Span,
 }
 
@@ -66,13 +102,36 @@ pub struct Block<T> {
 pub struct Item {
     pub kind: ItemKind,
     pub span: Span,
+    /// The labels or the actions that it names, with their indices.
+    pub patterns: Vec<Pattern>,
 }
 
 #[derive(Debug)]
 pub enum ItemKind {
-    Label { names: Vec<Name>, condition: Option<Expr> },
-    Actions { names: Vec<Name>, members: Option<Vec<Expr>>, condition: Option<Expr> },
-    Rule { guard: Option<Expr>, target: Option<StateRef> },
+    Label {
+        names: Vec<Name>,
+        condition: Option<Expr>,
+    },
+    Actions {
+        names: Vec<Name>,
+        members: Option<Vec<Expr>>,
+        condition: Option<Expr>,
+    },
+    Rule {
+        guard: Option<Expr>,
+        target: Option<StateRef>,
+    },
+    /// A rule with several targets.
+    Chance {
+        guard: Option<Expr>,
+        targets: Vec<StateRef>,
+    },
+    Let(Function<Expr>),
+    Become {
+        local: Option<Name>,
+        members: Option<Vec<Expr>>,
+        condition: Option<Expr>,
+    },
 }
 
 #[derive(Debug)]
@@ -88,6 +147,10 @@ pub struct Ban {
     pub at: Vec<StateRef>,
     pub condition: Option<Expr>,
     pub span: Span,
+    /// The actions with their indices.
+    pub patterns: Vec<Pattern>,
+    /// It is `require`, and forbids the other actions.
+    pub is_requirement: bool,
 }
 
 #[derive(Debug)]
@@ -98,6 +161,8 @@ pub struct Check {
     pub formula: Formula,
     pub under: Option<Clause<Name>>,
     pub at: Option<Clause<StateRef>>,
+    /// After the `at` states.
+    pub condition: Option<Expr>,
 }
 
 /// A keyword and the list after it.
@@ -147,6 +212,28 @@ pub enum ExprKind {
     Range(Box<Expr>, Span, Box<Expr>),
     /// `c ? a : d ? b : e`, as conditions with their values, then the last value.
     Choice(Vec<(Expr, Expr)>, Box<Expr>),
+    /// `[a, b]`
+    Table(Vec<Expr>),
+    /// `h[i]`, `m[i, j]` or `m[i][j]`
+    Index(Name, Vec<Expr>),
+    /// `#a[i] of C`
+    IndexedCount {
+        action: Name,
+        indices: Vec<Expr>,
+        of: Option<Box<Expr>>,
+    },
+    /// `i in S`. It stands only where a binder may.
+    Binder(Name, Box<Expr>),
+    /// `sum(i in S: e)`
+    Fold {
+        function: Name,
+        binders: Vec<Expr>,
+        body: Box<Expr>,
+    },
+    /// `{i in S if e}`, as the binder and the condition.
+    Filter(Box<Expr>, Box<Expr>),
+    /// `h[i in S]: e`. It stands only among the indices of a state.
+    Entry(Pattern, Box<Expr>),
 }
 
 #[derive(Debug)]
@@ -171,6 +258,18 @@ pub enum FormulaKind {
         brackets: Brackets,
         path: Box<Path>,
     },
+    /// `alive[i]`
+    Member(Name, Vec<Expr>),
+    /// `wins(C)`
+    Call(Name, Vec<Expr>),
+    /// `forall(i in S: φ)` or `exists(i in S: φ)`
+    Quantified {
+        word: Name,
+        binders: Vec<Expr>,
+        body: Box<Formula>,
+    },
+    /// `{h > 0}`
+    Condition(Expr),
 }
 
 /// The coalition of `<C>`, `<<C>>` or `[[C]]`.
@@ -194,6 +293,17 @@ pub struct Path {
 impl State {
     pub fn items(&self) -> &[Item] {
         self.body.as_ref().map_or(&[], |body| &body.items)
+    }
+}
+
+impl Item {
+    /// The guard and the targets, if it is a rule.
+    pub fn rule(&self) -> Option<(Option<&Expr>, &[StateRef])> {
+        match &self.kind {
+            ItemKind::Rule { guard, target } => Some((guard.as_ref(), target.as_slice())),
+            ItemKind::Chance { guard, targets } => Some((guard.as_ref(), targets)),
+            _ => None,
+        }
     }
 }
 

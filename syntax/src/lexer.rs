@@ -1,5 +1,9 @@
 //! Text to tokens and comments. Every character ends up in one of them, or is space.
 
+mod brackets;
+
+use brackets::Brackets;
+
 use crate::names::{Interner, name_length};
 use crate::{Kind, Span, Temporal, Token};
 
@@ -21,6 +25,7 @@ pub(crate) fn lex(text: &str) -> Lexed {
     let mut at = 0;
     let mut starts_line = true;
     let mut comments_close = true;
+    let mut brackets = Brackets::default();
     while let Some(first) = text[at..].chars().next() {
         let rest = &text[at..];
         let previous = lexed.tokens.last().map(|token| token.kind);
@@ -36,8 +41,15 @@ pub(crate) fn lex(text: &str) -> Lexed {
             lexed.foreign_comments.push(Span::new(at, at + length));
             length
         } else {
-            let (kind, length) = token(rest, first, &mut lexed.names);
-            lexed.tokens.push(Token { kind, span: Span::new(at, at + length), starts_line });
+            let (kind, length) = match token(rest, first, &mut lexed.names) {
+                (kind, _) if first.is_ascii() && brackets.splits(kind, &lexed.tokens) => {
+                    (single_symbol(first), 1)
+                }
+                found => found,
+            };
+            let token = Token { kind, span: Span::new(at, at + length), starts_line };
+            brackets.pass(token, &lexed.tokens, text);
+            lexed.tokens.push(token);
             starts_line = false;
             length
         };

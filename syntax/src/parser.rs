@@ -6,8 +6,10 @@
 
 mod block;
 mod expr;
+mod first_tries;
 mod formula;
 mod habits;
+mod lookahead;
 mod messages;
 mod recovery;
 mod source;

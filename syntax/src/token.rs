@@ -164,6 +164,7 @@ impl Kind {
                 | EmptySet
                 | OpenBrace
                 | OpenParen
+                | OpenBracket
                 | Hash
                 | Minus
                 | Not

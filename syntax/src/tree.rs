@@ -106,6 +106,11 @@ impl Tree {
         &self.comments[first..last]
     }
 
+    /// Where the comments directly above `offset` start; with none, `offset` itself.
+    pub fn start_of_documentation(&self, offset: usize) -> usize {
+        self.comments_above(offset).first().map_or(offset, |first| first.start())
+    }
+
     /// The words of the comments directly above `offset`.
     pub fn documentation(&self, offset: usize) -> String {
         let lines = self.comments_above(offset).iter().flat_map(|&span| {

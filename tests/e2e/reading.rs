@@ -135,7 +135,8 @@ fn every_check_of_the_benchmark_families_has_a_description() {
           false initially · holds except at <q₀,q[8],q[9]> (9 of 12 states)
           holds at <q[8],q[9]>
           true initially · holds except at <q[0]> (11 of 12 states)
-    "#]].assert_eq(&shown);
+    "#]]
+    .assert_eq(&shown);
 }
 
 #[test]

@@ -4,6 +4,7 @@ mod answers;
 mod flaws;
 mod memory;
 mod norms;
+mod selections;
 mod warnings;
 mod world;
 
@@ -96,8 +97,19 @@ impl Analysis {
         cancel: &Cancel,
         progress: &(dyn Fn(Progress) + Sync),
     ) -> bool {
-        let is_complete =
-            self.prepare(memory, cancel) && with_stack(|| self.answer_all(cancel, progress));
+        self.run_reporting(memory, cancel, &|_| (), progress)
+    }
+
+    /// The same, but for a spec with `reachable`, `exploring` is told how many states have been found.
+    pub fn run_reporting(
+        &self,
+        memory: &mut Memory,
+        cancel: &Cancel,
+        exploring: &(dyn Fn(usize) + Sync),
+        progress: &(dyn Fn(Progress) + Sync),
+    ) -> bool {
+        let is_complete = self.build(memory, cancel, exploring)
+            && with_stack(|| self.answer_all(cancel, progress));
         memory.sweep(is_complete && self.world.get().is_some_and(|world| world.checker.is_some()));
         is_complete
     }
@@ -105,8 +117,17 @@ impl Analysis {
     /// Builds the game and its norms, which is all that explanations need. False if it was
     /// cancelled.
     pub fn prepare(&self, memory: &mut Memory, cancel: &Cancel) -> bool {
+        self.build(memory, cancel, &|_| ())
+    }
+
+    fn build(
+        &self,
+        memory: &mut Memory,
+        cancel: &Cancel,
+        exploring: &(dyn Fn(usize) + Sync),
+    ) -> bool {
         let world = with_stack(|| {
-            World::new(&self.spec, memory, self.settings.route, &self.budget(cancel))
+            World::new(&self.spec, memory, self.settings.route, &self.budget(cancel), exploring)
         });
         world.is_ok_and(|world| self.world.set(world).is_ok())
     }
@@ -141,9 +162,7 @@ impl Analysis {
     /// The spec with its states. Until the game is built, those are the declared ones, and none is
     /// initial.
     pub(crate) fn numbered(&self) -> Numbered<'_> {
-        let declared =
-            Numbered { text: &self.spec, space: &self.spec.model.declared, initial: &[] };
-        self.world.get().map_or(declared, |world| world.numbered(&self.spec))
+        self.world.get().map_or(Numbered::unbuilt(&self.spec), |world| world.numbered(&self.spec))
     }
 
     /// What is known so far, in the order of the text.

@@ -7,7 +7,7 @@ use nchatl_checker::{
 };
 use nchatl_syntax::Kind;
 
-use crate::model::FamilyInfo;
+use crate::model::{FamilyInfo, Ty};
 use crate::numbered::Numbered;
 use crate::wording::literal;
 
@@ -41,13 +41,15 @@ impl Numbered<'_> {
     fn vocabulary(&self, family: FamilyId) -> Vocabulary {
         let definition = &self.model.definitions[family.0];
         let bans = self.model.norms.iter().flat_map(|norm| &norm.bans);
-        let bans =
-            bans.filter(|ban| ban.at.first().is_some_and(|at| at.selection.family == family));
+        let bans = bans.filter(|ban| ban.at.first().is_some_and(|at| at.family == family));
         let written = (definition.labels.iter().flat_map(|label| &label.condition))
             .chain(bans.flat_map(|info| &info.ban.condition))
             .chain(definition.offers.iter().flat_map(|offer| &offer.condition))
             .chain(definition.rules.iter().flat_map(|rule| &rule.guard));
-        Vocabulary::new(self.space, family, Vec::new(), written)
+        let parameters = self.model.families[family.0].parameters.iter().enumerate();
+        let unordered =
+            parameters.filter(|(_, it)| it.names.is_some()).map(|(position, _)| position);
+        Vocabulary::new(self.space, family, unordered.collect(), written)
     }
 
     /// An expression that is true where the description holds or, for the `opposite`, where it does not.
@@ -84,6 +86,20 @@ impl Numbered<'_> {
     fn constraint(&self, info: &FamilyInfo, constraint: &Constraint, opposite: bool) -> String {
         let spell = |kind| self.notation().spell(kind);
         let Constraint { quantity, low, high, is_excluded, .. } = constraint;
+        let first = &info.parameters[quantity.terms[0].0];
+        if let (Some(_), Some(value)) = (&first.names, *low) {
+            let is_equal = *is_excluded == opposite;
+            return match first.ty {
+                Ty::Truth if is_equal == (value == 1) => first.name.clone(),
+                Ty::Truth => format!("{}{}", spell(Kind::Not), first.name),
+                _ => format!(
+                    "{} {} {}",
+                    first.name,
+                    spell(if is_equal { Kind::Equal } else { Kind::NotEqual }),
+                    first.value_name(value)
+                ),
+            };
+        }
         let side = |sign: i32| {
             let terms = quantity.terms.iter().filter(|(_, factor)| factor.signum() == sign);
             let term = |&(position, factor): &(usize, i32)| match factor.unsigned_abs() {

@@ -36,6 +36,7 @@ pub enum Code {
     NoStart,
     Capped,
     NoRules,
+    NoSuchIndex,
 }
 
 impl Code {
@@ -63,6 +64,7 @@ impl Code {
             Code::NoStart => "no-start",
             Code::Capped => "capped",
             Code::NoRules => "no-rules",
+            Code::NoSuchIndex => "no-such-index",
         }
     }
 

@@ -4,30 +4,42 @@
 
 mod checks;
 mod expand;
+mod expanded;
 mod faults;
 mod formulas;
+mod items;
 mod lowering;
+mod members;
 mod norms;
 mod order;
+mod parameters;
 mod references;
 mod states;
 mod terms;
 mod typing;
 mod unused;
+mod updates;
 mod values;
+mod written;
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use nchatl_checker::{
-    Coalition, Family, FamilyId, FormulaId, Formulas, Selection, StateSpace, Value,
+    ActionId, Coalition, Domain, Family, FamilyId, FormulaId, Formulas, Selection, StateSpace,
+    Value,
 };
 use nchatl_syntax::ast::{self, Statement, StatementKind};
 use nchatl_syntax::{Span, Tree};
 use rustc_hash::FxHashMap;
 
-pub(crate) use faults::{describe_fault, describe_missing_state};
+pub(crate) use expanded::Expanded;
+pub(crate) use faults::{Cause, SiteInfo, describe_fault, describe_missing_state};
+pub(crate) use parameters::{Declared, ParameterInfo};
+pub(crate) use references::Reference;
+pub(crate) use terms::Ty;
 
-use crate::index::{DefinitionId, Index};
+use crate::index::{DefinitionId, Index, Sort};
 use crate::obstacle::Obstacle;
 use crate::{Diagnostic, NameKind, Override};
 use expand::{Counters, Scopes};
@@ -37,18 +49,34 @@ use lowering::{Lowering, every};
 pub(crate) struct Model {
     pub agents: Option<i64>,
     pub agent_names: Vec<String>,
+    pub locals: Vec<String>,
+    /// By their numbers. The members of families come after the declared names.
     pub actions: Vec<String>,
+    pub propositions: Vec<String>,
+    /// For each family of labels or actions, the number of each member, by its indices.
+    members: FxHashMap<DefinitionId, BTreeMap<Vec<i64>, usize>>,
+    /// Chance's actions, which pick a rule's first target, its second, and so on.
+    pub picks: Vec<ActionId>,
     pub constants: FxHashMap<DefinitionId, Value>,
+    /// The constants that are tables or named values.
+    pub tables: FxHashMap<DefinitionId, (Ty, Expanded)>,
+    /// What each `let`, call and fold is written out to, with the family that it reads.
+    pub expansions: FxHashMap<Span, (Option<FamilyId>, Ty, Expanded)>,
     /// What each compound expression without parameters or counts comes to.
     pub values: FxHashMap<Span, Value>,
 
-    /// Every state that the declarations make.
+    /// For each family.
+    pub domains: Vec<Domain>,
+    /// Every state that the declarations make, unless one of the next two says otherwise.
     pub declared: Arc<StateSpace>,
+    pub is_reachable_only: bool,
+    /// The family that takes the declared states past the limit on listing them.
+    pub too_large: Option<FamilyId>,
     pub families: Vec<FamilyInfo>,
     /// Parts with errors are left out, so that the rest can still be validated.
     pub definitions: Arc<Vec<Family>>,
-    /// With none, the game starts in its first state.
-    pub initial: Vec<Reference>,
+    /// For each `initial` line. With none, the game starts in its first state.
+    pub initial: Vec<Vec<Reference>>,
     /// Whether the text shows no error in the game.
     pub is_game_sound: bool,
 
@@ -60,6 +88,8 @@ pub(crate) struct Model {
     pub formula_at: FxHashMap<usize, FormulaId>,
     /// The coalitions of operators, by the offset of the opening bracket.
     pub coalition_at: FxHashMap<usize, Coalition>,
+    /// The formulas that are conditions on the state, and so may have a fault.
+    pub conditions: Vec<(FormulaId, Reference)>,
     pub checks: Vec<CheckInfo>,
 }
 
@@ -68,40 +98,43 @@ pub(crate) struct FamilyInfo {
     pub name: String,
     pub statement: usize,
     pub parameters: Vec<ParameterInfo>,
-    /// Whether its states are known.
-    pub is_numbered: bool,
-    /// The span of each `Site` in its expressions.
-    pub sites: Vec<Span>,
+    pub declared: Vec<Declared>,
+    /// Whether its parameters are free of errors.
+    pub is_declared: bool,
+    /// Each `Site` in the bounds of its parameters, and in its other expressions.
+    pub parameter_sites: Vec<SiteInfo>,
+    pub sites: Vec<SiteInfo>,
+    /// What its `actions` lines name, in order.
+    pub actions: Vec<ActionId>,
     /// Each counter as it is written.
     pub counters: Vec<String>,
-}
-
-pub(crate) struct ParameterInfo {
-    /// As an expression reads it.
-    pub name: String,
 }
 
 pub(crate) struct NormInfo {
     pub name: String,
     pub statement: usize,
-    /// The bans without errors.
+    /// Those of the lines without errors. One line can make any number of them.
     pub bans: Vec<BanInfo>,
+    /// For each such line, the states after its `at`.
+    pub places: Vec<Vec<Reference>>,
     pub is_sound: bool,
 }
 
 pub(crate) struct BanInfo {
     /// Its own `at` is empty until the game is built; the references are in `at` here.
     pub ban: nchatl_checker::Ban,
-    pub at: Vec<Reference>,
+    pub at: Vec<Selection>,
     pub span: Span,
-    /// The span of each `Site` in its expressions.
-    pub sites: Vec<Span>,
+    /// Each `Site` in its expressions.
+    pub sites: Arc<[SiteInfo]>,
 }
 
 pub(crate) struct Origin {
     pub span: Span,
     /// The members between an operator's brackets.
     pub members: Span,
+    /// The values of the binders and arguments that it reads, as in " for `i` = 3".
+    pub binders: Option<Arc<str>>,
     /// Whether it uses `<C>`, and whether with a coalition that is not empty.
     pub uses_compliance: bool,
     pub has_compliers: bool,
@@ -120,12 +153,6 @@ pub(crate) struct Query {
     pub at: Vec<Reference>,
 }
 
-/// Some states, as the text names them. Which ones they are is settled when the game is built.
-#[derive(Clone)]
-pub(crate) struct Reference {
-    pub selection: Selection,
-}
-
 impl Model {
     pub(crate) fn new(
         tree: &Tree,
@@ -137,6 +164,12 @@ impl Model {
             |kind| index.of_kind(kind).map(|(_, it)| tree.spelling(it.name).into_owned()).collect();
         let model = Model {
             actions: spellings(NameKind::Action),
+            propositions: spellings(NameKind::Proposition),
+            locals: index
+                .definitions()
+                .filter(|(_, it)| it.sort == Sort::LocalState)
+                .map(|(_, it)| tree.spelling(it.name).into_owned())
+                .collect(),
             agent_names: spellings(NameKind::Agent),
             ..Model::default()
         };
@@ -147,6 +180,10 @@ impl Model {
             diagnostics,
             sites: Vec::new(),
             scopes: Scopes::default(),
+            family: None,
+            definitions: Default::default(),
+            is_in_override: false,
+            instances: FxHashMap::default(),
             counting_in: None,
             counters: Counters::default(),
             agents_in_question: None,
@@ -159,7 +196,31 @@ impl Model {
         lowering.named_formulas();
         lowering.checks();
         lowering.unused();
+        // A function or a line with binders shows the same fault for many values.
+        let mut seen = rustc_hash::FxHashSet::default();
+        lowering.diagnostics.retain(|it| {
+            it.code == crate::Code::Syntax || seen.insert((it.span, it.code.as_str()))
+        });
         Model { formulas: Arc::new(lowering.formulas), ..lowering.model }
+    }
+
+    /// After a family's own parameters come the sets of those in each local state.
+    pub(crate) fn parameter_name<'a>(&'a self, info: &'a FamilyInfo, position: usize) -> &'a str {
+        info.parameters
+            .get(position)
+            .map_or_else(|| &self.locals[position - info.parameters.len()], |it| &it.name)
+    }
+
+    /// Whether the constant has no error.
+    fn has_value(&self, id: DefinitionId) -> bool {
+        self.constants.contains_key(&id) || self.tables.contains_key(&id)
+    }
+
+    fn has_no_states(&self) -> bool {
+        match self.is_reachable_only || self.too_large.is_some() {
+            true => self.domains.iter().all(|domain| domain.combinations() == 0.0),
+            false => self.declared.is_empty(),
+        }
     }
 
     pub(crate) fn family_at(&self, statement: usize) -> Option<FamilyId> {
@@ -190,18 +251,28 @@ impl FamilyInfo {
             .map_or_else(|| keyword(tree, &tree.statements[self.statement]), |name| name.span)
     }
 
-    /// The item, the guard and the target of each rule.
+    /// The item, the guard and the target of each of the checker's rules: one for each target.
     pub(crate) fn rules<'a>(
         &self,
         tree: &'a Tree,
     ) -> impl Iterator<Item = (Span, Option<&'a ast::Expr>, Option<&'a ast::StateRef>)> + use<'a>
     {
-        self.syntax(tree).items().iter().filter_map(|item| match &item.kind {
-            ast::ItemKind::Rule { guard, target } => {
-                Some((item.span, guard.as_ref(), target.as_ref()))
-            }
-            _ => None,
+        self.syntax(tree).items().iter().flat_map(|item| {
+            let (guard, targets) = item.rule().unwrap_or_default();
+            targets.iter().map(move |target| (item.span, guard, Some(target)))
         })
+    }
+
+    /// A state's name, given each parameter's value in words.
+    pub(crate) fn state_name(&self, value: &dyn Fn(usize) -> String) -> String {
+        let mut name = self.name.clone();
+        for (place, declared) in self.declared.iter().enumerate() {
+            name.push(if place == 0 { '[' } else { ',' });
+            declared
+                .value
+                .write(",", &mut name, &|read, out| *out += &value(parameters::position_of(read)));
+        }
+        name + if self.declared.is_empty() { "" } else { "]" }
     }
 }
 

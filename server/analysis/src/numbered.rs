@@ -2,10 +2,10 @@
 
 use std::ops::{Deref, Range};
 
-use nchatl_checker::{FamilyId, Number, StateId, StateSet, StateSpace};
+use nchatl_checker::{FamilyId, Game, Number, StateId, StateSet, StateSpace};
 
 use crate::model::FamilyInfo;
-use crate::wording::{abridged, indexed};
+use crate::wording::abridged;
 use crate::{NameKind, Spec};
 
 /// In a sentence, a list of states is cut after so many.
@@ -17,6 +17,7 @@ pub(crate) type Runs = std::sync::Arc<[Range<usize>]>;
 #[derive(Clone, Copy)]
 pub(crate) struct Numbered<'a> {
     pub text: &'a Spec,
+    pub game: Option<&'a Game>,
     pub space: &'a StateSpace,
     pub initial: &'a [Range<usize>],
 }
@@ -29,7 +30,23 @@ impl Deref for Numbered<'_> {
     }
 }
 
+impl Spec {
+    /// The name of the family's member with these parameters.
+    pub(crate) fn member_name(&self, family: FamilyId, values: &[i64]) -> String {
+        let info = &self.model.families[family.0];
+        info.state_name(&|position| info.parameters[position].value_name(values[position]))
+    }
+}
+
 impl<'a> Numbered<'a> {
+    pub(crate) fn of(text: &'a Spec, game: &'a Game, initial: &'a [Range<usize>]) -> Numbered<'a> {
+        Numbered { text, game: Some(game), space: game.space(), initial }
+    }
+
+    pub(crate) fn unbuilt(text: &'a Spec) -> Numbered<'a> {
+        Numbered { text, game: None, space: &text.model.declared, initial: &[] }
+    }
+
     pub(crate) fn family_of(&self, state: StateId) -> &'a FamilyInfo {
         &self.text.model.families[self.space.family_of(state).0]
     }
@@ -41,7 +58,7 @@ impl<'a> Numbered<'a> {
     }
 
     pub(crate) fn state_name(&self, state: StateId) -> String {
-        indexed(&self.family_of(state).name, &self.space.parameters(state))
+        self.member_name(self.space.family_of(state), &self.space.parameters(state))
     }
 
     /// "`q0`, `q1` or `q2`"
@@ -67,15 +84,26 @@ impl<'a> Numbered<'a> {
             .and_then(|it| it.split_once('['))
             .unwrap_or((written, ""));
         let id = self.named(name.trim().trim_start_matches('@'), &[NameKind::State])?;
-        let indices = indices.split(',').map(str::trim).filter(|index| !index.is_empty());
-        let indices: Option<Vec<Number>> =
-            indices.map(|index| index.parse::<i64>().ok().map(Number::from)).collect();
+        let values: Vec<_> =
+            indices.split([',', '[', ']']).map(str::trim).filter(|it| !it.is_empty()).collect();
         let family = self.model.family_at(self.index[id].statement);
-        let locate = |(family, indices): (FamilyId, Vec<Number>)| {
-            let arity = self.model.families[family.0].syntax(&self.tree).parameters.len();
-            self.space.find(family, &indices).filter(|_| indices.len() == arity)
+        let locate = |family: FamilyId| {
+            let parameters = &self.model.families[family.0].parameters;
+            let number = |(info, written): (&crate::model::ParameterInfo, &&str)| match &info.names
+            {
+                Some(names) => {
+                    names.iter().position(|name| name == written).map(|place| place as i64)
+                }
+                None => written.parse().ok(),
+            };
+            let indices: Vec<Number> = parameters
+                .iter()
+                .zip(&values)
+                .map(|it| number(it).map(Number::from))
+                .collect::<Option<_>>()?;
+            (values.len() == parameters.len()).then(|| self.space.find(family, &indices))?
         };
-        family.zip(indices).and_then(locate).ok_or_else(|| {
+        family.and_then(locate).ok_or_else(|| {
             let first = family.and_then(|family| self.space.members(family).next());
             let example =
                 first.map(|first| format!("; there is `{}`", self.state_name(StateId::new(first))));

@@ -20,6 +20,8 @@ pub(crate) enum Obstacle {
     FaultyName(String),
     FaultyStatement,
     NoFormulaHere,
+    /// It reads a binder or an argument.
+    Unbound,
     /// A named formula uses compliance, and there are several norms.
     UnchosenNorm,
     /// A hover on a name does not wait for a large game.
@@ -40,7 +42,8 @@ impl fmt::Display for Obstacle {
             Obstacle::FaultyName(name) => return write!(f, "it uses `{name}`, which has an error"),
             Obstacle::FaultyStatement => "it depends on a statement that has an error",
             Obstacle::NoFormulaHere => "there is no check or named formula here",
-            Obstacle::UnchosenNorm => {
+            Obstacle::Unbound => "its answer depends on a binder or an argument; ask about the check that gives the values",
+ Obstacle::UnchosenNorm => {
                 "its answer depends on the norm, which a check chooses with `under`"
             }
             Obstacle::TooLargeForHover => {

@@ -8,7 +8,7 @@ use nchatl_syntax::{Notation, Tree, parse};
 use crate::index::{Index, Space};
 use crate::model::Model;
 use crate::wording::closest;
-use crate::{Diagnostic, NameKind, with_stack};
+use crate::{Diagnostic, with_stack};
 
 /// An immutable snapshot of one text.
 pub struct Spec {
@@ -45,7 +45,14 @@ impl std::str::FromStr for Override {
         let names_something = |node| {
             matches!(
                 node,
-                Node::Expr(Expr { kind: ExprKind::Name(_) | ExprKind::Count { .. }, .. })
+                Node::Expr(Expr {
+                    kind: ExprKind::Name(_)
+                        | ExprKind::Count { .. }
+                        | ExprKind::Index(..)
+                        | ExprKind::IndexedCount { .. }
+                        | ExprKind::Binder(..),
+                    ..
+                })
             )
         };
         match &tree.statements[..] {
@@ -90,11 +97,14 @@ impl Spec {
     pub fn has_constant(&self, name: &str) -> Result<(), Option<String>> {
         let found =
             self.tree.symbol(name).and_then(|symbol| self.index.global(Space::Value, symbol));
-        if found.is_some_and(|id| self.index[id].kind == NameKind::Constant) {
+        if found.is_some_and(|id| self.index[id].is_plain_constant()) {
             return Ok(());
         }
-        let constants =
-            self.index.of_kind(NameKind::Constant).map(|(_, it)| self.tree.spelling(it.name));
+        let constants = self
+            .index
+            .definitions()
+            .filter(|(_, it)| it.is_plain_constant())
+            .map(|(_, it)| self.tree.spelling(it.name));
         Err(closest(name, constants).map(Into::into))
     }
 

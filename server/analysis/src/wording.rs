@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use nchatl_checker::{ActionId, Coalition, Move, Ranges, StateId, Value};
+use nchatl_checker::{ActionId, CHANCE, Coalition, Move, Ranges, StateId, Value};
 use nchatl_syntax::Span;
 
 use crate::Spec;
@@ -39,9 +39,27 @@ pub(crate) fn counted(count: impl TryInto<u64>, noun: &str) -> String {
     format!("{} {noun}{}", amount(count), if count == 1 { "" } else { "s" })
 }
 
+/// "no index", "1 index", "2 indices"
+pub(crate) fn indices(count: usize) -> String {
+    match count {
+        0 => "no index".to_owned(),
+        1 => "1 index".to_owned(),
+        _ => format!("{count} indices"),
+    }
+}
+
 /// A number as prose writes it: "1000", but "10,000".
 pub(crate) fn amount(number: impl ToString) -> String {
     in_threes(&number.to_string(), ',')
+}
+
+/// "11,534,336", or "about 10^21" where it may not be exact.
+pub(crate) fn roughly(number: f64) -> String {
+    if number < 1e15 {
+        amount(number)
+    } else {
+        format!("about 10^{:.0}", number.min(f64::MAX).log10())
+    }
 }
 
 /// A number as a spec writes it: `10_000`. In a list of agents, commas would be misread.
@@ -140,6 +158,7 @@ impl Spec {
     pub(crate) fn agents(&self, agents: &Coalition) -> String {
         match agents.size() {
             0 => "nobody".to_owned(),
+            1 if agents.contains(CHANCE) => "chance".to_owned(),
             1 => format!("agent {}", self.members(agents)),
             _ => format!("agents {}", self.members(agents)),
         }
@@ -172,6 +191,9 @@ impl Spec {
         let parts = play.0.iter().map(|(action, agents)| {
             let ending = if agents.size() == 1 { "s" } else { "" };
             match action {
+                Some(action) if agents.contains(CHANCE) => {
+                    format!("chance picks {}", self.action_name(*action))
+                }
                 Some(action) => {
                     format!("{} play{ending} `{}`", self.agents(agents), self.action_name(*action))
                 }

@@ -37,6 +37,11 @@ impl<'a> Prepared<'a> {
     pub(crate) fn plain(expr: &'a Expr) -> Prepared<'a> {
         Prepared { expr, compiled: None }
     }
+
+    /// The budget's price for its value, beyond that of the machine.
+    pub(crate) fn cost(&self) -> usize {
+        if self.compiled.is_some() { 1 } else { self.expr.cost() }
+    }
 }
 
 impl Machine {
@@ -76,6 +81,11 @@ impl Machine {
 
     pub(crate) fn prepare<'a>(&mut self, expr: &'a Expr) -> Prepared<'a> {
         Prepared { expr, compiled: self.compile(expr) }
+    }
+
+    /// The budget's price for entering a state.
+    pub(crate) fn cost(&self) -> usize {
+        self.state_code.len() / 2
     }
 
     /// Moves to the state whose parameters `write` fills in.
@@ -145,6 +155,32 @@ impl Machine {
                 Value::Number(fraction.expect("64 bits are within the limit"))
             }
         })
+    }
+}
+
+impl Expr {
+    /// Whole numbers between which its value lies, while each parameter is within its `bounds`.
+    /// Truth values are 0 and 1. `None` if none are known.
+    pub fn bounds(
+        &self,
+        bounds: &[(i64, i64)],
+        counters: usize,
+        agents: i64,
+    ) -> Option<(i64, i64)> {
+        let mut program = Program::new(bounds, counters, agents);
+        let compiled = program.translate(self)?;
+        let (low, high) = program.bounds(compiled.value);
+        Some((low.div_euclid(compiled.denominator), -(-high).div_euclid(compiled.denominator)))
+    }
+
+    /// The value of a condition, if it has one and no fault while each parameter is within its `bounds`.
+    pub(crate) fn truth_within(&self, bounds: &[(i64, i64)], agents: i64) -> Option<bool> {
+        let mut program = Program::new(bounds, 0, agents);
+        let compiled = program.translate(self)?;
+        program
+            .known(compiled.value)
+            .filter(|_| program.known(compiled.fails) == Some(0))
+            .map(|value| value != 0)
     }
 }
 

@@ -1,6 +1,6 @@
 //! A state declaration as the caller gives it.
 
-use crate::{Expr, FamilyId};
+use crate::{CHANCE, Expr, FamilyId, Value};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct ActionId(pub usize);
@@ -49,6 +49,12 @@ pub struct Rule {
 pub struct Target {
     pub family: FamilyId,
     pub indices: Vec<Expr>,
+}
+
+impl Offer {
+    pub(crate) fn is_to_chance(&self) -> bool {
+        matches!(&self.members, Some(Expr::Constant(Value::Agents(members))) if members.contains(CHANCE))
+    }
 }
 
 impl Target {

@@ -5,7 +5,7 @@ mod numeric;
 mod regroup;
 
 pub(crate) use eval::Scope;
-pub(crate) use regroup::regrouped;
+pub(crate) use regroup::with_regrouped_rules;
 
 use crate::{Coalition, Number};
 
@@ -141,6 +141,11 @@ impl Expr {
 
     pub(crate) fn reads_parameters(&self) -> bool {
         self.any(&|part| matches!(part, Expr::Parameter(_)))
+    }
+
+    /// Whether it reads a parameter past the first so many.
+    pub fn is_beyond(&self, parameters: usize) -> bool {
+        self.any(&|part| matches!(part, Expr::Parameter(position) if *position >= parameters))
     }
 
     /// Whether it has one value, or one fault, wherever it is evaluated.

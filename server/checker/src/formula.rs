@@ -85,6 +85,17 @@ impl Formulas {
         FormulaId(self.formulas.len() - 1)
     }
 
+    /// The formula, its parts, theirs, and so on, once each.
+    pub fn below(&self, formula: FormulaId) -> Vec<FormulaId> {
+        let mut found = indexmap::IndexSet::from([formula]);
+        let mut visited = 0;
+        while let Some(&next) = found.get_index(visited) {
+            found.extend(self[next].parts());
+            visited += 1;
+        }
+        found.into_iter().collect()
+    }
+
     /// Whether the compliance in force around the formula can matter to it.
     pub fn reads_compliance(&self, formula: FormulaId) -> bool {
         self.reads_compliance[formula.0]

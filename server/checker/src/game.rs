@@ -12,10 +12,13 @@ mod transitions;
 use std::ops::Range;
 use std::sync::Arc;
 
+use crate::expr::{Scope, parameter_values};
+use crate::selection::Selected;
 use crate::shape::{Layout, Shape};
 use crate::step::Position;
 use crate::{
-    ActionId, Coalition, FamilyId, FlawKind, PropositionId, Route, StateId, StateSet, StateSpace,
+    ActionId, CHANCE, Coalition, Expr, FamilyId, Fault, FlawKind, PropositionId, Route, StateId,
+    StateSet, StateSpace, Value,
 };
 use catalogue::Catalogue;
 pub use choices::Menu;
@@ -51,6 +54,7 @@ pub struct Game {
     /// For each family and rule, whether it fires in some member.
     live_rules: Vec<Vec<bool>>,
     flaws: Vec<Flaw>,
+    pub(crate) selected: Selected,
 }
 
 /// What every step asks of a shape, kept together so that a fixpoint need not fetch each shape from
@@ -92,8 +96,19 @@ impl Game {
         &self.flaws
     }
 
+    /// The numbering of its states.
+    pub fn space(&self) -> &Arc<StateSpace> {
+        &self.space
+    }
+
     pub fn can_fire(&self, family: FamilyId, rule: usize) -> bool {
         self.live_rules[family.0][rule]
+    }
+
+    /// The value of an expression that reads the state's parameters, and no count.
+    pub fn value_at(&self, expr: &Expr, state: StateId) -> Result<Value, Fault> {
+        let parameters = parameter_values(&self.space.parameters(state));
+        Scope::new(self.agents, &parameters).value(expr).map_err(|fault| *fault)
     }
 
     /// The propositions that hold at the state.
@@ -115,7 +130,10 @@ impl Game {
 
     /// The agents of a state, grouped by role and by the actions on offer to them.
     pub fn menus(&self, state: StateId) -> impl Iterator<Item = (&Coalition, &[ActionId])> {
-        self.shape(state).layout.cells.iter().map(|cell| (&cell.agents, &cell.actions[..]))
+        let cells = self.shape(state).layout.cells.iter();
+        cells
+            .filter(|cell| !cell.agents.contains(CHANCE))
+            .map(|cell| (&cell.agents, &cell.actions[..]))
     }
 
     /// The first rule of the state that is not linear in the counts.

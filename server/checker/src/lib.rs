@@ -22,7 +22,9 @@ mod comply;
 mod contest;
 mod definition;
 mod describe;
+mod domain;
 mod evaluate;
+mod explore;
 mod expr;
 mod fixpoint;
 mod formula;
@@ -49,7 +51,9 @@ pub use comply::{Bounds, Compliance, SearchProgress};
 pub use contest::{Contest, Ending, Play, Region};
 pub use definition::{ActionId, Counter, Family, Label, Offer, PropositionId, Rule, Target};
 pub use describe::{Constraint, Description, Quantity, Vocabulary};
+pub use domain::Domain;
 pub use evaluate::Context;
+pub use explore::{Unexplored, explore};
 pub use expr::{
     Arithmetic, Expr, Fault, FaultKind, Operator, Relation, SetOperation, Site, Type, Value,
 };
@@ -59,7 +63,7 @@ pub use norm::{Ban, Norm, NormFlaw, Place};
 pub use number::Number;
 pub use ranges::{Coalition, Ranges};
 pub use route::Route;
-pub use selection::Selection;
+pub use selection::{Selection, SelectionError};
 pub use shape::FlawKind;
 pub use state_set::{StateId, StateSet};
 pub use state_space::{FamilyId, MAX_STATES, Parameter, SpaceError, StateSpace};
@@ -67,6 +71,10 @@ pub use step::{Move, Round, Step, Transition};
 
 /// The most agents a game may have.
 pub const MAX_AGENTS: i64 = 1_000_000_000_000;
+
+/// The agent that stands for chance. It plays only where an [`Offer`] is made to it alone, is always
+/// among a coalition's opponents, and never complies.
+pub const CHANCE: i64 = MAX_AGENTS + 2;
 
 /// Runs `work` on a fresh stack segment unless this one has room for the deepest expression.
 fn with_stack<T>(work: impl FnOnce() -> T) -> T {

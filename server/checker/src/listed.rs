@@ -41,7 +41,10 @@ impl Arena for Game {
                 meter.spend(2 * self.add_labelled(*proposition, states))?
             }
             Formula::States(run) => states.insert_all(run.clone()),
-            Formula::Selected(selection) => states.insert_all(self.select(selection)),
+            Formula::Selected(selection) => {
+                let runs = self.selected(selection, meter).map_err(|error| error.stop())?;
+                runs.iter().for_each(|run| states.insert_all(run.clone()));
+            }
             _ => unreachable!("it has parts"),
         }
         Ok(())

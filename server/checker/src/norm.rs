@@ -93,9 +93,6 @@ impl Norm {
             flaws: Vec::new(),
         };
         let (of_family, of_state) = places(game, bans, meter)?;
-        let cost =
-            |ban: &Ban| 4 + ban.members.iter().chain(&ban.condition).map(Expr::cost).sum::<usize>();
-        let costs: Vec<_> = bans.iter().map(cost).collect();
         let mut known = FxHashMap::<(usize, Active), u32>::default();
         let mut key = (0, Active::new());
         for (family, general) in of_family {
@@ -112,6 +109,7 @@ impl Norm {
             let general: Vec<_> =
                 general.into_iter().map(|index| (index, prepare(&bans[index]))).collect();
             for state in states.map(StateId::new) {
+                meter.spend(machine.cost()).map_err(|stop| stop.at(state))?;
                 let own = of_state.get(&state).into_iter().flatten().map(|&index| {
                     (
                         index,
@@ -125,7 +123,9 @@ impl Norm {
                 key.0 = layout.id();
                 key.1.clear();
                 for &(index, [ref condition, ref members]) in general.iter().chain(&own) {
-                    meter.spend(costs[index]).map_err(|stop| stop.at(state))?;
+                    let cost =
+                        4 + condition.iter().chain(members).map(Prepared::cost).sum::<usize>();
+                    meter.spend(cost).map_err(|stop| stop.at(state))?;
                     let members = |applies: bool| {
                         applies.then(|| machine.members(members.as_ref())).transpose()
                     };

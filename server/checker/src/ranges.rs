@@ -15,6 +15,16 @@ impl Ranges {
         Ranges((low <= high).then_some((low, high)).into_iter().collect())
     }
 
+    /// The set of [`CHANCE`](crate::CHANCE) alone.
+    pub fn chance() -> Ranges {
+        Ranges::between(crate::CHANCE, crate::CHANCE)
+    }
+
+    /// The rest of so many agents, and chance.
+    pub(crate) fn opponents(&self, agents: i64) -> Ranges {
+        Ranges::between(1, agents).union(&Ranges::chance()).difference(self)
+    }
+
     pub fn ranges(&self) -> &[(i64, i64)] {
         &self.0
     }

@@ -1,31 +1,117 @@
 //! Some members of a family, named in a way that does not depend on how states are numbered.
 
 use std::ops::Range;
+use std::sync::Arc;
 
-use crate::{FamilyId, Game};
+use crate::budget::Meter;
+use crate::compiled::Machine;
+use crate::memo::Memo;
+use crate::{Budget, Expr, FamilyId, Fault, Game, StateId, Stop};
+
+/// Endless edits would otherwise leave endless selections behind.
+const MAX_REMEMBERED: usize = 512;
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct Selection {
     pub family: FamilyId,
     /// The value of each parameter; empty for the whole family.
-    pub values: Vec<Option<i64>>,
+    pub values: Vec<i64>,
+    /// Of those states, it takes the ones where this holds.
+    pub condition: Option<Expr>,
+}
+
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub enum SelectionError {
+    /// In the condition, at the state with these parameters.
+    Fault(Fault, Vec<i64>),
+    Stopped(Stop),
+}
+
+impl From<Stop> for SelectionError {
+    fn from(stop: Stop) -> SelectionError {
+        SelectionError::Stopped(stop)
+    }
+}
+
+impl SelectionError {
+    /// A fault must never pass for a truth value, so it ends the work too.
+    pub(crate) fn stop(&self) -> Stop {
+        if let SelectionError::Stopped(stop) = self { *stop } else { Stop::Overflow }
+    }
+}
+
+type Runs = Arc<[Range<usize>]>;
+
+/// The states of the selections that have a condition.
+pub(crate) struct Selected(Memo<Selection, Result<Runs, SelectionError>>);
+
+impl Default for Selected {
+    fn default() -> Selected {
+        Selected(Memo::with_capacity(MAX_REMEMBERED))
+    }
 }
 
 impl Selection {
     /// The whole family.
     pub fn of(family: FamilyId) -> Selection {
-        Selection { family, values: Vec::new() }
+        Selection { family, values: Vec::new(), condition: None }
     }
 }
 
 impl Game {
-    /// The indices of the selected states.
-    pub fn select(&self, selection: &Selection) -> Range<usize> {
-        if selection.values.is_empty() {
-            return self.space.members(selection.family);
+    /// The indices of the selected states, as runs in order.
+    pub fn select(&self, selection: &Selection, budget: &Budget) -> Result<Runs, SelectionError> {
+        self.selected(selection, &budget.meter())
+    }
+
+    pub(crate) fn selected(
+        &self,
+        selection: &Selection,
+        meter: &Meter,
+    ) -> Result<Runs, SelectionError> {
+        let Selection { family, values, condition } = selection;
+        let states = match self.space.find_whole(*family, values.iter().copied().map(Some)) {
+            _ if values.is_empty() => self.space.members(*family),
+            state => state.map_or(0..0, |state| state.index()..state.index() + 1),
+        };
+        let Some(condition) = condition else {
+            return Ok(Some(states).into_iter().filter(|run| !run.is_empty()).collect());
+        };
+        let filter = |_: &Selection| match self.filter(*family, states, condition, meter) {
+            Err(SelectionError::Stopped(stop)) => Err(stop.into()),
+            result => Ok(result),
+        };
+        self.selected.0.get_or_compute(selection.clone(), meter, filter).map_err(|why| why.stop)?
+    }
+
+    fn filter(
+        &self,
+        family: FamilyId,
+        states: Range<usize>,
+        condition: &Expr,
+        meter: &Meter,
+    ) -> Result<Runs, SelectionError> {
+        let bounds = self.space.bounds(family);
+        let mut machine = Machine::new(&bounds, 0, self.agents, self.route.compiles(states.len()));
+        let condition = machine.prepare(condition);
+        let cost = bounds.len() + machine.cost() + condition.cost();
+        let mut runs: Vec<Range<usize>> = Vec::new();
+        for state in states {
+            meter.spend(cost)?;
+            machine.enter(|parameters| {
+                self.space.write_parameters(family, StateId::new(state), parameters)
+            });
+            let faulty =
+                |fault: Box<Fault>| SelectionError::Fault(*fault, machine.parameters().to_vec());
+            if machine.allows(Some(&condition)).map_err(faulty)? {
+                match runs.last_mut().filter(|last| last.end == state) {
+                    Some(last) => last.end += 1,
+                    None => runs.push(state..state + 1),
+                }
+            }
         }
-        let state = self.space.find_whole(selection.family, selection.values.iter().copied());
-        state.map_or(0..0, |state| state.index()..state.index() + 1)
+        Ok(runs.into())
     }
 }

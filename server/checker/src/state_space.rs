@@ -1,6 +1,10 @@
 //! The numbering of states: families in order, and in each the last parameter fastest.
 
+mod sparse;
+
 use std::ops::Range;
+
+pub(crate) use sparse::Sparse;
 
 use crate::budget::Meter;
 use crate::expr::{Evaluated, Scope};
@@ -14,6 +18,7 @@ pub const MAX_STATES: usize = 10_000_000;
 pub struct FamilyId(pub usize);
 
 /// The whole-number bounds of a parameter, which may read the parameters before it.
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Parameter {
     pub low: Expr,
     pub high: Expr,
@@ -37,6 +42,8 @@ pub struct StateSpace {
 struct Members {
     states: Range<usize>,
     levels: Vec<Level>,
+    /// In place of the levels, if only some members are states: those, and their bounds.
+    sparse: Option<Box<(Sparse, Vec<(i64, i64)>)>>,
 }
 
 #[derive(Debug, PartialEq, Eq)]
@@ -130,13 +137,29 @@ impl StateSpace {
         if start + nodes > MAX_STATES {
             return Err(SpaceError::TooManyStates);
         }
-        self.families.push(Members { states: start..start + nodes, levels });
+        self.families.push(Members { states: start..start + nodes, levels, sparse: None });
         Ok(())
     }
 
     /// Appends a family without states, to stand in for a faulty one.
     pub fn add_placeholder(&mut self) {
-        self.families.push(Members { states: self.len()..self.len(), levels: Vec::new() });
+        self.families.push(Members {
+            states: self.len()..self.len(),
+            levels: Vec::new(),
+            sparse: None,
+        });
+    }
+
+    /// Appends a family of which only these members are states.
+    pub(crate) fn add_sparse(&mut self, members: &Sparse) {
+        let states = self.len()..self.len() + members.len();
+        let sparse = Some(Box::new((members.sorted(), members.bounds())));
+        self.families.push(Members { states, levels: Vec::new(), sparse });
+    }
+
+    #[inline]
+    pub(crate) fn sparse(&self, family: FamilyId) -> Option<&Sparse> {
+        self.families[family.0].sparse.as_deref().map(|(members, _)| members)
     }
 
     pub fn len(&self) -> usize {
@@ -157,8 +180,14 @@ impl StateSpace {
     }
 
     pub fn parameters(&self, state: StateId) -> Vec<i64> {
-        let family = &self.families[self.family_of(state).0];
-        path(&family.levels, state.index() - family.states.start)
+        let family = self.family_of(state);
+        let mut values = vec![0; self.arity(family)];
+        self.write_parameters(family, state, &mut values);
+        values
+    }
+
+    fn arity(&self, family: FamilyId) -> usize {
+        self.sparse(family).map_or(self.families[family.0].levels.len(), Sparse::parameters)
     }
 
     #[inline]
@@ -172,17 +201,19 @@ impl StateSpace {
         family: FamilyId,
         indices: impl Iterator<Item = Option<i64>>,
     ) -> Option<StateId> {
-        let family = &self.families[family.0];
-        let node = family
-            .levels
-            .iter()
-            .zip(indices)
-            .try_fold(0, |parent, (level, index)| level.child(parent, index?))?;
-        Some(StateId::new(family.states.start + node))
+        let Members { states, levels, .. } = &self.families[family.0];
+        let node = match self.sparse(family) {
+            Some(sparse) => sparse.place(&sparse.pack(indices)?)?,
+            None => levels
+                .iter()
+                .zip(indices)
+                .try_fold(0, |parent, (level, index)| level.child(parent, index?))?,
+        };
+        Some(StateId::new(states.start + node))
     }
 
     /// The first of `indices` that is out of range: its position, and its least and greatest value
-    /// there.
+    /// there. It is for a family that [`StateSpace::add_family`] made.
     pub fn first_out_of_range(
         &self,
         family: FamilyId,
@@ -208,10 +239,12 @@ impl StateSpace {
         state: StateId,
         parameters: &mut [i64],
     ) {
-        let family = &self.families[family.0];
-        read_path(&family.levels, state.index() - family.states.start, |position, value| {
-            parameters[position] = value
-        });
+        let Members { states, levels, .. } = &self.families[family.0];
+        let node = state.index() - states.start;
+        match self.sparse(family) {
+            Some(sparse) => sparse.write(node, parameters),
+            None => read_path(levels, node, |position, value| parameters[position] = value),
+        }
     }
 
     /// Visits the family's states in order, each with its parameters.
@@ -220,13 +253,13 @@ impl StateSpace {
         family: FamilyId,
         visit: &mut impl FnMut(StateId, &[i64]) -> Result<(), E>,
     ) -> Result<(), E> {
-        let Members { states, levels } = &self.families[family.0];
-        let mut parameters = vec![0; levels.len()];
+        let Members { states, levels, .. } = &self.families[family.0];
+        let mut parameters = vec![0; self.arity(family)];
         let mut node = 0;
         while node < states.len() {
-            read_path(levels, node, |position, value| parameters[position] = value);
+            self.write_parameters(family, StateId::new(states.start + node), &mut parameters);
             // Among siblings only the last parameter changes.
-            let end = levels.last().map_or(1, |last| last.children(last.parent(node)).1.end);
+            let end = levels.last().map_or(node + 1, |last| last.children(last.parent(node)).1.end);
             for sibling in node..end {
                 visit(StateId::new(states.start + sibling), &parameters)?;
                 if let Some(last) = parameters.last_mut() {
@@ -240,7 +273,10 @@ impl StateSpace {
 
     /// For each parameter, a least and a greatest value between which all of its values lie.
     pub fn bounds(&self, family: FamilyId) -> Vec<(i64, i64)> {
-        self.families[family.0].levels.iter().map(Level::bounds).collect()
+        let Members { levels, sparse, .. } = &self.families[family.0];
+        sparse
+            .as_ref()
+            .map_or_else(|| levels.iter().map(Level::bounds).collect(), |it| it.1.clone())
     }
 
     /// Below a node of the family's tree (0 at the root): the parameter's least value, and the
@@ -256,9 +292,8 @@ impl StateSpace {
 
     /// Whether a state's index is linear in the parameters from `position` on.
     pub(crate) fn is_regular_from(&self, family: FamilyId, position: usize) -> bool {
-        self.families[family.0].levels[position + 1..]
-            .iter()
-            .all(|level| matches!(level, Level::Uniform { .. }))
+        let mut later = self.families[family.0].levels.iter().skip(position + 1);
+        self.sparse(family).is_none() && later.all(|level| matches!(level, Level::Uniform { .. }))
     }
 }
 

@@ -1,6 +1,6 @@
 //! Walks over the tree, in the order of the text and without recursion.
 
-use super::{Expr, ExprKind, Formula, FormulaKind, ItemKind, Node, StatementKind};
+use super::{Expr, ExprKind, Formula, FormulaKind, ItemKind, Node, Pattern, StatementKind};
 use crate::Span;
 
 impl<'a> Node<'a> {
@@ -43,20 +43,15 @@ impl<'a> Node<'a> {
         match self {
             Node::Statement(statement) => statement_children(&statement.kind, out),
             Node::Parameter(parameter) => {
-                out.extend([&parameter.low, &parameter.high].map(Node::Expr))
+                let bounds = [&parameter.low, &parameter.high];
+                out.extend(parameter.binders.iter().chain(bounds).map(Node::Expr))
             }
-            Node::Item(item) => match &item.kind {
-                ItemKind::Label { condition, .. } => out.extend(condition.iter().map(Node::Expr)),
-                ItemKind::Actions { members, condition, .. } => {
-                    out.extend(members.iter().flatten().chain(condition).map(Node::Expr));
-                }
-                ItemKind::Rule { guard, target } => {
-                    out.extend(
-                        guard.iter().map(Node::Expr).chain(target.iter().map(Node::StateRef)),
-                    );
-                }
-            },
+            Node::Item(item) => {
+                out.extend(subscripts(&item.patterns));
+                item_children(&item.kind, out)
+            }
             Node::Ban(ban) => {
+                out.extend(subscripts(&ban.patterns));
                 out.extend(ban.members.iter().flatten().map(Node::Expr));
                 out.extend(
                     ban.at.iter().map(Node::StateRef).chain(ban.condition.iter().map(Node::Expr)),
@@ -66,6 +61,27 @@ impl<'a> Node<'a> {
             Node::Expr(expr) => expr_children(expr, out),
             Node::Formula(formula) => formula_children(formula, out),
         }
+    }
+}
+
+fn subscripts(patterns: &[Pattern]) -> impl Iterator<Item = Node<'_>> {
+    patterns.iter().flat_map(|pattern| &pattern.subscripts).map(Node::Expr)
+}
+
+fn item_children<'a>(item: &'a ItemKind, out: &mut Vec<Node<'a>>) {
+    match item {
+        ItemKind::Label { condition, .. } => out.extend(condition.iter().map(Node::Expr)),
+        ItemKind::Actions { members, condition, .. }
+        | ItemKind::Become { members, condition, .. } => {
+            out.extend(members.iter().flatten().chain(condition).map(Node::Expr));
+        }
+        ItemKind::Rule { guard, target } => {
+            out.extend(guard.iter().map(Node::Expr).chain(target.iter().map(Node::StateRef)));
+        }
+        ItemKind::Chance { guard, targets } => {
+            out.extend(guard.iter().map(Node::Expr).chain(targets.iter().map(Node::StateRef)));
+        }
+        ItemKind::Let(function) => out.push(Node::Expr(&function.body)),
     }
 }
 
@@ -90,25 +106,47 @@ fn statement_children<'a>(statement: &'a StatementKind, out: &mut Vec<Node<'a>>)
         StatementKind::Check(check) => {
             out.push(Node::Formula(&check.formula));
             out.extend(check.at.iter().flat_map(|at| &at.list).map(Node::StateRef));
+            out.extend(check.condition.iter().map(Node::Expr));
         }
-        StatementKind::NamedAgents(_) | StatementKind::Junk => {}
+        StatementKind::Function(function) => out.push(Node::Expr(&function.body)),
+        StatementKind::FormulaFunction(function) => out.push(Node::Formula(&function.body)),
+        StatementKind::InitialIf(states, condition) => {
+            out.extend(states.iter().map(Node::StateRef).chain([Node::Expr(condition)]))
+        }
+        StatementKind::NamedAgents(_)
+        | StatementKind::Junk
+        | StatementKind::Reachable
+        | StatementKind::Local(_) => {}
     }
 }
 
 fn expr_children<'a>(expr: &'a Expr, out: &mut Vec<Node<'a>>) {
     let mut push = |child: &'a Expr| out.push(Node::Expr(child));
     match &expr.kind {
-        ExprKind::Set(children) | ExprKind::Call { arguments: children, .. } => {
-            children.iter().for_each(push)
-        }
+        ExprKind::Set(children)
+        | ExprKind::Table(children)
+        | ExprKind::Index(_, children)
+        | ExprKind::Call { arguments: children, .. } => children.iter().for_each(push),
         ExprKind::Group(child)
         | ExprKind::Prefix(_, child)
+        | ExprKind::Binder(_, child)
         | ExprKind::Count { of: Some(child), .. } => push(child),
         ExprKind::Chain(first, rest) => {
             push(first);
             for (_, operand) in rest {
                 push(operand);
             }
+        }
+        ExprKind::IndexedCount { indices, of, .. } => {
+            indices.iter().chain(of.as_deref()).for_each(push)
+        }
+        ExprKind::Fold { binders, body, .. } => binders.iter().chain([&**body]).for_each(push),
+        ExprKind::Entry(pattern, value) => {
+            pattern.subscripts.iter().chain([&**value]).for_each(push)
+        }
+        ExprKind::Filter(binder, condition) => {
+            push(binder);
+            push(condition);
         }
         ExprKind::Range(low, _, high) => {
             push(low);
@@ -145,6 +183,13 @@ fn formula_children<'a>(formula: &'a Formula, out: &mut Vec<Node<'a>>) {
             out.extend(brackets.members.iter().map(Node::Expr));
             out.extend(path.meanwhile.iter().chain([&path.goal]).map(Node::Formula));
         }
+        FormulaKind::Member(_, values) | FormulaKind::Call(_, values) => {
+            out.extend(values.iter().map(Node::Expr))
+        }
+        FormulaKind::Quantified { binders, body, .. } => {
+            out.extend(binders.iter().map(Node::Expr).chain([Node::Formula(body)]))
+        }
+        FormulaKind::Condition(condition) => out.push(Node::Expr(condition)),
         FormulaKind::Missing | FormulaKind::Truth(_) | FormulaKind::Name(_) => {}
     }
 }

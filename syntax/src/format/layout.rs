@@ -216,10 +216,14 @@ fn is_spaced(left: Word<'_>, right: Word<'_>) -> bool {
         || (left.role == Some(Role::Negative) && right.kind != Kind::Minus)
         || left.role == Some(Role::TightRange);
     let hugs_left = closes(right)
-        || matches!(right.kind, Kind::Comma | Kind::Percent | Kind::OpenBracket)
+        || matches!(
+            (right.kind, right.role),
+            (Kind::Comma | Kind::Percent, _) | (Kind::OpenBracket, None)
+        )
         || matches!(right.role, Some(Role::TightRange | Role::NameColon));
-    let is_call =
-        matches!(left.kind, Kind::Name(_)) && left.role.is_none() && right.kind == Kind::OpenParen;
+    let is_call = matches!(left.kind, Kind::Name(_))
+        && matches!(left.role, None | Some(Role::Fold))
+        && right.kind == Kind::OpenParen;
     let is_empty_block = left.role == Some(Role::OpenBlock) && right.kind == Kind::CloseBrace;
     // The paper sets its operators close: `⟨B⟩⟨⟨A⟩⟩○p`.
     let is_paper_run = closes_coalition(left)

@@ -75,6 +75,7 @@ pub(super) fn spellings(kind: Kind, role: Option<Role>) -> Option<Spellings> {
         (Kind::Not, _) => ("!", "¬", r"\neg"),
         (Kind::And, Some(Role::SetOperator)) => ("&", "∩", r"\cap"),
         (Kind::Or, Some(Role::SetOperator)) => ("|", "∪", r"\cup"),
+        (Kind::Or, Some(Role::Alternative)) => ("|", "|", r"\mid"),
         (Kind::And, _) => ("&", "∧", r"\land"),
         (Kind::Or, _) => ("|", "∨", r"\lor"),
         (Kind::Backslash, _) => ("\\", "∖", r"\setminus"),

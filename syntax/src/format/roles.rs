@@ -22,8 +22,14 @@ pub(super) enum Role {
     SetOperator,
     /// The dots of `1..n`, as opposed to those of `60% + 1 .. 80%`.
     TightRange,
-    /// The colon after the name of a check or parameter.
+    /// The colon after the name of a check or a parameter, or after binders.
     NameColon,
+    /// The `|` between the targets of a rule.
+    Alternative,
+    /// The `[` of a table, as opposed to that of an index.
+    OpenTable,
+    /// The `forall`, `exists` or `sum` before binders.
+    Fold,
 }
 
 /// Roles by the offset at which their token starts.
@@ -65,15 +71,26 @@ impl Roles {
                 }
             }
             Node::Parameter(parameter) => {
-                self.colon(tree, parameter.span);
+                self.colon_after(
+                    tree,
+                    parameter.binders.last().map_or(parameter.name.span, |it| it.span),
+                    parameter.span,
+                );
                 let between = Span::new(parameter.low.span.end(), parameter.high.span.start());
                 for dots in tree.tokens_in(between) {
                     self.range(&parameter.low, dots.span, &parameter.high);
                 }
             }
             Node::Item(item) => {
-                if let ItemKind::Actions { members: Some(members), .. } = &item.kind {
-                    self.sets(members);
+                if let ItemKind::Actions { members, .. } | ItemKind::Become { members, .. } =
+                    &item.kind
+                {
+                    self.sets(members.iter().flatten());
+                }
+                for pair in item.rule().iter().flat_map(|(_, targets)| targets.windows(2)) {
+                    for bar in tree.tokens_in(Span::new(pair[0].span.end(), pair[1].span.start())) {
+                        self.set(bar.span, Role::Alternative);
+                    }
                 }
             }
             Node::Ban(ban) => self.sets(ban.members.iter().flatten()),
@@ -83,7 +100,12 @@ impl Roles {
                 }
                 ExprKind::Range(low, dots, high) => self.range(low, *dots, high),
                 ExprKind::Set(members) => self.sets(members),
-                ExprKind::Count { of: Some(of), .. } => self.sets([&**of]),
+                ExprKind::Count { of: Some(set), .. }
+                | ExprKind::IndexedCount { of: Some(set), .. }
+                | ExprKind::Binder(_, set) => self.sets([&**set]),
+                ExprKind::Table(_) => self.set(expr.span, Role::OpenTable),
+                ExprKind::Entry(pattern, _) => self.colon_after(tree, pattern.span, expr.span),
+                ExprKind::Fold { binders, .. } => self.fold(tree, binders, expr.span),
                 ExprKind::Call { function, arguments } if tree.source(function.span) == "size" => {
                     self.sets(arguments)
                 }
@@ -95,6 +117,7 @@ impl Roles {
                     self.set(brackets.close, Role::Compliance);
                     self.sets(&brackets.members);
                 }
+                FormulaKind::Quantified { binders, .. } => self.fold(tree, binders, formula.span),
                 FormulaKind::Enforce { brackets, path, .. } => {
                     self.set(path.operator_span, Role::Temporal);
                     self.sets(&brackets.members);
@@ -123,6 +146,15 @@ impl Roles {
         if let Some(colon) = tree.tokens_in(within).iter().find(|token| token.kind == Kind::Colon) {
             self.set(colon.span, Role::NameColon);
         }
+    }
+
+    fn colon_after(&mut self, tree: &Tree, part: Span, whole: Span) {
+        self.colon(tree, Span::new(part.end(), whole.end().max(part.end())));
+    }
+
+    fn fold(&mut self, tree: &Tree, binders: &[Expr], whole: Span) {
+        self.set(whole, Role::Fold);
+        self.colon_after(tree, binders.last().map_or(whole, |last| last.span), whole);
     }
 
     fn range(&mut self, low: &Expr, dots: Span, high: &Expr) {

@@ -3,11 +3,11 @@
 use chumsky::prelude::*;
 
 use super::recovery::{
-    Parses, Rule, bracketed, missing_operand, name, nested, required, required_name, token,
-    token_where,
+    Expected, Parses, Rule, ahead, bracketed, lacking, missing_operand, name, nested, required,
+    required_name, token, token_where,
 };
 use super::source::Source;
-use crate::ast::{Expr, ExprKind, StateRef};
+use crate::ast::{Expr, ExprKind, Name, Pattern, StateRef};
 use crate::{Kind, Span, Token};
 
 pub(super) const PARENTHESES: (Kind, Kind) = (Kind::OpenParen, Kind::CloseParen);
@@ -35,7 +35,7 @@ pub(super) fn expressions(source: Source<'_>) -> Expressions<'_> {
     levels(inner.boxed())
 }
 
-fn missing(span: Span) -> Expr {
+pub(super) fn missing(span: Span) -> Expr {
     Expr { kind: ExprKind::Missing, span }
 }
 
@@ -45,19 +45,90 @@ pub(super) fn listed<'a>(item: Rule<'a, Expr>) -> impl Parses<'a, Vec<Expr>> {
     present.separated_by(token(Kind::Comma)).allow_trailing().collect()
 }
 
+/// One or more in square brackets, with the span of the closing one.
+pub(super) fn indices<'a>(source: Source<'a>, item: Rule<'a, Expr>) -> Rule<'a, (Vec<Expr>, Span)> {
+    let more = token(Kind::Comma).ignore_then(listed(item.clone())).or_not();
+    bracketed(source, BRACKETS, item.then(more))
+        .map(|(_, (first, more), close)| {
+            ([first].into_iter().chain(more.into_iter().flatten()).collect(), close)
+        })
+        .boxed()
+}
+
+pub(super) fn arguments<'a>(source: Source<'a>, expr: Rule<'a, Expr>) -> Rule<'a, Vec<Expr>> {
+    bracketed(source, PARENTHESES, listed(expr)).map(|(_, arguments, _)| arguments).boxed()
+}
+
+/// `i in S`, or else what `other` takes.
+fn binder_or<'a>(
+    source: Source<'a>,
+    expr: Rule<'a, Expr>,
+    other: Rule<'a, Expr>,
+) -> Rule<'a, Expr> {
+    let binder = name().then_ignore(token(Kind::In)).then(expr).map(|(name, domain)| Expr {
+        span: name.span.to(domain.span),
+        kind: ExprKind::Binder(name, Box::new(domain)),
+    });
+    ahead(move |at| source.opens_binder(at)).ignore_then(binder).or(other).boxed()
+}
+
+pub(super) fn binder<'a>(source: Source<'a>, expr: Rule<'a, Expr>) -> Rule<'a, Expr> {
+    let absent = lacking(Expected::Thing("a binder, as in `i in all`")).ignore_then(expr.clone());
+    binder_or(source, expr, absent.boxed())
+}
+
+/// `NAME(binder,…: body)`
+pub(super) fn fold<'a, T: 'a>(
+    source: Source<'a>,
+    expr: Rule<'a, Expr>,
+    body: Rule<'a, T>,
+) -> Rule<'a, (Name, Vec<Expr>, T)> {
+    let inside = binder(source, expr)
+        .separated_by(token(Kind::Comma))
+        .collect()
+        .then_ignore(required(token(Kind::Colon), "`:` and what is meant for each value"))
+        .then(body);
+    ahead(move |at| source.opens_fold(at))
+        .ignore_then(name())
+        .then(bracketed(source, PARENTHESES, inside))
+        .map(|(word, (_, (binders, body), _))| (word, binders, body))
+        .boxed()
+}
+
+pub(super) fn pattern<'a>(
+    source: Source<'a>,
+    name: Rule<'a, Option<Name>>,
+    expr: Rule<'a, Expr>,
+) -> Rule<'a, Option<Pattern>> {
+    name.then(indices(source, binder_or(source, expr.clone(), expr)).or_not())
+        .map(|(name, subscripts)| {
+            let name = name?;
+            let (subscripts, close) = subscripts.unwrap_or((Vec::new(), name.span));
+            Some(Pattern { name, subscripts, span: name.span.to(close) })
+        })
+        .boxed()
+}
+
 pub(super) fn state_ref<'a>(
     source: Source<'a>,
     expr: Rule<'a, Expr>,
 ) -> Rule<'a, Option<StateRef>> {
-    let more = token(Kind::Comma).ignore_then(listed(expr.clone())).or_not();
-    let indices = expr
-        .then(more)
-        .map(|(first, more)| [first].into_iter().chain(more.into_iter().flatten()).collect());
+    let entry = ahead(move |at| source.opens_entry(at))
+        .ignore_then(pattern(source, name().map(Some).boxed(), expr.clone()))
+        .then_ignore(required(token(Kind::Colon), "`:` and a value"))
+        .then(expr.clone())
+        .map(|(pattern, value)| match pattern {
+            Some(pattern) => Expr {
+                span: pattern.span.to(value.span),
+                kind: ExprKind::Entry(pattern, Box::new(value)),
+            },
+            None => value,
+        });
     required_name(source, "a state")
-        .then(bracketed(source, BRACKETS, indices).or_not())
+        .then(indices(source, entry.or(expr).boxed()).or_not())
         .map(|(name, indices)| {
             let name = name?;
-            let (_, indices, close) = indices.unwrap_or((name.span, Vec::new(), name.span));
+            let (indices, close) = indices.unwrap_or((Vec::new(), name.span));
             Some(StateRef { name, indices, span: name.span.to(close) })
         })
         .boxed()
@@ -75,23 +146,49 @@ fn atom<'a>(source: Source<'a>, inner: Rule<'a, Expr>) -> Rule<'a, Expr> {
         Token { kind: Kind::All, .. } => ExprKind::All,
         Token { kind: Kind::EmptySet, .. } => ExprKind::Set(Vec::new()),
     };
-    let arguments = bracketed(source, PARENTHESES, listed(inner.clone()));
-    let name_or_call = name().then(arguments.or_not()).map(|(name, arguments)| match arguments {
-        Some((_, arguments, _)) => ExprKind::Call { function: name, arguments },
-        None => ExprKind::Name(name),
+    let subscripts = indices(source, inner.clone())
+        .map(|(indices, _)| indices)
+        .repeated()
+        .collect::<Vec<_>>()
+        .map(|rows| rows.into_iter().flatten().collect::<Vec<_>>())
+        .boxed();
+    let folded = fold(source, inner.clone(), inner.clone()).map(|(function, binders, body)| {
+        ExprKind::Fold { function, binders, body: Box::new(body) }
     });
+    let named =
+        name().then(arguments(source, inner.clone()).map(Ok).or(subscripts.clone().map(Err)));
+    let named = named.map(|(name, after)| match after {
+        Ok(arguments) => ExprKind::Call { function: name, arguments },
+        Err(indices) if indices.is_empty() => ExprKind::Name(name),
+        Err(indices) => ExprKind::Index(name, indices),
+    });
+    let kept = binder(source, inner.clone())
+        .then_ignore(required(token(Kind::If), "`if`"))
+        .then(inner.clone());
+    let filter = ahead(move |at| source.opens_filter(at))
+        .ignore_then(bracketed(source, BRACES, kept))
+        .map(|(_, (binder, condition), _)| ExprKind::Filter(Box::new(binder), Box::new(condition)));
+    let table = indices(source, inner.clone()).map(|(entries, _)| ExprKind::Table(entries));
     let set = bracketed(source, BRACES, listed(inner.clone()))
         .map(|(_, members, _)| ExprKind::Set(members));
     let group =
         bracketed(source, PARENTHESES, inner).map(|(_, inner, _)| ExprKind::Group(Box::new(inner)));
-    let plain = choice((name_or_call, number, word, set, group)).boxed();
+    let plain =
+        choice((number, folded.boxed(), named.boxed(), word, filter.boxed(), set, group, table))
+            .boxed();
 
     let group_counted =
         required(plain.clone().map_with(move |kind, e| spanned(kind, e.span())), "a coalition");
     let count = token(Kind::Hash)
         .ignore_then(required_name(source, "an action"))
+        .then(subscripts)
         .then(token(Kind::Of).ignore_then(group_counted).or_not())
-        .map(|(action, of)| ExprKind::Count { action, of: of.flatten().map(Box::new) });
+        .map(|((action, indices), of)| match (action, of.flatten().map(Box::new)) {
+            (Some(action), of) if !indices.is_empty() => {
+                ExprKind::IndexedCount { action, indices, of }
+            }
+            (action, of) => ExprKind::Count { action, of },
+        });
     let absent = missing_operand(source, "a value").map(|()| ExprKind::Missing);
     choice((plain, count, absent)).map_with(move |kind, e| spanned(kind, e.span())).boxed()
 }

@@ -2,10 +2,10 @@
 
 use chumsky::prelude::*;
 
-use super::expr::{Expressions, PARENTHESES, listed, state_ref};
+use super::expr::{BRACES, Expressions, PARENTHESES, arguments, fold, indices, listed, state_ref};
 use super::recovery::{
-    Expected, Parses, Rule, bracketed, here, lacking, missing_operand, name, nested, position,
-    report, token, token_where,
+    Expected, Parses, Rule, ahead, bracketed, here, lacking, missing_operand, name, nested,
+    position, report, token, token_where,
 };
 use super::source::Source;
 use crate::ast::{Brackets, Formula, FormulaKind, Path};
@@ -53,7 +53,24 @@ fn unary<'a>(
         Token { kind: Kind::True, .. } => FormulaKind::Truth(true),
         Token { kind: Kind::False, .. } => FormulaKind::Truth(false),
     };
-    let proposition = name().filter(|name| name.symbol.temporal().is_none()).map(FormulaKind::Name);
+    let expr = expressions.any.clone();
+    let quantified = ahead(move |at| matches!(source.text(at), "forall" | "exists"))
+        .ignore_then(fold(source, expr.clone(), whole.clone()))
+        .map(|(word, binders, body)| FormulaKind::Quantified {
+            word,
+            binders,
+            body: Box::new(body),
+        });
+    let after_name =
+        arguments(source, expr.clone()).map(Ok).or(indices(source, expr.clone()).map(Err));
+    let named = name().filter(|name| name.symbol.temporal().is_none()).then(after_name.or_not());
+    let named = named.map(|(name, after)| match after {
+        None => FormulaKind::Name(name),
+        Some(Ok(arguments)) => FormulaKind::Call(name, arguments),
+        Some(Err((indices, _))) => FormulaKind::Member(name, indices),
+    });
+    let condition = bracketed(source, BRACES, expr).map(|(_, it, _)| FormulaKind::Condition(it));
+    let proposition = choice((quantified.boxed(), named.boxed(), condition.boxed()));
     let at = token(Kind::AtSign)
         .ignore_then(state_ref(source, expressions.any.clone()))
         .map(|state| state.map_or(FormulaKind::Missing, FormulaKind::At));

@@ -1,5 +1,6 @@
 //! Habits from LaTeX, CTL, MCMAS, PRISM and programming, and what to write here instead.
 
+use super::first_tries;
 use super::recovery::Expected;
 use super::source::Source;
 use super::wording::{mendable, needs_coalition, quoted};
@@ -68,7 +69,7 @@ const DECLARATIONS: [(&[&str], &str); 7] = [
     (&["Evaluation"], "write `label p` inside each state where `p` holds"),
     (&["Groups", "group"], "write `coalition C = 1..3`"),
     (&["InitStates", "init", "start"], "write `initial q0`"),
-    (&["let", "var", "define", "global"], "write `const n = 10`"),
+    (&["let", "var", "define", "global"], "write `const n = 10`, or inside a state `let x = …`"),
 ];
 
 pub(super) fn foreign_comment(source: Source<'_>, comment: Span) -> SyntaxError {
@@ -108,12 +109,15 @@ pub(super) fn recognise(
     let nearby = (earliest..latest.min(source.tokens.len())).rev();
     let spelled =
         nearby.into_iter().find_map(|index| latex(source, index).or_else(|| symbol(source, index)));
+    let spelled = spelled
+        .or_else(|| first_tries::recognise(source, at).filter(|_| opens_line || !is_next_line));
     if opens_line {
         spelled.or_else(|| declaration(source, at)).or_else(|| character(source, at))
     } else {
         spelled
             .or_else(|| quantifier(source, at, expected))
             .or_else(|| arithmetic(source, at))
+            .or_else(|| first_tries::bare_condition(source, at))
             .or_else(|| character(source, at))
     }
 }
@@ -249,9 +253,9 @@ fn quantifier(source: Source<'_>, at: usize, expected: Expected) -> Option<Synta
             "single `[` is no operator; write `[[A]] X p` for what A cannot avoid".to_owned(),
             None,
         ),
-        Expected::Thing("a formula") if matches!(kind, Some(Kind::Hash | Kind::Number)) => blame(
+        Expected::Thing("a formula") if kind == Some(Kind::Hash) => blame(
             at,
-            "a formula cannot count or compare; give the states a `label`, and use that".to_owned(),
+            "a formula cannot count actions; let a rule keep the count in a parameter, and write `{k > 0}`".to_owned(),
             None,
         ),
         Expected::Path(_)

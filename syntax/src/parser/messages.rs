@@ -22,8 +22,10 @@ pub(super) fn describe(source: Source<'_>, Problem { at, expected }: Problem) ->
     if let Some(hyphen) = habits::hyphen(source, at, expected) {
         return hyphen;
     }
-    let is_certain =
-        matches!(expected, Expected::Shallower | Expected::CloseBrace(_) | Expected::Unreserved);
+    let is_certain = matches!(
+        expected,
+        Expected::Shallower | Expected::CloseBrace(_) | Expected::Unreserved | Expected::Let
+    );
     let is_absent = source.starts_line(at)
         && (source.ends_statement(at) || source.kind(at).is_some_and(ends_line));
     if !is_certain && let Some(habit) = habits::recognise(source, at, expected, is_absent) {
@@ -102,6 +104,10 @@ pub(super) fn describe(source: Source<'_>, Problem { at, expected }: Problem) ->
         Expected::CloseBrace(open) => {
             error(token(open), "this `{` is never closed: add `}` after its last line".to_owned())
         }
+        Expected::Let => {
+            let message = "`const` belongs outside the states; inside one, write `let`".to_owned();
+            SyntaxError { replacement: Some("let".to_owned()), ..error(token(at), message) }
+        }
         Expected::Shallower => {
             let message = format!(
                 "this is nested more than {MAX_NESTING} deep; name a part of it with `formula` or `const`"
@@ -151,7 +157,7 @@ fn stray(source: Source<'_>, at: usize, found: &str, previous: &str) -> String {
             format!("the `;` before {found} ends the statement too early; remove it")
         }
         Some(Kind::At | Kind::Under | Kind::For | Kind::If) => format!(
-            "{found} does not belong here; the orders are `assert … under … at …` (a `check` takes no `at`), \
+            "{found} does not belong here; the orders are `assert … under … at … if …` (a `check` takes no `at`), \
              `actions … for … if …` and `forbid … for … at … if …`"
         ),
         Some(
@@ -175,8 +181,11 @@ fn misplaced(source: Source<'_>, at: usize, found: &str) -> String {
         Some(Kind::Forbid) => {
             "`forbid` belongs inside a norm, as in `norm rules { forbid a }`".to_owned()
         }
+        _ if source.text(at) == "require" => {
+            "`require` belongs inside a norm, as in `norm rules { require a }`".to_owned()
+        }
         Some(Kind::CloseBrace) => "this `}` closes nothing".to_owned(),
-        Some(kind) if kind.starts_item() || kind == Kind::Arrow => {
+        Some(kind) if kind.starts_item() || kind == Kind::Arrow || source.text(at) == "become" => {
             format!("{found} belongs inside the braces of a state")
         }
         _ => {

@@ -49,6 +49,8 @@ pub(super) enum Expected {
     CloseBrace(usize),
     /// Less nesting than there is here.
     Shallower,
+    /// `let`, where `const` stands.
+    Let,
 }
 
 impl<'a> chumsky::error::Error<'a, &'a [Token]> for Problem {}
@@ -143,7 +145,9 @@ pub(super) fn list<'a, T: 'a>(item: impl Parses<'a, Option<T>>) -> impl Parses<'
 pub(super) fn enclosed_list<'a, T: 'a>(
     item: impl Parses<'a, Option<T>>,
 ) -> impl Parses<'a, Vec<T>> {
-    let closer = token_where(|kind| matches!(kind, Kind::CloseBrace | Kind::CloseBracket));
+    let closer = token_where(|kind| {
+        matches!(kind, Kind::CloseBrace | Kind::CloseBracket | Kind::CloseParen)
+    });
     let comma = token(Kind::Comma).then(closer.not());
     let items =
         item.separated_by(comma).collect::<Vec<_>>().then_ignore(token(Kind::Comma).or_not());
@@ -282,6 +286,16 @@ pub(super) fn is_reserved_word_as_name(source: Source<'_>, at: usize) -> bool {
 /// Succeeds without consuming anything; gives the index of the next token.
 pub(super) fn here<'a>() -> impl Parses<'a, usize> {
     custom(|input| Ok(position(input)))
+}
+
+/// Succeeds without consuming anything, if the test passes at the next token.
+pub(super) fn ahead<'a>(test: impl Fn(usize) -> bool + Clone + 'a) -> impl Parses<'a, ()> {
+    here().filter(move |&at| test(at)).ignored()
+}
+
+/// A word that is not reserved.
+pub(super) fn word<'a>(source: Source<'a>, text: &'static str) -> impl Parses<'a, Name> {
+    name().filter(move |name| source.text[name.span.range()] == *text)
 }
 
 /// Reports that an operand is missing here, and succeeds.

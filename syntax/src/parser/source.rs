@@ -102,5 +102,6 @@ impl<'a> Source<'a> {
     pub(super) fn ends_statement(self, index: usize) -> bool {
         matches!(self.kind(index), None | Some(Kind::UnclosedComment))
             || self.opens(index, Kind::starts_statement)
+            || self.opens_word_statement(index)
     }
 }

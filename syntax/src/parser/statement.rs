@@ -2,17 +2,16 @@
 
 use chumsky::prelude::*;
 
-use super::block::{norm, state};
-use super::expr::{BRACES, expressions, state_ref};
+use super::block::{definition, name_list, norm, state};
+use super::expr::{expressions, state_ref};
 use super::formula::formula;
 use super::recovery::{
-    Cursor, Expected, Parses, Problem, Rule, bracketed, enclosed_list, here,
-    is_reserved_word_as_name, keyword, list, name, position, proposition_name, report, required,
-    required_name, skip_until, token,
+    Cursor, Expected, Parses, Problem, Rule, ahead, here, is_reserved_word_as_name, keyword, list,
+    name, position, proposition_name, report, required, required_name, skip_until, token, word,
 };
 use super::source::Source;
 use crate::Kind;
-use crate::ast::{Check, Clause, Statement, StatementKind};
+use crate::ast::{Check, Clause, Function, Statement, StatementKind};
 
 pub(super) fn statements(source: Source<'_>) -> Rule<'_, Vec<Statement>> {
     let body = statement_kind(source);
@@ -70,27 +69,44 @@ fn statement_kind(source: Source<'_>) -> Rule<'_, StatementKind> {
     let formula = formula(source, &expressions);
     let expr = expressions.any.clone();
     let states = list(state_ref(source, expr.clone()));
-    let definition = move |kind, declared| {
-        keyword(source, kind).ignore_then(declared).then_ignore(required(token(Kind::Equal), "`=`"))
-    };
     let plain_name = required_name(source, "a name").boxed();
+    let condition = token(Kind::If).ignore_then(expr.clone()).or_not().boxed();
 
-    let constant = definition(Kind::Const, plain_name.clone())
-        .then(expr.clone())
-        .map(|(name, value)| StatementKind::Const { name, value });
-    let coalition = definition(Kind::Coalition, plain_name)
+    let constant = keyword(source, Kind::Const)
+        .ignore_then(definition(source, plain_name.clone(), expr.clone()))
+        .map(|function| match function {
+            Function { name, arguments, body } if arguments.is_empty() => {
+                StatementKind::Const { name, value: body }
+            }
+            function => StatementKind::Function(function),
+        });
+    let coalition = keyword(source, Kind::Coalition)
+        .ignore_then(plain_name)
+        .then_ignore(required(token(Kind::Equal), "`=`"))
         .then(list(expr.clone().map(Some)))
         .map(|(name, members)| StatementKind::Coalition { name, members });
-    let named_formula = definition(Kind::Formula, proposition_name(source))
-        .then(formula.clone())
-        .map(|(name, body)| StatementKind::Formula { name, body });
-    let named_agents =
-        bracketed(source, BRACES, enclosed_list(required_name(source, "an agent's name")))
-            .map(|(_, names, _)| StatementKind::NamedAgents(names));
+    let named_formula = keyword(source, Kind::Formula)
+        .ignore_then(definition(source, proposition_name(source), formula.clone()))
+        .map(|function| match function {
+            Function { name, arguments, body } if arguments.is_empty() => {
+                StatementKind::Formula { name, body }
+            }
+            function => StatementKind::FormulaFunction(function),
+        });
+    let named_agents = name_list(source, "an agent's name").map(StatementKind::NamedAgents);
     let agents =
         keyword(source, Kind::Agents).ignore_then(named_agents.or(expr.map(StatementKind::Agents)));
     let initial =
-        keyword(source, Kind::Initial).ignore_then(states.clone()).map(StatementKind::Initial);
+        keyword(source, Kind::Initial).ignore_then(states.clone()).then(condition.clone());
+    let initial = initial.map(|(states, condition)| match condition {
+        Some(condition) => StatementKind::InitialIf(states, condition),
+        None => StatementKind::Initial(states),
+    });
+    let reachable = word(source, "reachable").map(|_| StatementKind::Reachable);
+    let local = ahead(move |at| source.opens_word_statement(at))
+        .ignore_then(word(source, "local"))
+        .ignore_then(name_list(source, "the name of a local state"))
+        .map(StatementKind::Local);
 
     let reserved_check_name = here()
         .filter(move |&at| {
@@ -105,10 +121,11 @@ fn statement_kind(source: Source<'_>) -> Rule<'_, StatementKind> {
         keyword(source, Kind::Check).then(check_body.clone()).map(|parts| (false, parts, None));
     let assertion = keyword(source, Kind::Assert)
         .then(check_body)
-        .then(clause(source, Kind::At, states).or_not())
+        .then(clause(source, Kind::At, states).then(condition).or_not())
         .map(|(parts, at)| (true, parts, at));
     let check =
         check.or(assertion).map(|(is_assertion, (keyword, ((name, formula), under)), at)| {
+            let (at, condition) = at.unzip();
             StatementKind::Check(Check {
                 keyword,
                 is_assertion,
@@ -116,13 +133,20 @@ fn statement_kind(source: Source<'_>) -> Rule<'_, StatementKind> {
                 formula,
                 under,
                 at,
+                condition: condition.flatten(),
             })
         });
 
     let state = state(source, &expressions);
     let norm = norm(source, &expressions);
     choice((state, check.boxed(), constant.boxed(), coalition.boxed(), named_formula.boxed(), norm))
-        .or(choice((agents.boxed(), initial.boxed(), junk(source))))
+        .or(choice((
+            agents.boxed(),
+            initial.boxed(),
+            reachable.boxed(),
+            local.boxed(),
+            junk(source),
+        )))
         .boxed()
 }
 

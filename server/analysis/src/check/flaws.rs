@@ -3,12 +3,16 @@
 use nchatl_checker::{Flaw, FlawKind, Game, Stop, Unanswered};
 use nchatl_syntax::{Kind, Span};
 
+use crate::index::Space;
 use crate::model::{FamilyInfo, describe_fault, describe_missing_state};
 use crate::numbered::Numbered;
 use crate::wording::line_end;
 use crate::{Code, Diagnostic, Edit, Spec};
 
 const COUNTS_SHOWN: usize = 16;
+
+pub(super) const RAISE_BUDGET: &str =
+    "raise the budget with `--budget` or the setting `nchatl.budget`";
 
 pub(super) fn describe(spec: Numbered<'_>, game: &Game, flaw: &Flaw) -> Diagnostic {
     let tree = &spec.tree;
@@ -19,8 +23,14 @@ pub(super) fn describe(spec: Numbered<'_>, game: &Game, flaw: &Flaw) -> Diagnost
     let counts = info
         .counters
         .iter()
+        .zip(&model.definitions[family.0].counters)
         .zip(&flaw.counts)
-        .filter_map(|(counter, count)| Some(format!("{counter} = {}", (*count)?)));
+        .filter_map(|((written, counter), count)| {
+            match (model.picks.contains(&counter.action), (*count)?) {
+                (true, count) => (count > 0).then(|| written.clone()),
+                (false, count) => Some(format!("{written} = {count}")),
+            }
+        });
     let mut counts: Vec<_> = counts.take(COUNTS_SHOWN + 1).collect();
     counts.iter_mut().skip(COUNTS_SHOWN).for_each(|last| *last = "…".to_owned());
     let profile =
@@ -78,8 +88,12 @@ pub(super) fn add_loop(spec: &Spec, info: &FamilyInfo) -> Option<Edit> {
     let last = state.items().last()?.span;
     let parameters: Vec<_> =
         state.parameters.iter().map(|parameter| tree.source(parameter.name.span)).collect();
+    let may_say_stay =
+        spec.tree.symbol("stay").is_some_and(|it| spec.index.global(Space::State, it).is_none());
     let target = if parameters.is_empty() {
         info.name.clone()
+    } else if may_say_stay {
+        "stay".to_owned()
     } else {
         format!("{}[{}]", info.name, parameters.join(", "))
     };
@@ -105,7 +119,7 @@ pub(crate) fn describe_stop(
     why: Unanswered,
     span: Span,
 ) -> Diagnostic {
-    let raise = "raise the budget with `--budget` or the setting `nchatl.budget`";
+    let raise = RAISE_BUDGET;
     let Some(state) = why.state else {
         return Diagnostic::new(
             Code::Limit,

@@ -5,7 +5,8 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use nchatl_checker::{
-    Ban, Budget, Cache, Family, FamilyId, Game, Norm, Route, StateSpace, Stop, Unanswered,
+    Ban, Budget, Cache, Domain, Family, FamilyId, Game, Norm, Route, Selection, Stop, Unanswered,
+    Unexplored, explore,
 };
 
 use crate::model::Model;
@@ -23,7 +24,10 @@ pub struct Memory {
 #[derive(PartialEq)]
 struct Key {
     agents: i64,
-    space: Arc<StateSpace>,
+    /// `None` for a family with an error.
+    domains: Vec<Option<Domain>>,
+    /// The initial states, if the game is only what they reach.
+    starts: Option<Vec<Selection>>,
     definitions: Arc<Vec<Family>>,
     route: Route,
     budget: u64,
@@ -38,16 +42,22 @@ pub(super) struct Built {
 }
 
 impl Memory {
+    /// `exploring` is told how many states have been reached.
     pub(super) fn game(
         &mut self,
         model: &Model,
-        agents: i64,
         route: Route,
         budget: &Budget,
-    ) -> Result<&mut Built, Stop> {
+        exploring: &(dyn Fn(usize) + Sync),
+    ) -> Result<&mut Built, Unexplored> {
+        let domains = model.families.iter().zip(&model.domains);
+        let starts = || model.initial.iter().flatten().map(|it| it.selection.clone()).collect();
         let key = Key {
-            agents,
-            space: model.declared.clone(),
+            agents: model.agents.unwrap_or(0),
+            domains: domains
+                .map(|(info, domain)| info.is_declared.then(|| domain.clone()))
+                .collect(),
+            starts: model.is_reachable_only.then(starts),
             definitions: model.definitions.clone(),
             route,
             budget: budget.steps,
@@ -55,15 +65,20 @@ impl Memory {
         let mut built = match self.games.iter().position(|built| built.key == key) {
             Some(known) => self.games.remove(known),
             None => {
+                let space = match &key.starts {
+                    Some(starts) => Arc::new(explore(
+                        (&model.domains, &key.definitions),
+                        starts,
+                        key.agents,
+                        route,
+                        budget,
+                        exploring,
+                    )?),
+                    None => model.declared.clone(),
+                };
                 let earlier = self.games.last().map(|built| &*built.game);
-                let game = Arc::new(Game::build(
-                    key.space.clone(),
-                    &key.definitions,
-                    agents,
-                    route,
-                    earlier,
-                    budget,
-                )?);
+                let game = Game::build(space, &key.definitions, key.agents, route, earlier, budget);
+                let game = Arc::new(game.map_err(|stop| Unexplored::Stopped(stop, 0))?);
                 Built { key, is_sound: false, game, cache: Arc::default(), unreached: None }
             }
         };

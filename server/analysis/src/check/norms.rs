@@ -3,9 +3,11 @@
 
 use std::sync::Arc;
 
-use nchatl_checker::{Ban, Budget, Coalition, Game, Norm, NormFlaw, Place, StateId, Stop};
+use nchatl_checker::{
+    Ban, Budget, Coalition, Game, Norm, NormFlaw, Place, Selection, StateId, Stop,
+};
 use nchatl_syntax::Span;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::flaws;
 use super::memory::Built;
@@ -21,7 +23,7 @@ pub(super) type Norms = FxHashMap<Vec<usize>, Result<Arc<Norm>, Obstacle>>;
 pub(super) fn build(
     spec: Numbered<'_>,
     built: &Built,
-    is_game_sound: bool,
+    (is_game_sound, has_places): (bool, &[bool]),
     budget: &Budget,
     diagnostics: &mut Vec<Diagnostic>,
 ) -> Result<Norms, Stop> {
@@ -37,11 +39,14 @@ pub(super) fn build(
             Ok(norm) => norm.flaws().iter().map(|flaw| describe(spec, info, flaw)).collect(),
             Err(_) => vec![flaws::describe_stop(spec, &built.game, Stop::OverBudget.into(), name)],
         };
-        let norm = norm.ok().filter(|_| errors.is_empty() && info.is_sound);
+        let norm = norm.ok().filter(|_| errors.is_empty() && info.is_sound && has_places[index]);
         diagnostics.extend(errors);
         if let Some(norm) = norm.as_ref().filter(|_| is_game_sound) {
-            let useless = (0..info.bans.len()).filter(|&ban| !norm.has_effect(ban));
-            diagnostics.extend(useless.map(|ban| useless_ban(spec, info.bans[ban].span)));
+            let effective = (0..info.bans.len()).filter(|&ban| norm.has_effect(ban));
+            let effective: FxHashSet<_> = effective.map(|ban| info.bans[ban].span).collect();
+            let useless =
+                info.syntax(&spec.tree).bans().iter().filter(|ban| !effective.contains(&ban.span));
+            diagnostics.extend(useless.map(|ban| useless_ban(spec, ban)));
         }
         norms.insert(vec![index], norm.ok_or_else(|| Obstacle::FaultyNorm(info.name.clone())));
     }
@@ -51,11 +56,19 @@ pub(super) fn build(
 
 /// The ban, with the states that its `at` names in this game.
 fn placed(info: &BanInfo, game: &Game) -> Ban {
-    let places = info.at.iter().map(|reference| match reference.selection.values.is_empty() {
-        true => Place::Family(reference.selection.family),
-        false => Place::State(StateId::new(game.select(&reference.selection).start)),
-    });
-    Ban { at: places.collect(), ..info.ban.clone() }
+    let place = |it: &Selection| match &it.values[..] {
+        [] => Some(Place::Family(it.family)),
+        values => game
+            .space()
+            .find(it.family, &values.iter().map(|&it| it.into()).collect::<Vec<_>>())
+            .map(Place::State),
+    };
+    let at: Vec<_> = info.at.iter().filter_map(place).collect();
+    // With no place left it would apply everywhere.
+    if at.is_empty() && !info.at.is_empty() {
+        return Ban { actions: Vec::new(), members: None, at, condition: None };
+    }
+    Ban { at, ..info.ban.clone() }
 }
 
 fn add_unions(
@@ -151,8 +164,16 @@ fn no_legal_action(
         .related(declaration, "the state is declared here")
 }
 
-fn useless_ban(spec: Numbered<'_>, span: Span) -> Diagnostic {
-    let message = "this ban has no effect: wherever it applies, those it binds lack the action or are already forbidden it";
+fn useless_ban(spec: Numbered<'_>, ban: &nchatl_syntax::ast::Ban) -> Diagnostic {
+    let span = ban.span;
+    let message = match ban.is_requirement {
+        true => {
+            "this line has no effect: wherever it applies, those it binds lack the action or have no other left"
+        }
+        false => {
+            "this ban has no effect: wherever it applies, those it binds lack the action or are already forbidden it"
+        }
+    };
     Diagnostic::new(Code::UselessBan, span, message)
         .fix("Remove the ban", [Edit::remove(&spec.tree.text, span)])
 }

@@ -9,7 +9,7 @@ use crate::{Code, Diagnostic, Edit, NameKind};
 
 pub(super) fn of_game(
     spec: Numbered<'_>,
-    at: &[Runs],
+    at: &[Option<Runs>],
     built: &mut Built,
     budget: &Budget,
     diagnostics: &mut Vec<Diagnostic>,
@@ -30,12 +30,17 @@ pub(super) fn of_game(
             let warning = Diagnostic::new(Code::NoRules, info.span(tree), message);
             diagnostics.push(warning.fix("Write the loop as a rule", add_loop(&spec, info)));
         }
-        for (_, (span, ..)) in info
-            .rules(tree)
-            .enumerate()
-            .filter(|&(rule, _)| !built.game.can_fire(FamilyId(family), rule))
+        // Chance can pick any target of a rule that fires, so they all agree.
+        let rules = info.rules(tree).enumerate();
+        for (_, (span, ..)) in
+            rules.filter(|&(rule, _)| !built.game.can_fire(FamilyId(family), rule))
         {
-            let message = "this rule can never fire: no profile gets past the rules before it and meets its guard";
+            let message = match model.is_reachable_only {
+                true => "this rule never fires in a state that play reaches",
+                false => {
+                    "this rule can never fire: no profile gets past the rules before it and meets its guard"
+                }
+            };
             diagnostics.push(
                 Diagnostic::new(Code::DeadRule, span, message)
                     .fix("Remove the rule", [Edit::remove(&tree.text, span)]),
@@ -45,11 +50,17 @@ pub(super) fn of_game(
 
     // A state that an assertion starts from is meant to be a start.
     let asserted = model.checks.iter().zip(at).filter(|(check, _)| check.syntax(tree).at.is_some());
-    let mut starts: Vec<_> =
-        asserted.flat_map(|(_, at)| &at[..]).chain(spec.initial).cloned().collect();
+    let mut starts: Vec<_> = asserted
+        .flat_map(|(_, at)| at.as_deref().unwrap_or_default())
+        .chain(spec.initial)
+        .cloned()
+        .collect();
     starts.sort_unstable_by_key(|run| (run.start, run.end));
     starts.dedup();
-    for &family in built.unreached(spec, starts, budget)? {
+    // With `reachable`, no other state is reported on.
+    let unreached =
+        if model.is_reachable_only { &[] } else { built.unreached(spec, starts, budget)? };
+    for &family in unreached {
         let info = &model.families[family.0];
         let message = match spec.space.members(family).is_empty() {
             true => format!("`{}` has no states, as one of its ranges is empty", info.name),
@@ -62,6 +73,7 @@ pub(super) fn of_game(
             definition.is_used
                 && definition.statement == info.statement
                 && definition.kind != NameKind::Parameter
+                && !definition.belongs_to_state()
         });
         let removal = Edit::remove(&tree.text, span);
         diagnostics.push(if is_needed {

@@ -9,7 +9,7 @@ use nchatl_checker::Value;
 use nchatl_syntax::Kind;
 use nchatl_syntax::ast::StatementKind;
 
-use crate::index::{Definition, DefinitionId};
+use crate::index::{Definition, DefinitionId, Sort};
 use crate::{NameKind, Span, Spec};
 use place::{Place, Want};
 
@@ -71,7 +71,9 @@ pub fn completions(spec: &Spec, offset: usize) -> Completions {
         .iter()
         .flat_map(|&kind| offered.iter().filter(move |(_, it)| it.kind == kind))
         .collect();
-    names.retain(|(id, definition)| is_in_scope(spec, &place, *id, definition));
+    names.retain(|(id, definition)| is_in_scope(spec, &place, (*id, definition), offset));
+    let mut seen = rustc_hash::FxHashSet::default();
+    names.retain(|(_, it)| seen.insert((it.kind, it.name.symbol)));
     let is_partial = names.len() > MAX_ITEMS;
     names.retain(|(_, it)| !is_partial || tree.spelling(it.name).to_lowercase().contains(&typed));
     let names = names
@@ -89,8 +91,11 @@ fn name_kinds(place: &Place) -> &'static [NameKind] {
     use NameKind::*;
     match place.want {
         Want::Members => &[Coalition, Agent, Parameter, Constant],
-        Want::Value if place.in_rule => &[Action, Parameter, Constant, Coalition, Agent],
-        Want::Value => &[Parameter, Constant, Coalition, Agent],
+        Want::Value if place.in_rule => {
+            &[Action, Parameter, Constant, Coalition, Agent, Proposition]
+        }
+        Want::Value => &[Parameter, Constant, Coalition, Agent, Proposition],
+        Want::LocalState => &[Coalition],
         Want::CountedAction | Want::Action => &[Action],
         Want::Label => &[Proposition],
         Want::State => &[State],
@@ -100,19 +105,53 @@ fn name_kinds(place: &Place) -> &'static [NameKind] {
     }
 }
 
-fn is_in_scope(spec: &Spec, place: &Place, id: DefinitionId, definition: &Definition) -> bool {
+fn is_in_scope(
+    spec: &Spec,
+    place: &Place,
+    (id, definition): (DefinitionId, &Definition),
+    offset: usize,
+) -> bool {
+    let statement_of = |state| {
+        spec.index.global(crate::index::Space::State, state).map(|id| spec.index[id].statement)
+    };
+    let state = place.banned_at.and_then(statement_of).or(place.statement);
     match definition.kind {
+        _ if place.want == Want::LocalState => definition.sort == Sort::LocalState,
+        // What is half typed may end before the cursor.
+        _ if definition.scope.is_some() => definition.scope.is_some_and(|scope| {
+            let gap = spec.tree.text.get(scope.end()..offset).unwrap_or_default();
+            scope.start() <= offset && (scope.end() >= offset || gap.trim().is_empty())
+        }),
         // A range sees only the parameters before its own.
         NameKind::Parameter if place.clause == Some(Kind::State) => {
-            place.statement == Some(definition.statement) && definition.ordinal < place.parameters_before
+            place.statement == Some(definition.statement)
+                && definition.ordinal < place.parameters_before
         }
-        NameKind::Constant if place.want == Want::Members && matches!(spec.model.constants.get(&id), Some(Value::Truth(_))) => false,
-        NameKind::Parameter => place.statement == Some(definition.statement) || place.banned_at.is_some_and(|symbol| {
-            matches!(&spec.tree.statements[definition.statement].kind, StatementKind::State(it) if it.name.is_some_and(|it| it.symbol == symbol))
-        }),
-        NameKind::Action if place.want != Want::Action => place.statement.is_some_and(|state| spec.index.offers(state, id)),
+        NameKind::Constant
+            if place.want == Want::Members
+                && matches!(spec.model.constants.get(&id), Some(Value::Truth(_))) =>
+        {
+            false
+        }
+        _ if place.want == Want::Members && definition.sort == Sort::NamedValue => false,
+        _ if definition.belongs_to_state() => {
+            let is_of_target = definition.kind == NameKind::Parameter
+                && place.entries_of.and_then(statement_of) == Some(definition.statement);
+            is_of_target || place.in_braces() || state == Some(definition.statement)
+        }
+        NameKind::Proposition if place.want == Want::Value => {
+            place.in_braces()
+                || (place.clause != Some(Kind::State)
+                    && state.is_some_and(|state| spec.index.offers(state, id)))
+        }
+        _ if matches!(definition.sort, Sort::NamedValue | Sort::LocalState) => true,
+        NameKind::Action if place.want != Want::Action => {
+            place.statement.is_some_and(|state| spec.index.offers(state, id))
+        }
         // A declaration is no use to itself.
-        NameKind::Constant | NameKind::Coalition | NameKind::Formula => place.statement != Some(definition.statement),
+        NameKind::Constant | NameKind::Coalition | NameKind::Formula => {
+            place.statement != Some(definition.statement)
+        }
         _ => true,
     }
 }
@@ -138,6 +177,12 @@ fn name(spec: &Spec, place: &Place, id: DefinitionId, definition: &Definition) -
                 .map(|(stop, it)| format!("${{{stop}:{}}}", tree.spelling(it.name)));
             Some(format!("{name}[{}]", indices.collect::<Vec<_>>().join(", ")))
         }
+        _ if definition.arity > 0 && matches!(definition.sort, Sort::Function | Sort::Let) => {
+            Some(format!("{name}($0)"))
+        }
+        _ if definition.arity > 0 && definition.kind != NameKind::Action => {
+            Some(format!("{name}[$0]"))
+        }
         _ => None,
     };
     let detail = match spec.model.constants.get(&id) {
@@ -149,10 +194,13 @@ fn name(spec: &Spec, place: &Place, id: DefinitionId, definition: &Definition) -
                 spec.value(value)
             )
         }
-        None => definition.kind.noun().to_owned(),
+        None => definition.noun().to_owned(),
     };
-    let is_statement =
-        !matches!(definition.kind, NameKind::Proposition | NameKind::Action | NameKind::Parameter);
+    let is_statement = matches!(definition.sort, Sort::Plain | Sort::Function)
+        && !matches!(
+            definition.kind,
+            NameKind::Proposition | NameKind::Action | NameKind::Parameter
+        );
     let documentation =
         if is_statement { tree.documentation(statement.span.start()) } else { String::new() };
     let filter = (!mark.is_empty()).then(|| name.to_string());

@@ -1,8 +1,9 @@
 //! Semantic colouring: names by what they name, and compliance apart from ability.
 
-use nchatl_syntax::Kind;
-use nchatl_syntax::ast::{FormulaKind, Node};
+use nchatl_syntax::ast::{ExprKind, FormulaKind, Node};
+use nchatl_syntax::{Kind, Token};
 
+use super::hover::{fold, word};
 use crate::{NameKind, Span, Spec};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -32,6 +33,9 @@ pub fn highlights(spec: &Spec) -> Vec<(Span, Highlight)> {
     all.extend(tree.tokens.iter().filter_map(|token| {
         match token.kind {
             Kind::Number | Kind::Percent => Some((token.span, Highlight::Number)),
+            Kind::Name(_) => {
+                is_keyword_here(spec, *token).then_some((token.span, Highlight::Keyword))
+            }
             kind => kind
                 .word()
                 .filter(|&word| word == tree.source(token.span))
@@ -57,6 +61,20 @@ pub fn highlights(spec: &Spec) -> Vec<(Span, Highlight)> {
     all.retain(|(span, _)| !span.range().is_empty());
     all.sort_by_key(|&(span, _)| span);
     all
+}
+
+/// Whether it is one of the words that are not reserved, and names nothing here.
+fn is_keyword_here(spec: &Spec, token: Token) -> bool {
+    let text = spec.tree.source(token.span);
+    let opens_fold = |node: &Node<'_>| match node {
+        Node::Expr(expr) => matches!(expr.kind, ExprKind::Fold { .. }),
+        Node::Formula(formula) => matches!(formula.kind, FormulaKind::Quantified { .. }),
+        _ => false,
+    };
+    let is_fold = || {
+        fold(text).is_some() && spec.tree.path_to(token.span.start()).last().is_some_and(opens_fold)
+    };
+    spec.index.within(token.span).is_empty() && (word(text).is_some() || is_fold())
 }
 
 #[cfg(test)]

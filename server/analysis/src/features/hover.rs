@@ -1,6 +1,7 @@
 //! What a name or an operator means right here, in Markdown.
 
 mod coalitions;
+mod expansions;
 mod glossary;
 mod names;
 mod place;
@@ -12,7 +13,7 @@ use nchatl_checker::Budget;
 use nchatl_syntax::ast::{ExprKind, Formula, FormulaKind, Node};
 use nchatl_syntax::{Kind, Token};
 
-pub(super) use glossary::{FUNCTIONS, meaning};
+pub(super) use glossary::{FOLDS, FUNCTIONS, fold, meaning, word};
 
 use crate::check::QUICK_STEPS;
 use crate::index::Occurrence;
@@ -77,7 +78,11 @@ fn path_to(spec: &Spec, token: Token) -> Vec<Node<'_>> {
 }
 
 fn is_small(spec: &Spec) -> bool {
-    spec.model.declared.len() <= SMALL_GAME
+    let declared: f64 = spec.model.domains.iter().map(|domain| domain.combinations()).sum();
+    match spec.model.is_reachable_only || spec.model.too_large.is_some() {
+        true => declared <= SMALL_GAME as f64,
+        false => spec.model.declared.len() <= SMALL_GAME,
+    }
 }
 
 /// Says what it can with as much of the analysis as is there.
@@ -126,16 +131,15 @@ impl Hovered<'_> {
             meaning(kind, in_formula)
                 .map(|meaning| format!("`{}`: {meaning}", self.spec.tree.source(span)))
         };
+        let text = self.spec.tree.source(span);
         match self.path.last()? {
             Node::Formula(formula) => self.formula_operator(
                 formula,
-                explained(kind.temporal().map_or(kind, Kind::Temporal), true),
+                explained(kind.temporal().map_or(kind, Kind::Temporal), true)
+                    .or(fold(text).map(str::to_owned)),
             ),
             Node::Expr(expr) => {
-                let value =
-                    self.spec.model.values.get(&expr.span).map(|value| self.spec.value(value));
-                let comes_to = value
-                    .map(|value| format!("`{}` comes to {value}.", self.spec.excerpt(expr.span)));
+                let comes_to = expansions::comes_to(self, expr.span);
                 let (span, general) = match &expr.kind {
                     ExprKind::Number { percent: true, .. } => (
                         expr.span,
@@ -148,6 +152,8 @@ impl Hovered<'_> {
                         span,
                         glossary::function(self.spec.tree.source(function.span)).map(str::to_owned),
                     ),
+                    ExprKind::Fold { function, .. } if function.span == span => (span, fold(text).map(str::to_owned)),
+                    ExprKind::Binder(..) => (span, Some("A binder: its name takes each value of a range, or each agent of a set.".to_owned())),
                     _ => (span, explained(kind, false)),
                 };
                 Some((span, general.into_iter().chain(comes_to).collect::<Vec<_>>()))
@@ -155,7 +161,19 @@ impl Hovered<'_> {
             }
             // The `=` of a declaration and the dots of a parameter compare and build nothing.
             _ if matches!(kind, Kind::Equal | Kind::DotDot) => None,
-            _ => Some((span, vec![explained(kind, false)?])),
+            Node::Item(_) if kind == Kind::Or => Some((
+                span,
+                vec![format!(
+                    "`{text}`: chance picks one of these targets, after everyone has moved. It works against every coalition."
+                )],
+            )),
+            _ => Some((
+                span,
+                vec![
+                    explained(kind, false)
+                        .or_else(|| Some(format!("`{text}`: {}", word(text)?)))?,
+                ],
+            )),
         }
     }
 

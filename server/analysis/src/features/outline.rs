@@ -19,11 +19,9 @@ pub fn outline(spec: &Spec) -> Vec<Symbol> {
     let mut symbols = Vec::new();
     for statement in &spec.tree.statements {
         let mut seen = FxHashSet::default();
-        let declared = spec
-            .index
-            .within(statement.span)
-            .iter()
-            .filter(|it| it.declares && seen.insert(it.definition));
+        let declared = spec.index.within(statement.span).iter().filter(|it| {
+            it.declares && spec.index[it.definition].scope.is_none() && seen.insert(it.definition)
+        });
         let mut declared = declared.map(|it| {
             let definition = &spec.index[it.definition];
             let value = spec.model.constants.get(&it.definition);
@@ -39,7 +37,7 @@ pub fn outline(spec: &Spec) -> Vec<Symbol> {
             }
         });
         let head = match &statement.kind {
-            StatementKind::NamedAgents(_) => {
+            StatementKind::NamedAgents(_) | StatementKind::Local(_) => {
                 symbols.extend(declared);
                 continue;
             }

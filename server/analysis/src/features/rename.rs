@@ -1,8 +1,10 @@
 //! Renames within one name space, unless that would change what a name means.
 
-use nchatl_syntax::Kind;
+use nchatl_syntax::ast::Node;
+use nchatl_syntax::{Kind, Token};
 
-use crate::index::Definition;
+use super::hover::FUNCTIONS;
+use crate::index::{Definition, DefinitionId, Occurrence, Space};
 use crate::{Edit, NameKind, Span, Spec};
 
 /// The name at `offset`, if there is one to rename.
@@ -23,15 +25,65 @@ pub fn rename(spec: &Spec, offset: usize, new_name: &str) -> Result<Vec<Edit>, S
     {
         return Err(format!("`{new_name}` is an operator in formulas"));
     }
-    let is_parameter = |it: &Definition| it.kind == NameKind::Parameter;
-    let clashes = |other: &Definition| {
-        let are_apart =
-            is_parameter(other) && is_parameter(renamed) && other.statement != renamed.statement;
-        other.name.symbol == symbol && other.kind.space() == renamed.kind.space() && !are_apart
+    let index = &spec.index;
+    let renamed_all: Vec<_> = index
+        .definitions()
+        .filter(|&(other, _)| index.are_one(other, id))
+        .map(|(_, it)| it)
+        .collect();
+    // In braces, a name means whatever has it in any state.
+    let is_in_braces = |of: DefinitionId| {
+        let is_formula = |it: &Occurrence| {
+            spec.tree.path_to(it.span.start()).iter().any(|node| matches!(node, Node::Formula(_)))
+        };
+        index.occurrences_of(of).any(is_formula)
     };
-    match spec.index.definitions().find(|&(other, definition)| other != id && clashes(definition)) {
+    // A label that is read as a value gives way to any value of its name.
+    let is_read = |of: DefinitionId| {
+        let is_value = |it: &Occurrence| {
+            matches!(spec.tree.path_to(it.span.start()).last(), Some(Node::Expr(_)))
+        };
+        index[of].kind == NameKind::Proposition && index.occurrences_of(of).any(is_value)
+    };
+    let clashes = |other_id: DefinitionId, other: &Definition| {
+        let spaces = [other, renamed].map(|it| it.kind.space());
+        let are_apart = |renamed: &Definition| match (other.scope, renamed.scope) {
+            (Some(first), Some(second)) => !first.overlaps(second),
+            (Some(scope), None) => {
+                !index.within(scope).iter().any(|it| index.are_one(it.definition, id))
+            }
+            (None, Some(scope)) => !index.within(scope).iter().any(|it| it.definition == other_id),
+            (None, None) => {
+                other.belongs_to_state()
+                    && renamed.belongs_to_state()
+                    && other.statement != renamed.statement
+                    && !is_in_braces(id)
+                    && !is_in_braces(other_id)
+            }
+        };
+        let may_meet = spaces[0] == spaces[1]
+            || (spaces.contains(&Space::Value) && (is_read(id) || is_read(other_id)));
+        may_meet && !renamed_all.iter().all(|it| are_apart(it))
+    };
+    let is_builtin = FUNCTIONS.iter().any(|(name, _)| *name == new_name)
+        && renamed.kind == NameKind::Constant
+        && renamed.arity > 0;
+    let says_stay = |token: &Token| {
+        spec.tree.source(token.span) == "stay" && index.within(token.span).is_empty()
+    };
+    if is_builtin
+        || (renamed.kind == NameKind::State
+            && new_name == "stay"
+            && spec.tree.tokens.iter().any(says_stay))
+    {
+        return Err(format!("`{new_name}` would hide the language's own `{new_name}`"));
+    }
+    let mut namesakes = index
+        .definitions()
+        .filter(|&(other, it)| !index.are_one(other, id) && it.name.symbol == symbol);
+    match namesakes.find(|&(other, definition)| clashes(other, definition)) {
         Some((_, other)) => {
-            Err(format!("`{new_name}` is already the name of {}", other.kind.described()))
+            Err(format!("`{new_name}` is already the name of {}", other.described()))
         }
         None => {
             Ok(spec.index.occurrences_of(id).map(|it| Edit::replace(it.span, new_name)).collect())

@@ -1,7 +1,7 @@
 //! Reports names that nothing declares, with what was probably meant.
 
 use nchatl_syntax::ast::{Expr, ExprKind, Node, StatementKind};
-use nchatl_syntax::{Kind, Span, Symbol, Tree};
+use nchatl_syntax::{Kind, NO_KNOWLEDGE, Span, Symbol, Tree};
 use rustc_hash::FxHashSet;
 
 use super::resolve::Unknown;
@@ -22,7 +22,8 @@ pub(super) fn report(
     let doubtful = doubtful(tree, unknown);
     let is_broken = |statement: usize| tree.statements[statement].broken;
     let certain = unknown.iter().filter(|it| {
-        let depends_on_broken_state = it.space == Space::Action && it.state.is_some_and(is_broken);
+        let depends_on_broken_state =
+            (it.space == Space::Action || it.is_entry) && it.state.is_some_and(is_broken);
         !(is_broken(it.statement) || depends_on_broken_state || doubtful.contains(&it.name.symbol))
     });
     let advised = MAX_DIAGNOSTICS.min(1 + MAX_COMPARISONS / (1 + index.definitions.len()));
@@ -42,7 +43,12 @@ fn doubtful(tree: &Tree, unknown: &[Unknown]) -> FxHashSet<Symbol> {
     let may_declare = |statement: usize| {
         let statement = &tree.statements[statement];
         statement.broken
-            && !matches!(statement.kind, StatementKind::Check(_) | StatementKind::Formula { .. })
+            && !matches!(
+                statement.kind,
+                StatementKind::Check(_)
+                    | StatementKind::Formula { .. }
+                    | StatementKind::FormulaFunction(_)
+            )
     };
     let skipped = tree
         .skipped
@@ -66,6 +72,14 @@ fn state_name(tree: &Tree, statement: usize) -> Option<Span> {
 fn what_is_missing(tree: &Tree, unknown: &Unknown) -> String {
     let name = tree.spelling(unknown.name);
     match (unknown.space, unknown.state.and_then(|state| state_name(tree, state))) {
+        (_, Some(state)) if unknown.is_entry => {
+            format!("the state `{}` has no parameter `{name}`", tree.source(state))
+        }
+        (Space::Proposition, _)
+            if name == "K" && tree.text[unknown.name.span.end()..].starts_with('(') =>
+        {
+            NO_KNOWLEDGE.to_owned()
+        }
         (Space::Action, Some(state)) => {
             format!("the state `{}` declares no action `{name}`", tree.source(state))
         }
@@ -81,7 +95,14 @@ fn advise(tree: &Tree, index: &Index, unknown: &Unknown, mut diagnostic: Diagnos
     let name = tree.spelling(unknown.name);
     let span = unknown.name.span;
     let is_in_scope = |&(id, it): &(DefinitionId, &Definition)| match it.kind {
-        NameKind::Parameter => unknown.space == Space::Value && unknown.state == Some(it.statement),
+        _ if it.belongs_to_state() => {
+            unknown.space == Space::Value && unknown.state == Some(it.statement)
+        }
+        _ if unknown.is_entry => false,
+        NameKind::Parameter => {
+            unknown.space == Space::Value
+                && it.scope.is_some_and(|scope| scope.contains(span.start()))
+        }
         NameKind::Action => {
             unknown.space == Space::Action
                 && unknown.state.is_none_or(|state| index.offers(state, id))
@@ -100,15 +121,37 @@ fn advise(tree: &Tree, index: &Index, unknown: &Unknown, mut diagnostic: Diagnos
     let in_state = unknown.state == Some(unknown.statement);
     let before = tree.text[..span.start()].trim_end_matches(' ');
 
+    let unprimed = name.trim_end_matches(['\'', '′']);
+    let is_parameter = tree
+        .symbol(unprimed)
+        .and_then(|symbol| index.parameter(unknown.statement, symbol))
+        .is_some();
+    let next = tree
+        .tokens_in(Span::new(span.end(), tree.statements[unknown.statement].span.end()))
+        .first();
+    let assignment = next.filter(|next| is_parameter && next.kind == Kind::Equal);
     let (advice, replacement) = match (unknown.space, namesake.map(|it| it.kind)) {
+        _ if diagnostic.message == NO_KNOWLEDGE => return diagnostic,
+        (Space::Value, None) if assignment.is_some() => {
+            let entry = format!("{unprimed}:");
+            let edit = Edit::replace(assignment.map_or(span, |equals| span.to(equals.span)), &entry);
+            diagnostic = diagnostic.fix(format!("Write `{entry}`"), [edit]);
+            (format!("for the next value of `{unprimed}`, write `{entry} …`"), None)
+        }
+        (Space::Proposition, Some(NameKind::Parameter | NameKind::Constant)) if namesake.is_some_and(Definition::belongs_to_state) => {
+            (format!("in a formula, a condition on the state stands in braces, as in `{{{name}}}` or `{{{name} > 0}}`"), None)
+        }
+        (Space::Value, _) if namesake.is_some_and(|it| it.scope.is_some()) => {
+            ("a binder or an argument is known only in the brackets or the line that has it".to_owned(), None)
+        }
         (Space::Proposition, Some(NameKind::State)) => {
             (format!("for the state, write `@{name}`"), Some(format!("@{name}")))
         }
         (Space::Value, Some(NameKind::Action)) if in_state => {
             (format!("for how many play the action, write `#{name}`"), Some(format!("#{name}")))
         }
-        (Space::Value, Some(NameKind::Parameter)) => (
-            "a parameter is known after it in its own state, and in a ban whose `at` names only that family".to_owned(),
+        (Space::Value, _) if !unknown.is_entry && namesake.is_some_and(Definition::belongs_to_state) => (
+            "a state's own name is known in that state, in braces in a formula, and after an `at` or `initial` whose states all have it".to_owned(),
             None,
         ),
         _ if before.ends_with("--") => {
@@ -153,8 +196,9 @@ fn declare_state(tree: &Tree, names: &Index, unknown: &Unknown) -> Edit {
         else {
             return None;
         };
-        let ordinal = names[names.parameter(unknown.statement, name.symbol)?].ordinal;
-        Some(tree.source(state.parameters[ordinal].span).to_owned())
+        let parameter = &names[names.parameter(unknown.statement, name.symbol)?];
+        (parameter.kind == NameKind::Parameter)
+            .then(|| tree.source(state.parameters[parameter.ordinal].span).to_owned())
     };
     let parameters = (1..).zip(indices.unwrap_or_default()).map(|(place, index)| {
         own_parameter(index).unwrap_or_else(|| match tree.source(index.span).parse::<u32>() {

@@ -5,6 +5,7 @@ use nchatl_syntax::Span;
 use nchatl_syntax::ast::{Check, StatementKind};
 
 use super::{CheckInfo, Lowering, Query};
+use crate::index::Sort;
 use crate::obstacle::Obstacle;
 use crate::wording::abridged;
 use crate::{Code, Diagnostic, Edit, NameKind};
@@ -24,22 +25,24 @@ impl Lowering<'_> {
         });
         let may_hide_norm = self.may_hide_norm();
 
-        let mut querys = Vec::new();
+        let mut queries = Vec::new();
         for (position, statement) in self.statements() {
             let StatementKind::Check(check) = &statement.kind else { continue };
             let formula = self.statement_formula(&check.formula, statement.broken);
             let at = match &check.at {
-                Some(at) if !statement.broken => self.all_states(&at.list),
+                Some(at) if !statement.broken => {
+                    self.all_states(&at.list, check.condition.as_ref())
+                }
                 _ => Some(Vec::new()),
             };
             let norms = formula
                 .and_then(|formula| self.norms_in_force(check, formula, &distinct, may_hide_norm));
-            querys
+            queries
                 .push((position, (|| Some(Query { formula: formula?, norms: norms?, at: at? }))()));
         }
 
         let is_faulty = self.faulty_statements();
-        for (statement, query) in querys {
+        for (statement, query) in queries {
             let faulty_norm = query
                 .iter()
                 .flat_map(|it| &it.norms)
@@ -118,9 +121,9 @@ impl Lowering<'_> {
     fn dependency_at_fault(&self, check: Span) -> Obstacle {
         let is_faulty = |id| match self.index[id].kind {
             _ if self.index[id].is_ambiguous => true,
-            NameKind::Constant | NameKind::Coalition | NameKind::Agent => {
-                !self.model.constants.contains_key(&id)
-            }
+            _ if self.index[id].sort == Sort::Function => !self.definitions.usable.contains(&id),
+            _ if self.index[id].sort != Sort::Plain => false,
+            NameKind::Constant | NameKind::Coalition | NameKind::Agent => !self.model.has_value(id),
             NameKind::Formula => !self.named.contains_key(&id),
             _ => false,
         };

@@ -1,107 +1,127 @@
-//! From typed terms to the checker's expressions: scopes give names their meaning, constants are
-//! folded, and counts are numbered.
+//! From typed terms to the checker's expressions: binders, functions and `let`s are written out,
+//! constants are folded, and counts are numbered.
 
-use indexmap::IndexMap;
-use nchatl_checker::{ActionId, Counter, Expr, FamilyId, Site, Type, Value};
-use nchatl_syntax::{Span, ast};
+mod binders;
+mod counts;
+mod operations;
+mod scopes;
+mod tables;
 
-use super::terms::{Term, TermKind};
+use nchatl_checker::{Expr, Operator, Value};
+use nchatl_syntax::ast;
+
+pub(super) use counts::Counters;
+pub(super) use scopes::Scopes;
+
+use super::expanded::{Expanded, truth};
+use super::terms::{Term, TermKind, Ty};
 use super::{Lowering, describe_fault};
-use crate::index::DefinitionId;
-
-/// The names that are in scope, with what each stands for. The innermost is last.
-#[derive(Default)]
-pub(super) struct Scopes(Vec<(DefinitionId, Expr)>);
-
-impl Scopes {
-    fn meaning(&self, name: DefinitionId) -> Option<&Expr> {
-        self.0.iter().rfind(|(bound, _)| *bound == name).map(|(_, meaning)| meaning)
-    }
-}
-
-/// The counts of one state. Two are the same counter if they count the same, however they are
-/// written.
-#[derive(Default)]
-pub(super) struct Counters(IndexMap<Counter, (String, Counter)>);
-
-impl Counters {
-    /// Each counter as it is first written, and its meaning.
-    pub(super) fn finish(self) -> (Vec<String>, Vec<Counter>) {
-        self.0.into_values().unzip()
-    }
-}
-
-fn without_sites(expr: &Expr) -> Expr {
-    let Expr::Apply { operator, operands, .. } = expr else { return expr.clone() };
-    Expr::Apply {
-        operator: operator.clone(),
-        operands: operands.iter().map(without_sites).collect(),
-        site: Site(0),
-    }
-}
 
 impl Lowering<'_> {
-    /// Runs `work` with the parameters of the family in scope.
-    pub(super) fn in_family<T>(
-        &mut self,
-        family: Option<FamilyId>,
-        work: impl FnOnce(&mut Self) -> T,
-    ) -> T {
-        let parameters = family
-            .map_or(&[][..], |family| &self.model.families[family.0].syntax(self.tree).parameters);
-        let outer = self.scopes.0.len();
-        for (position, parameter) in parameters.iter().enumerate() {
-            self.scopes.0.extend(
-                self.index.meaning(parameter.name).map(|id| (id, Expr::Parameter(position))),
-            );
-        }
-        let result = work(self);
-        self.scopes.0.truncate(outer);
-        result
+    /// For a term that is no table.
+    pub(super) fn expand(&mut self, term: &Term) -> Option<Expr> {
+        self.expanded(term).map(Expanded::into_one)
     }
 
-    pub(super) fn expand(&mut self, term: &Term) -> Option<Expr> {
-        let expr = match &term.kind {
-            TermKind::Constant(value) => Expr::Constant(value.clone()),
-            TermKind::Local(name) => self.scopes.meaning(*name)?.clone(),
-            TermKind::Group(inner) => self.expand(inner)?,
-            TermKind::Count { action, of } => {
-                let of = of.as_ref().map_or(Some(None), |of| self.expand(of).map(Some))?;
-                self.counter(
-                    Counter { action: ActionId(self.index[*action].ordinal), of },
-                    term.span,
-                )
+    pub(super) fn expand_all(&mut self, terms: &[Term]) -> Option<Vec<Expr>> {
+        terms.iter().map(|term| self.expand(term)).collect()
+    }
+
+    pub(super) fn expanded(&mut self, term: &Term) -> Option<Expanded> {
+        let span = term.span;
+        if self.scopes.is_expanding() {
+            self.spend(1, span)?;
+        }
+        let expanded = match &term.kind {
+            TermKind::Constant(value) => Expanded::One(Expr::Constant(value.clone())),
+            TermKind::Known(known) => known.clone(),
+            TermKind::Bound(name) => self.bound(*name, span)?,
+            TermKind::Group(inner) => self.expanded(inner)?,
+            TermKind::Count { action, indices, of } => {
+                Expanded::One(self.count_of(*action, indices, of.as_deref(), span)?)
             }
+            TermKind::Apply(Operator::Choice, operands) => self.chosen(operands, span)?,
             TermKind::Apply(operator, operands) => {
-                let operands =
-                    operands.iter().map(|operand| self.expand(operand)).collect::<Option<_>>()?;
-                Expr::apply(
-                    operator.clone(),
-                    operands,
-                    self.site(term.span),
-                    self.model.agents.unwrap_or(0),
-                )
+                let decisive = matches!(operator, Operator::And | Operator::Or)
+                    .then(|| truth(*operator == Operator::Or));
+                let mut expanded = Vec::with_capacity(operands.len());
+                for operand in operands {
+                    // For some values of a binder, the rest may make no sense.
+                    if !(self.scopes.is_expanding()
+                        && decisive.is_some()
+                        && expanded.last() == decisive.as_ref())
+                    {
+                        expanded.push(self.expand(operand)?);
+                    }
+                }
+                Expanded::One(self.apply(operator.clone(), expanded, span))
+            }
+            TermKind::Table(entries) => {
+                let entries =
+                    (1..).zip(entries).map(|(index, entry)| Some((index, self.expanded(entry)?)));
+                Expanded::Table(entries.collect::<Option<_>>()?)
+            }
+            TermKind::Index(table, indices) => {
+                let indices = self.expand_all(indices)?;
+                let entries = self.expanded(table)?;
+                self.entry(&entries, &indices, &term.ty, [table.span, span])?
+            }
+            TermKind::Rename(inner) => self
+                .expanded(inner)?
+                .try_map(&mut |it| self.renamed(it, &inner.ty, &term.ty, span))?,
+            TermKind::Fold(fold, binders, body) => {
+                Expanded::One(self.folded(*fold, binders, body, span)?)
+            }
+            TermKind::Call(arguments, body) => {
+                let values = arguments
+                    .iter()
+                    .map(|(name, it)| Some((*name, it.ty.clone(), self.expanded(it)?)));
+                let values = values.collect::<Option<_>>()?;
+                let result = self.with_bound(values, span, |it| it.expanded(body))?;
+                self.within_depth(result, span)?
+            }
+            TermKind::Label(lines, indices) => {
+                let holds = self.labelled(lines, indices, span)?;
+                self.within_depth(Expanded::One(holds), span)?
             }
         };
-        if let (Expr::Constant(value), true) = (&expr, term.shows_value) {
-            self.model.values.insert(term.span, value.clone());
+        if term.shows_value {
+            self.note_value(term, &expanded);
         }
-        Some(expr)
+        Some(expanded)
     }
 
-    fn counter(&mut self, counter: Counter, span: Span) -> Expr {
-        let entry = self
-            .counters
-            .0
-            .entry(Counter { action: counter.action, of: counter.of.as_ref().map(without_sites) });
-        let index = entry.index();
-        entry.or_insert_with(|| (self.tree.one_line(span), counter));
-        Expr::Count(index)
+    /// Keeps what a hover shows of the term.
+    fn note_value(&mut self, term: &Term, expanded: &Expanded) {
+        match (expanded, &term.kind) {
+            (Expanded::One(Expr::Constant(value)), _)
+                if !matches!(term.ty, Ty::Named(_)) && self.is_self_contained(term.span) =>
+            {
+                self.model.values.insert(term.span, value.clone());
+            }
+            (_, TermKind::Fold(..) | TermKind::Call(..)) if !self.scopes.is_expanding() => {
+                self.model
+                    .expansions
+                    .insert(term.span, (self.family, term.ty.clone(), expanded.clone()));
+            }
+            _ => {}
+        }
     }
 
-    pub(super) fn site(&mut self, span: Span) -> Site {
-        self.sites.push(span);
-        Site(self.sites.len() - 1)
+    /// `?:`, whose values may be tables.
+    fn chosen(&mut self, operands: &[Term], span: nchatl_syntax::Span) -> Option<Expanded> {
+        let mut arms = Vec::new();
+        for arm in operands.chunks(2) {
+            let (value, condition) = arm.split_last()?;
+            let condition = condition.first().map_or(Some(truth(true)), |it| self.expand(it))?;
+            let is_settled = |(earlier, _): &(Expr, _)| *earlier == truth(true);
+            if !(self.scopes.is_expanding()
+                && (condition == truth(false) || arms.last().is_some_and(is_settled)))
+            {
+                arms.push((condition, self.expanded(value)?));
+            }
+        }
+        self.choose(arms, span)
     }
 
     /// A number that must turn out whole.
@@ -114,18 +134,14 @@ impl Lowering<'_> {
         self.members_term(members).and_then(|term| self.expand(&term))
     }
 
-    /// The outer `None` is an error, the inner one no list.
-    pub(super) fn optional_members(
-        &mut self,
-        members: &Option<Vec<ast::Expr>>,
-    ) -> Option<Option<Expr>> {
-        members.as_ref().map_or(Some(None), |members| self.members(members).map(Some))
+    /// The outer `None` is an error, the inner one no term.
+    pub(super) fn expand_optional(&mut self, term: Option<&Term>) -> Option<Option<Expr>> {
+        term.map_or(Some(None), |term| self.expand(term).map(Some))
     }
 
     /// The outer `None` is an error, the inner one no condition.
-    pub(super) fn condition(&mut self, condition: &Option<ast::Expr>) -> Option<Option<Expr>> {
-        let Some(condition) = condition else { return Some(None) };
-        self.typed(condition, Type::Truth).and_then(|term| self.expand(&term)).map(Some)
+    pub(super) fn condition(&mut self, condition: Option<&ast::Expr>) -> Option<Option<Expr>> {
+        self.condition_term(condition).and_then(|term| self.expand_optional(term.as_ref()))
     }
 
     /// The value of an expression without parameters or counts.
@@ -135,5 +151,10 @@ impl Lowering<'_> {
             |fault| self.report(describe_fault(self.tree, &self.sites, &fault, agents, "")),
             Some,
         )
+    }
+
+    /// The same for each entry.
+    pub(super) fn evaluate_all(&mut self, expanded: &Expanded) -> Option<Expanded> {
+        expanded.try_map(&mut |expr| self.evaluate(expr).map(Expr::Constant))
     }
 }

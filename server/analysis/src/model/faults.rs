@@ -1,21 +1,43 @@
 //! Faults of evaluation, in the user's words.
 
+use std::sync::Arc;
+
 use nchatl_checker::{FamilyId, Fault, FaultKind, Number};
 use nchatl_syntax::{Span, Tree};
 
 use super::Model;
-use crate::wording::indexed;
 use crate::{Code, Diagnostic, Edit};
+
+/// The place in the text that a `Site` stands for.
+#[derive(Clone)]
+pub(crate) struct SiteInfo {
+    pub span: Span,
+    /// The values of the binders around it, as in " for `i` = 3".
+    pub binders: Option<Arc<str>>,
+    /// Present if the expression there is made to fail.
+    pub cause: Option<Arc<Cause>>,
+}
+
+/// An error that the checker has no fault for. Its circumstances go between the two texts.
+pub(crate) struct Cause {
+    pub code: Code,
+    pub claim: String,
+    pub detail: String,
+}
 
 /// `circumstances` says where the fault shows, as in " at `s[1]`, when #a = 0".
 pub(crate) fn describe_fault(
     tree: &Tree,
-    sites: &[Span],
+    sites: &[SiteInfo],
     fault: &Fault,
     agents: i64,
     circumstances: &str,
 ) -> Diagnostic {
-    let span = sites[fault.site.0];
+    let SiteInfo { span, ref binders, ref cause } = sites[fault.site.0];
+    let circumstances = format!("{}{circumstances}", binders.as_deref().unwrap_or_default());
+    if let Some(Cause { code, claim, detail }) = cause.as_deref() {
+        return Diagnostic::new(*code, span, format!("{claim}{circumstances}{detail}"));
+    }
     match fault.kind {
         FaultKind::DivisionByZero => {
             Diagnostic::new(Code::Arithmetic, span, format!("this divides by zero{circumstances}"))
@@ -57,13 +79,15 @@ pub(crate) fn describe_missing_state(
     circumstances: &str,
 ) -> Diagnostic {
     let info = &model.families[family.0];
-    let mut message =
-        format!("there is no state `{}`{circumstances}", indexed(&info.name, indices));
+    let name = info.state_name(&|position| match indices[position].as_whole() {
+        Some(value) => info.parameters[position].value_name(value),
+        None => indices[position].to_string(),
+    });
+    let mut message = format!("there is no state `{name}`{circumstances}");
     let mut declaration = info.span(tree);
-    if let Some((position, low, high)) = model.declared.first_out_of_range(family, indices) {
-        let parameter = &info.syntax(tree).parameters[position];
-        message =
-            format!("{message}: the range of `{}` is {low}..{high}", tree.spelling(parameter.name));
+    if let Some((position, low, high)) = model.domains[family.0].first_out_of_range(indices) {
+        let parameter = &info.parameters[position];
+        message = format!("{message}: the range of `{}` is {low}..{high}", parameter.name);
         declaration = parameter.span;
     }
     Diagnostic::new(Code::NoSuchState, span, message)

@@ -1,22 +1,39 @@
 //! Formulas, named or not.
 
-use nchatl_checker::{Coalition, Formula, FormulaId, Path, PropositionId, Value};
+mod atoms;
+
+use nchatl_checker::{Coalition, Formula, FormulaId, Path, Value};
 use nchatl_syntax::ast::{self, Brackets, FormulaKind, StatementKind};
 use nchatl_syntax::{Kind, Span, Temporal, Token};
 
+use super::expanded::truth;
 use super::order::{Order, used_by};
 use super::{Lowering, Origin, every};
 use crate::NameKind;
+use crate::index::{DefinitionId, Sort};
+
+/// A formula takes about as much memory as so many parts of an expression.
+const PARTS_OF_A_FORMULA: usize = 8;
 
 impl Lowering<'_> {
     pub(super) fn named_formulas(&mut self) {
         let tree = self.tree;
         let index = self.index;
         let roots = index.of_kind(NameKind::Formula).map(|(id, _)| id).collect();
-        let uses = |id| used_by(tree, index, index[id].statement, |kind| kind == NameKind::Formula);
+        let uses =
+            |id| used_by(tree, index, index[id].statement, |it| it.kind == NameKind::Formula);
         for id in Order::default().extend(self, roots, uses) {
             let statement = &tree.statements[index[id].statement];
             let name = index[id].name.span;
+            let is_known = |used: &DefinitionId| {
+                self.named.contains_key(used) || self.definitions.usable.contains(used)
+            };
+            if index[id].sort == Sort::Function
+                && !statement.broken
+                && uses(id).iter().all(is_known)
+            {
+                self.definitions.usable.insert(id);
+            }
             if let StatementKind::Formula { body, .. } = &statement.kind
                 && let Some(body) = self.statement_formula(body, statement.broken)
             {
@@ -43,21 +60,47 @@ impl Lowering<'_> {
 
     fn formula(&mut self, formula: &ast::Formula) -> Option<FormulaId> {
         let span = formula.span;
+        if self.scopes.is_expanding() {
+            self.spend(PARTS_OF_A_FORMULA, span)?;
+        }
         let lowered = match &formula.kind {
             FormulaKind::Missing => return None,
             FormulaKind::Group(inner) => return self.formula(inner),
             FormulaKind::Chain(first, rest) => return self.chain(first, rest),
             FormulaKind::Truth(truth) => Formula::Constant(*truth),
-            FormulaKind::At(reference) => Formula::Selected(self.states(reference)?.selection),
+            FormulaKind::At(reference) => {
+                return self.states(reference, None).map(|it| self.selected(it, span));
+            }
+            FormulaKind::Condition(condition) => return self.braces(condition, span),
+            FormulaKind::Member(name, indices) => {
+                self.proposition(self.index.meaning(*name)?, indices, span)?
+            }
+            FormulaKind::Call(name, arguments) => {
+                Formula::Named(self.instance(self.index.meaning(*name)?, arguments, span)?)
+            }
+            FormulaKind::Quantified { word, binders, body } => {
+                let binders = self.subscripts(binders)?;
+                let mut parts = Vec::new();
+                self.for_each(&binders, &mut |it, _, guard| {
+                    debug_assert!(*guard == truth(true), "no state is in scope");
+                    it.formula(body).map(|part| parts.push(part))
+                })?;
+                if self.tree.source(word.span) == "forall" {
+                    Formula::And(parts)
+                } else {
+                    Formula::Or(parts)
+                }
+            }
             FormulaKind::Not(_, body) => Formula::Not(self.formula(body)?),
             FormulaKind::Name(name) => {
                 let id = self.index.meaning(*name)?;
                 if self.index[id].kind == NameKind::Formula {
+                    self.expect_arguments(id, 0, span)?;
                     let named = *self.named.get(&id)?;
                     self.model.formula_at.insert(span.start(), named);
                     return Some(named);
                 }
-                Formula::Proposition(PropositionId(self.index[id].ordinal))
+                self.proposition(id, &[], span)?
             }
             FormulaKind::Comply(brackets, body) => {
                 let coalition = self.coalition(brackets);
@@ -97,7 +140,9 @@ impl Lowering<'_> {
         let members =
             self.members(&brackets.members).filter(|_| !brackets.close.range().is_empty())?;
         let Value::Agents(coalition) = self.evaluate(&members)? else { return None };
-        self.model.coalition_at.insert(brackets.open.start(), coalition.clone());
+        if self.is_self_contained(brackets.span()) {
+            self.model.coalition_at.insert(brackets.open.start(), coalition.clone());
+        }
         Some(coalition)
     }
 
@@ -128,6 +173,7 @@ impl Lowering<'_> {
         heads: impl IntoIterator<Item = Span>,
     ) -> FormulaId {
         let parts = formula.parts();
+        let is_self_contained = self.is_self_contained(span);
         let below = |flag: fn(&Origin) -> bool| {
             parts.iter().any(|part| flag(&self.model.origins[part.index()]))
         };
@@ -136,11 +182,14 @@ impl Lowering<'_> {
         self.model.origins.push(Origin {
             span,
             members: Span::default(),
+            binders: self.scopes.worded.clone().filter(|_| !is_self_contained),
             uses_compliance: compliers.is_some() || below(|it| it.uses_compliance),
             has_compliers: compliers.is_some_and(|size| size > 0) || below(|it| it.has_compliers),
         });
         let id = self.formulas.add(formula);
-        self.model.formula_at.extend(heads.into_iter().map(|head| (head.start(), id)));
+        self.model
+            .formula_at
+            .extend(heads.into_iter().filter(|_| is_self_contained).map(|head| (head.start(), id)));
         id
     }
 }

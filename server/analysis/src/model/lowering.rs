@@ -1,12 +1,15 @@
 //! The state that typing and expanding share while they make a model from a tree.
 
-use nchatl_checker::{FormulaId, Formulas};
+use nchatl_checker::{FamilyId, FormulaId, Formulas};
 use nchatl_syntax::ast::{Statement, StatementKind};
 use nchatl_syntax::{Kind, Span, Tree};
 use rustc_hash::FxHashMap;
 
-use super::Model;
 use super::expand::{Counters, Scopes};
+use super::expanded::Expanded;
+use super::terms::Ty;
+use super::typing::Definitions;
+use super::{Model, SiteInfo};
 use crate::index::{DefinitionId, Index};
 use crate::{Diagnostic, Severity};
 
@@ -15,8 +18,13 @@ pub(super) struct Lowering<'a> {
     pub index: &'a Index,
     pub model: Model,
     pub diagnostics: &'a mut Vec<Diagnostic>,
-    /// The span of each `Site` of the declaration at hand.
-    pub sites: Vec<Span>,
+    /// Each `Site` of the declaration at hand.
+    pub sites: Vec<SiteInfo>,
+    /// The family whose names are in scope.
+    pub family: Option<FamilyId>,
+    pub definitions: Definitions,
+    /// The tree is that of a `--set`, so the index says nothing about it.
+    pub is_in_override: bool,
     pub scopes: Scopes,
     /// The statement of the state, where counts are allowed.
     pub counting_in: Option<usize>,
@@ -26,6 +34,8 @@ pub(super) struct Lowering<'a> {
     pub agents_in_question: Option<Span>,
     pub formulas: Formulas,
     pub named: FxHashMap<DefinitionId, FormulaId>,
+    /// The formulas with arguments, for each list of them that has been met.
+    pub instances: FxHashMap<(DefinitionId, Vec<(Ty, Expanded)>), Option<FormulaId>>,
 }
 
 impl<'a> Lowering<'a> {

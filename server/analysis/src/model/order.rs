@@ -5,9 +5,9 @@ use nchatl_syntax::Tree;
 use rustc_hash::FxHashMap;
 
 use super::Lowering;
-use crate::index::{DefinitionId, Index};
+use crate::index::{Definition, DefinitionId, Index};
 use crate::wording::abridged;
-use crate::{Code, Diagnostic, NameKind};
+use crate::{Code, Diagnostic};
 
 #[derive(Clone, Copy)]
 enum Visit {
@@ -75,6 +75,9 @@ impl Lowering<'_> {
                 abridged(cycle[1..].iter().map(name), cycle.len() - 1, 5, "and")
             );
         }
+        if self.index[cycle[0]].arity > 0 {
+            message += "; there is no recursion, but `sum`, `forall` and the like repeat";
+        }
         let diagnostic = Diagnostic::new(Code::Cycle, self.index[cycle[0]].name.span, message);
         let related = |diagnostic: Diagnostic, id| {
             diagnostic.related(self.index[id].name.span, "this is part of the cycle")
@@ -89,7 +92,7 @@ pub(super) fn used_by(
     tree: &Tree,
     index: &Index,
     statement: usize,
-    follow: fn(NameKind) -> bool,
+    follow: fn(&Definition) -> bool,
 ) -> Vec<DefinitionId> {
     let statement = &tree.statements[statement];
     let uses = index
@@ -97,5 +100,5 @@ pub(super) fn used_by(
         .iter()
         .filter(|it| !it.declares && !statement.broken)
         .map(|it| it.definition);
-    uses.filter(|&id| follow(index[id].kind) && !index[id].is_ambiguous).collect()
+    uses.filter(|&id| follow(&index[id]) && !index[id].is_ambiguous).collect()
 }

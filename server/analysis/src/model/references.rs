@@ -1,29 +1,34 @@
 //! References to states: the targets of rules, and the states after `initial`, `at` and `@`.
 
-use nchatl_checker::{Expr, FamilyId, Selection, Target, Value};
-use nchatl_syntax::Kind;
-use nchatl_syntax::ast::{Name, StateRef, StatementKind};
+use std::sync::Arc;
 
-use super::{Lowering, Reference, describe_missing_state, every};
+use nchatl_checker::{Expr, FamilyId, Number, Operator, Selection, Target, Value};
+use nchatl_syntax::ast::{self, Name, StateRef, StatementKind};
+use nchatl_syntax::{Kind, Span};
+
+use super::expanded::truth;
+use super::updates::has_entries;
+use super::{Lowering, SiteInfo, describe_missing_state, every};
 use crate::index::Space;
 use crate::wording::counted;
-use crate::{Code, Diagnostic};
+use crate::{Code, Diagnostic, Edit};
+
+/// Some states, as the text names them. Which ones they are is settled when the game is built.
+#[derive(Clone)]
+pub(crate) struct Reference {
+    pub selection: Selection,
+    pub span: Span,
+    /// Those of its condition.
+    pub sites: Arc<[SiteInfo]>,
+}
 
 impl Lowering<'_> {
-    /// The family and the indices of a reference, which may be bare only if it `may_be_bare`.
-    fn reference(
-        &mut self,
-        reference: &StateRef,
-        may_be_bare: bool,
-    ) -> Option<(FamilyId, Vec<Expr>)> {
-        let indices = every(reference.indices.iter().map(|index| self.whole(index)));
-        let family = self.family_named(reference.name)?;
+    /// The value of each parameter, for a reference that gives them in order.
+    fn positional(&mut self, family: FamilyId, reference: &StateRef) -> Option<Vec<Expr>> {
         let info = &self.model.families[family.0];
         let parameters = &info.syntax(self.tree).parameters;
-        if reference.indices.len() == parameters.len()
-            || (may_be_bare && reference.indices.is_empty())
-        {
-            return Some((family, indices?)).filter(|_| info.is_numbered);
+        if reference.indices.len() == parameters.len() {
+            return info.is_declared.then(|| self.in_order(family, reference))?;
         }
         let names: Vec<_> =
             parameters.iter().map(|parameter| self.tree.spelling(parameter.name)).collect();
@@ -50,8 +55,39 @@ impl Lowering<'_> {
         )
     }
 
-    pub(super) fn target(&mut self, target: &StateRef) -> Option<Target> {
-        self.reference(target, false).map(|(family, indices)| Target { family, indices })
+    /// The inner `None` is `stay`.
+    pub(super) fn target(&mut self, target: &StateRef) -> Option<Option<Target>> {
+        let is_declared = self.index.global(Space::State, target.name.symbol).is_some();
+        if !is_declared && self.tree.source(target.span) == "stay" {
+            return Some(None);
+        }
+        let family = self.family_named(target.name)?;
+        if !has_entries(target) {
+            return self.positional(family, target).map(|indices| Some(Target { family, indices }));
+        }
+        self.model.families[family.0].is_declared.then_some(())?;
+        let kept = self.kept(family, target.span)?;
+        let indices = self.by_name(family, target, kept)?;
+        let Some(lacking) = indices.iter().position(Option::is_none) else {
+            return Some(Some(Target { family, indices: indices.into_iter().flatten().collect() }));
+        };
+        let parameter = &self.model.families[family.0].parameters[lacking];
+        let entry = format!(
+            "{}: {}",
+            parameter.name,
+            parameter.value_name(self.model.domains[family.0].bounds()[lacking].0)
+        );
+        let message = format!(
+            "this gives no value for `{}`, and `{}` has no such parameter to keep it from; add one, as in `{entry}`",
+            parameter.name, self.model.families[self.family?.0].name
+        );
+        let edit = Edit::insert(target.indices[0].span.start(), format!("{entry}, "));
+        let diagnostic = Diagnostic::new(Code::NoSuchState, target.span, message);
+        self.report(
+            diagnostic
+                .related(parameter.span, "it is declared here")
+                .fix(format!("Add `{entry}`"), [edit]),
+        )
     }
 
     pub(super) fn family_named(&self, name: Name) -> Option<FamilyId> {
@@ -59,42 +95,93 @@ impl Lowering<'_> {
         self.model.family_at(statement).filter(|_| !self.tree.statements[statement].broken)
     }
 
-    /// The states that a reference outside any state names.
-    pub(super) fn states(&mut self, reference: &StateRef) -> Option<Reference> {
-        let (family, indices) = self.reference(reference, true)?;
-        let indices = every(indices.iter().map(|index| match self.evaluate(index)? {
-            Value::Number(number) => Some(number),
-            _ => None,
-        }))?;
+    /// The states that a reference outside any state names, as far as they meet the condition.
+    pub(super) fn states(
+        &mut self,
+        reference: &StateRef,
+        condition: Option<&ast::Expr>,
+    ) -> Option<Reference> {
+        let span = reference.span;
+        let family =
+            self.family_named(reference.name).filter(|it| self.model.families[it.0].is_declared)?;
+        self.sites.clear();
+        let given = match &reference.indices[..] {
+            [] => Vec::new(),
+            _ if has_entries(reference) => self.by_name(
+                family,
+                reference,
+                vec![None; self.model.families[family.0].parameters.len()],
+            )?,
+            _ => self.positional(family, reference)?.into_iter().map(Some).collect(),
+        };
+        let given =
+            every(given.iter().map(|value| match value.as_ref().map(|it| self.evaluate(it)) {
+                Some(Some(Value::Number(number))) => Some(Some(number)),
+                Some(_) => None,
+                None => Some(None),
+            }))?;
         let mut selection = Selection::of(family);
-        if !indices.is_empty() {
-            let Some(state) = self.model.declared.find(family, &indices) else {
+        let mut tests = Vec::new();
+        match given.iter().copied().collect::<Option<Vec<Number>>>() {
+            Some(all) if self.model.domains[family.0].first_out_of_range(&all).is_some() => {
                 return self.report(describe_missing_state(
                     self.tree,
                     &self.model,
-                    (family, &indices),
-                    reference.span,
+                    (family, &all),
+                    span,
                     "",
                 ));
-            };
-            selection.values =
-                self.model.declared.parameters(state).into_iter().map(Some).collect();
+            }
+            Some(all) => {
+                selection.values =
+                    all.iter().filter_map(|it| it.as_whole()).map(|it| it as i64).collect()
+            }
+            None => {
+                for (position, value) in
+                    given.iter().enumerate().filter_map(|(position, it)| Some((position, (*it)?)))
+                {
+                    tests.push(self.has_value(family, position, value, span)?);
+                }
+            }
         }
-        Some(Reference { selection })
+        tests.extend(self.in_family(Some(family), |it| it.condition(condition))?);
+        selection.condition =
+            Some(self.apply(Operator::And, tests, span)).filter(|it| *it != truth(true));
+        let sites =
+            if selection.condition.is_some() { self.sites[..].into() } else { Arc::default() };
+        Some(Reference { selection, span, sites })
     }
 
-    pub(super) fn all_states(&mut self, references: &[StateRef]) -> Option<Vec<Reference>> {
-        let all = every(references.iter().map(|reference| self.states(reference)))?;
-        let is_empty = |reference: &Reference| {
-            self.model.declared.members(reference.selection.family).is_empty()
-        };
-        if let Some(first) = references.first().filter(|_| all.iter().all(is_empty)) {
-            let name = self.tree.spelling(first.name);
-            let message =
-                format!("`{name}` has no states, so an assertion here passes whatever it says");
-            self.diagnostics.push(Diagnostic::new(Code::NoStart, first.span, message));
+    fn has_value(
+        &mut self,
+        family: FamilyId,
+        position: usize,
+        value: Number,
+        span: Span,
+    ) -> Option<Expr> {
+        let (low, high) = self.model.domains[family.0].bounds()[position];
+        if let Some(value) = value.as_whole().filter(|it| (low.into()..=high.into()).contains(it)) {
+            return Some(self.equals(&Expr::Parameter(position), value as i64, span));
         }
-        Some(all)
+        let info = &self.model.families[family.0];
+        let parameter = &info.parameters[position];
+        let binders = self.scopes.worded.as_deref().unwrap_or_default();
+        let message = format!(
+            "no state of `{}` has {value} for `{}`{binders}: its range is {low}..{high}",
+            info.name, parameter.name
+        );
+        self.report(
+            Diagnostic::new(Code::NoSuchState, span, message)
+                .related(parameter.span, "the family is declared here"),
+        )
+    }
+
+    pub(super) fn all_states(
+        &mut self,
+        references: &[StateRef],
+        condition: Option<&ast::Expr>,
+    ) -> Option<Vec<Reference>> {
+        every(references.iter().map(|reference| self.states(reference, condition)))
     }
 
     /// Whether skipped text reads as some other word for `initial`, and then a state.
@@ -110,12 +197,14 @@ impl Lowering<'_> {
 
     pub(super) fn initial(&mut self) -> Option<()> {
         let lists = every(self.statements().filter_map(|(_, statement)| match &statement.kind {
-            StatementKind::Initial(references) if !statement.broken => {
-                Some(self.all_states(references))
+            _ if statement.broken => None,
+            StatementKind::Initial(references) => Some(self.all_states(references, None)),
+            StatementKind::InitialIf(references, condition) => {
+                Some(self.all_states(references, Some(condition)))
             }
             _ => None,
         }))?;
-        self.model.initial = lists.concat();
+        self.model.initial = lists;
         Some(())
     }
 }

@@ -1,66 +1,59 @@
-//! The game: its states, what they offer, and their rules.
+//! The game: which states there are, and whether the text shows an error in it.
 
 use std::sync::Arc;
 
-use nchatl_checker::{
-    ActionId, Family, FamilyId, Label, MAX_STATES, Offer, Parameter, PropositionId, Rule,
-    SpaceError, StateSpace,
-};
+use nchatl_checker::{Domain, FamilyId, SpaceError, StateSpace};
 use nchatl_syntax::Kind;
-use nchatl_syntax::ast::{self, ItemKind, Name, StatementKind};
+use nchatl_syntax::ast::StatementKind;
 
-use super::{FamilyInfo, Lowering, ParameterInfo, describe_fault, every, keyword};
+use super::{FamilyInfo, Lowering, describe_fault, keyword};
 use crate::wording::{line_end, listed};
 use crate::{Code, Diagnostic, Edit};
 
 impl Lowering<'_> {
     pub(super) fn game(&mut self) {
+        self.model.is_reachable_only =
+            self.statements().any(|(_, it)| matches!(it.kind, StatementKind::Reachable));
         let mut space = StateSpace::default();
         for (statement, syntax) in self.statements() {
-            if let StatementKind::State(state) = &syntax.kind {
-                let name = state
-                    .name
-                    .map(|name| self.tree.spelling(name).into_owned())
-                    .unwrap_or_default();
-                let parameters = state
-                    .parameters
-                    .iter()
-                    .map(|it| ParameterInfo { name: self.tree.spelling(it.name).into_owned() });
-                let family = FamilyId(self.model.families.len());
-                self.model.families.push(FamilyInfo {
-                    name,
-                    statement,
-                    parameters: parameters.collect(),
-                    ..FamilyInfo::default()
-                });
-                let is_numbered = !syntax.broken
-                    && self
-                        .in_family(Some(family), |it| it.number_states(state, &mut space))
-                        .is_some();
-                if !is_numbered {
-                    space.add_placeholder();
-                }
-                self.model.families[family.0].is_numbered = is_numbered;
+            let StatementKind::State(state) = &syntax.kind else { continue };
+            let name =
+                state.name.map(|name| self.tree.spelling(name).into_owned()).unwrap_or_default();
+            let family = FamilyId(self.model.families.len());
+            self.model.families.push(FamilyInfo { name, statement, ..FamilyInfo::default() });
+            self.model.domains.push(Domain::default());
+            self.sites.clear();
+            let declare = |it: &mut Self| it.declare_parameters(family, &state.parameters);
+            let is_declared = !syntax.broken && self.in_family(Some(family), declare).is_some();
+            let is_numbered = is_declared.then(|| self.number_states(family, &mut space)).flatten();
+            if is_numbered != Some(true) {
+                space.add_placeholder();
             }
+            let info = &mut self.model.families[family.0];
+            info.is_declared = is_numbered.is_some();
+            info.parameter_sites = std::mem::take(&mut self.sites);
         }
         self.model.declared = Arc::new(space);
 
         let mut is_complete = self.model.agents.is_some()
-            && self.model.families.iter().all(|family| family.is_numbered);
-        self.model.definitions = Arc::new(
-            (0..self.model.families.len())
-                .map(|family| {
-                    self.in_family(Some(FamilyId(family)), |it| it.family(family, &mut is_complete))
-                })
-                .collect(),
-        );
+            && self.model.families.iter().all(|family| family.is_declared);
+        self.model.definitions = Arc::new(self.families(&mut is_complete));
         is_complete &= self.initial().is_some();
 
         let is_faulty = self.faulty_statements();
         let has_error = self.statements().any(|(position, statement)| {
             use StatementKind::*;
             is_faulty[position]
-                && matches!(statement.kind, Agents(_) | NamedAgents(_) | State(_) | Initial(_))
+                && matches!(
+                    statement.kind,
+                    Agents(_)
+                        | NamedAgents(_)
+                        | State(_)
+                        | Initial(_)
+                        | InitialIf(..)
+                        | Reachable
+                        | Local(_)
+                )
         });
         let is_in_doubt = self.may_hide(
             |kind| {
@@ -71,12 +64,13 @@ impl Lowering<'_> {
                     )
             },
             |_, kind| is_state_item(kind),
-        ) || self.may_hide_initial();
+        ) || self.may_hide_initial()
+            || self.may_hide_word_statement();
         if !(has_error || is_in_doubt) {
             self.report_absent_parts();
         }
         self.model.is_game_sound =
-            is_complete && !has_error && !is_in_doubt && !self.model.declared.is_empty();
+            is_complete && !has_error && !is_in_doubt && !self.model.has_no_states();
     }
 
     /// A file that has neither states nor checks yet is not wrong, only unfinished.
@@ -103,8 +97,8 @@ impl Lowering<'_> {
                 format!("agents 10{}", line_end(&self.tree.text)),
             );
             self.diagnostics.push(diagnostic.fix("Declare the agents", [declaration]));
-        } else if let Some(span) = state.or(check).filter(|_| self.model.declared.is_empty())
-            && self.model.families.iter().all(|family| family.is_numbered)
+        } else if let Some(span) = state.or(check).filter(|_| self.model.has_no_states())
+            && self.model.families.iter().all(|family| family.is_declared)
         {
             let advice = if state.is_some() {
                 "every family's range is empty"
@@ -119,97 +113,42 @@ impl Lowering<'_> {
         }
     }
 
-    fn number_states(&mut self, state: &ast::State, space: &mut StateSpace) -> Option<()> {
-        self.sites.clear();
-        let parameters = every(state.parameters.iter().map(|parameter| {
-            let low = self.whole(&parameter.low);
-            let high = self.whole(&parameter.high);
-            Some(Parameter { low: low?, high: high?, site: self.site(parameter.span) })
-        }))?;
+    /// Whether skipped text is a slip for `reachable`, or has a word that starts a line of the game.
+    fn may_hide_word_statement(&self) -> bool {
+        let tokens = self.tree.skipped.iter().flat_map(|&span| self.tree.tokens_in(span));
+        let mut words =
+            tokens.filter(|token| token.starts_line).map(|token| self.tree.source(token.span));
+        words.any(|word| {
+            matches!(word, "local" | "become")
+                || (word.len() < 16 && strsim::osa_distance(&word.to_lowercase(), "reachable") <= 2)
+        })
+    }
+
+    /// Whether all the family's declared states get a number; `None` after an error.
+    fn number_states(&mut self, family: FamilyId, space: &mut StateSpace) -> Option<bool> {
+        if self.model.is_reachable_only || self.model.too_large.is_some() {
+            return Some(false);
+        }
         let agents = self.model.agents.unwrap_or(0);
-        let diagnostic = match space.add_family(&parameters, agents) {
-            Ok(()) => return Some(()),
-            Err(SpaceError::TooManyStates) => Diagnostic::new(
-                Code::Limit,
-                state.name?.span,
-                format!("this takes the game past the limit of {MAX_STATES} states"),
-            ),
-            Err(SpaceError::Fault(fault, values)) => {
-                let bindings = state
-                    .parameters
-                    .iter()
-                    .zip(&values)
-                    .map(|(it, value)| format!("{} = {value}", self.tree.spelling(it.name)));
-                let circumstances = if values.is_empty() {
-                    String::new()
-                } else {
-                    format!(" when {}", listed(bindings, "and"))
-                };
-                describe_fault(self.tree, &self.sites, &fault, agents, &circumstances)
-            }
+        let (fault, values) =
+            match space.add_family(self.model.domains[family.0].parameters(), agents) {
+                Ok(()) => return Some(true),
+                Err(SpaceError::TooManyStates) => {
+                    self.model.too_large = Some(family);
+                    return Some(false);
+                }
+                Err(SpaceError::Fault(fault, values)) => (fault, values),
+            };
+        let parameters = self.model.families[family.0].parameters.iter();
+        let bindings = parameters
+            .zip(&values)
+            .map(|(it, &value)| format!("{} = {}", it.name, it.value_name(value)));
+        let circumstances = if values.is_empty() {
+            String::new()
+        } else {
+            format!(" when {}", listed(bindings, "and"))
         };
-        self.report(diagnostic)
-    }
-
-    fn family(&mut self, family: usize, is_complete: &mut bool) -> Family {
-        let statement = self.model.families[family].statement;
-        let state = self.model.families[family].syntax(self.tree);
-        let mut lowered = Family::default();
-        if self.tree.statements[statement].broken {
-            return lowered;
-        }
-        self.sites.clear();
-        let mut offers_are_known = true;
-        let mut guards_are_known = true;
-        for item in state.items() {
-            match &item.kind {
-                ItemKind::Label { names, condition } => {
-                    let propositions = self.ordinals(names).map(PropositionId).collect();
-                    let label = self
-                        .condition(condition)
-                        .map(|condition| Label { propositions, condition });
-                    *is_complete &= label.is_some();
-                    lowered.labels.extend(label);
-                }
-                ItemKind::Actions { names, members, condition } => {
-                    let actions = self.ordinals(names).map(ActionId).collect();
-                    let parts = self.optional_members(members).zip(self.condition(condition));
-                    offers_are_known &= parts.is_some();
-                    lowered.offers.extend(parts.map(|(members, condition)| Offer {
-                        actions,
-                        members,
-                        condition,
-                    }));
-                }
-                ItemKind::Rule { guard, target } => {
-                    self.counting_in = Some(statement);
-                    let guard = self.condition(guard);
-                    let target = target.as_ref().and_then(|target| self.target(target));
-                    self.counting_in = None;
-                    *is_complete &= target.is_some();
-                    // A guard with an error takes every profile that gets to it, so that no gap is
-                    // made up.
-                    if guards_are_known {
-                        guards_are_known = guard.is_some();
-                        lowered
-                            .rules
-                            .push(guard.map(|guard| Rule { guard, target }).unwrap_or_default());
-                    }
-                }
-            }
-        }
-        *is_complete &= offers_are_known && guards_are_known;
-        if !offers_are_known {
-            (lowered.offers, lowered.rules) = (Vec::new(), Vec::new());
-        }
-        let info = &mut self.model.families[family];
-        (info.counters, lowered.counters) = std::mem::take(&mut self.counters).finish();
-        info.sites = std::mem::take(&mut self.sites);
-        lowered
-    }
-
-    pub(super) fn ordinals(&self, names: &[Name]) -> impl Iterator<Item = usize> {
-        names.iter().filter_map(|&name| self.index.meaning(name)).map(|id| self.index[id].ordinal)
+        self.report(describe_fault(self.tree, &self.sites, &fault, agents, &circumstances))
     }
 }
 

@@ -1,24 +1,21 @@
 //! From the tree to typed terms. Every error of type is reported here, once.
 
+mod binders;
+mod conversions;
+mod names;
 mod operators;
 
-use nchatl_checker::{
-    Coalition, Fault, FaultKind, Number, Operator, SetOperation, Site, Type, Value,
-};
+pub(super) use names::Definitions;
+
+use nchatl_checker::{Coalition, Fault, FaultKind, Number, Operator, SetOperation, Site, Value};
 use nchatl_syntax::ast::{self, ExprKind, Name};
 use nchatl_syntax::{Kind, Span};
 
-use super::terms::{Term, TermKind};
-use super::{Lowering, describe_fault, every};
-use crate::{Code, Diagnostic, NameKind};
+use conversions::common_type;
 
-fn described(ty: Type) -> &'static str {
-    match ty {
-        Type::Number => "a number",
-        Type::Truth => "a truth value",
-        Type::Agents => "a set of agents",
-    }
-}
+use super::terms::{Term, TermKind, Ty};
+use super::{Lowering, SiteInfo, describe_fault, every};
+use crate::{Code, Diagnostic};
 
 impl Lowering<'_> {
     pub(super) fn term(&mut self, expr: &ast::Expr) -> Option<Term> {
@@ -26,7 +23,23 @@ impl Lowering<'_> {
         let term = match &expr.kind {
             ExprKind::Missing => return None,
             ExprKind::Truth(truth) => return Some(Term::constant(Value::Truth(*truth), span)),
-            ExprKind::Name(name) => return self.name(*name),
+            ExprKind::Name(name) => return self.name(*name, &[], span),
+            ExprKind::Index(name, indices) => self.name(*name, indices, span)?,
+            ExprKind::Table(entries) => {
+                let (entries, ty) = self.alike(entries.iter(), common_type)?;
+                return Some(Term::new(TermKind::Table(entries), ty.nested(1), span));
+            }
+            ExprKind::Fold { function, binders, body } => {
+                self.fold(*function, binders, body, span)?
+            }
+            ExprKind::Filter(binder, condition) => self.filter(binder, condition, span)?,
+            ExprKind::Binder(..) | ExprKind::Entry(..) => {
+                let message = "give either each index of a state in order, or each by its name";
+                return self.report(Diagnostic::new(Code::Type, span, message));
+            }
+            ExprKind::IndexedCount { action, indices, of } => {
+                self.count(*action, indices, of.as_deref(), span)?
+            }
             ExprKind::Number { digits, percent: false } => {
                 return Some(Term::constant(self.number(*digits, None)?, span));
             }
@@ -39,19 +52,19 @@ impl Lowering<'_> {
             }
             ExprKind::Set(members) => grouped(self.members_term(members)?, span),
             ExprKind::Group(inner) => grouped(self.term(inner)?, span),
-            ExprKind::Count { action, of } => self.count((*action)?, of.as_deref(), span)?,
+            ExprKind::Count { action, of } => self.count((*action)?, &[], of.as_deref(), span)?,
             ExprKind::Call { function, arguments } => self.call(*function, arguments, span)?,
             ExprKind::Prefix(sign, operand) => {
                 let (operator, ty) = match sign.kind {
-                    Kind::Not => (Operator::Not, Type::Truth),
-                    _ => (Operator::Negate, Type::Number),
+                    Kind::Not => (Operator::Not, Ty::Truth),
+                    _ => (Operator::Negate, Ty::Number),
                 };
-                Term::apply(operator, vec![self.typed(operand, ty)?], ty, span)
+                Term::apply(operator, vec![self.typed(operand, ty.clone())?], ty, span)
             }
             ExprKind::Range(low, _, high) => {
                 let bounds = every([low, high].into_iter().map(|bound| self.whole_term(bound)))?;
                 self.agents_for(span)?;
-                Term::apply(Operator::Range, bounds, Type::Agents, span)
+                Term::apply(Operator::Range, bounds, Ty::Agents, span)
             }
             ExprKind::Chain(first, rest) => match rest[0].0.kind {
                 Kind::And | Kind::Or | Kind::Backslash => self.logic(first, rest, span)?,
@@ -63,52 +76,31 @@ impl Lowering<'_> {
         Some(Term { shows_value: true, ..term })
     }
 
-    pub(super) fn typed(&mut self, expr: &ast::Expr, wanted: Type) -> Option<Term> {
+    pub(super) fn typed(&mut self, expr: &ast::Expr, wanted: Ty) -> Option<Term> {
         let term = self.term(expr)?;
         self.convert(term, wanted)
     }
 
     /// A number that must turn out whole.
     pub(super) fn whole_term(&mut self, expr: &ast::Expr) -> Option<Term> {
-        self.typed(expr, Type::Number).map(Term::whole)
+        self.typed(expr, Ty::Number).map(Term::whole)
     }
 
     /// The union of sets, ranges and single agents.
     pub(super) fn members_term(&mut self, members: &[ast::Expr]) -> Option<Term> {
-        let mut sets = every(members.iter().map(|member| self.typed(member, Type::Agents)))?;
+        let mut sets = every(members.iter().map(|member| self.typed(member, Ty::Agents)))?;
         Some(match members {
             [] => Term::constant(Value::Agents(Coalition::default()), Span::default()),
             [_] => sets.pop()?,
             [first, .., last] => {
                 let unions = Operator::Sets(vec![SetOperation::Union; sets.len() - 1]);
-                Term::apply(unions, sets, Type::Agents, first.span.to(last.span))
+                Term::apply(unions, sets, Ty::Agents, first.span.to(last.span))
             }
         })
     }
 
-    fn convert(&mut self, term: Term, wanted: Type) -> Option<Term> {
-        let Term { ty: found, span, .. } = term;
-        let hint = match (found, wanted) {
-            _ if found == wanted => return Some(term),
-            (Type::Number, Type::Agents) => {
-                self.agents_for(span)?;
-                return Some(Term::apply(Operator::Range, vec![term.whole()], Type::Agents, span));
-            }
-            (Type::Number, _) => "; compare it with something, as in `#a > 0`",
-            (Type::Agents, Type::Number) => "; `size(…)` counts its members",
-            (Type::Agents, _) => "; `x in C` tests for a member, and `all \\ C` is everyone else",
-            (Type::Truth, Type::Number) => "; `c ? 1 : 0` turns it into one",
-            (Type::Truth, _) => "",
-        };
-        self.report(Diagnostic::new(
-            Code::Type,
-            span,
-            format!("{} is needed here, but this is {}{hint}", described(wanted), described(found)),
-        ))
-    }
-
     /// The number of agents, which the expression at `span` depends on.
-    fn agents_for(&mut self, span: Span) -> Option<i64> {
+    pub(super) fn agents_for(&mut self, span: Span) -> Option<i64> {
         if let Some(statement) = self.agents_in_question.take() {
             let message = "this depends on the number of agents, which is defined in terms of it";
             return self.report(
@@ -136,32 +128,46 @@ impl Lowering<'_> {
         };
         read().map(Value::Number).or_else(|| {
             let fault = Fault { site: Site(0), kind: FaultKind::Overflow };
-            self.report(describe_fault(self.tree, &[span], &fault, 0, ""))
+            self.report(describe_fault(
+                self.tree,
+                &[SiteInfo { span, binders: None, cause: None }],
+                &fault,
+                0,
+                "",
+            ))
         })
     }
 
-    fn name(&mut self, name: Name) -> Option<Term> {
-        let id = self.index.meaning(name)?;
-        Some(match self.index[id].kind {
-            NameKind::Parameter => Term::new(TermKind::Local(id), Type::Number, name.span),
-            _ => Term::constant(self.model.constants.get(&id)?.clone(), name.span),
-        })
-    }
-
-    fn count(&mut self, action: Name, of: Option<&ast::Expr>, span: Span) -> Option<Term> {
-        let Some(state) = self.counting_in.take() else {
-            let message =
-                "a count can stand only in the guard or the target of a rule, and not after `of`";
+    fn count(
+        &mut self,
+        action: Name,
+        indices: &[ast::Expr],
+        of: Option<&ast::Expr>,
+        span: Span,
+    ) -> Option<Term> {
+        let Some(state) = self.counting_in else {
+            let message = "a count can stand only in the guard or the target of a rule or the `if` of a `become`, and not after `of`";
             return self.report(Diagnostic::new(Code::Type, span, message));
         };
-        let of = of.map_or(Some(None), |of| self.typed(of, Type::Agents).map(Some));
+        let indices = every(indices.iter().map(|index| self.typed(index, Ty::Number)));
+        self.counting_in = None;
+        let of = of.map_or(Some(None), |of| self.typed(of, Ty::Agents).map(Some));
         self.counting_in = Some(state);
+        self.definitions.has_met_count = true;
         let action = self.index.meaning(action).filter(|&id| self.index.offers(state, id))?;
-        Some(Term::new(TermKind::Count { action, of: of?.map(Box::new) }, Type::Number, span))
+        let indices = indices?;
+        if !indices.is_empty() {
+            self.expect_indices(action, self.index[action].arity, indices.len(), span)?;
+        }
+        Some(Term::new(
+            TermKind::Count { action, indices, of: of?.map(Box::new) },
+            Ty::Number,
+            span,
+        ))
     }
 }
 
 fn grouped(inner: Term, span: Span) -> Term {
-    let ty = inner.ty;
+    let ty = inner.ty.clone();
     Term::new(TermKind::Group(Box::new(inner)), ty, span)
 }

@@ -4,6 +4,7 @@ use nchatl_syntax::ast::{Formula, FormulaKind, Node};
 use rustc_hash::FxHashSet;
 
 use super::Lowering;
+use crate::index::Sort;
 use crate::{Code, Diagnostic, Edit, NameKind};
 
 impl Lowering<'_> {
@@ -37,6 +38,7 @@ impl Lowering<'_> {
                     continue;
                 }
                 _ if suggested.contains(&definition.name.symbol) => continue,
+                _ if matches!(definition.sort, Sort::NamedValue | Sort::LocalState) => continue,
                 NameKind::Constant | NameKind::Coalition | NameKind::Formula => "",
                 NameKind::Norm if is_norm_implied => continue,
                 NameKind::Norm if self.model.norms.len() == 1 => {
@@ -46,9 +48,15 @@ impl Lowering<'_> {
                 _ => continue,
             };
             let name = self.tree.spelling(definition.name);
-            let message = format!("the {} `{name}` is never used{advice}", definition.kind.noun());
-            let removal =
-                Edit::remove(&self.tree.text, self.tree.statements[definition.statement].span);
+            let message = format!(
+                "the {} `{name}` is never used{advice}",
+                if definition.sort == Sort::Let { "name" } else { definition.noun() }
+            );
+            let path = self.tree.path_to(definition.name.span.start());
+            let removal = Edit::remove(
+                &self.tree.text,
+                path[usize::from(definition.sort == Sort::Let)].span(),
+            );
             self.diagnostics.push(
                 Diagnostic::new(Code::Unused, definition.name.span, message)
                     .fix(format!("Remove `{name}`"), [removal]),

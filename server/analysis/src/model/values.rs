@@ -1,19 +1,17 @@
 //! The number of agents, and the value of each constant and coalition.
 
-use nchatl_checker::{MAX_AGENTS, Value};
+use nchatl_checker::{Expr, MAX_AGENTS, Value};
 use nchatl_syntax::ast::{self, Statement, StatementKind};
 use rustc_hash::FxHashMap;
 
+use super::expanded::Expanded;
 use super::order::{Order, used_by};
+use super::terms::Ty;
 use super::{Lowering, keyword};
-use crate::index::{DefinitionId, Space};
+use crate::index::{Definition, DefinitionId, Space};
 use crate::{Code, Diagnostic, NameKind, Override};
 
 type Overrides<'a> = FxHashMap<DefinitionId, &'a Override>;
-
-fn is_computed(kind: NameKind) -> bool {
-    matches!(kind, NameKind::Constant | NameKind::Coalition)
-}
 
 impl<'a> Lowering<'a> {
     pub(super) fn values(&mut self, overrides: &'a [Override]) {
@@ -22,7 +20,7 @@ impl<'a> Lowering<'a> {
         let target = |it: &Override| {
             index
                 .global(Space::Value, tree.symbol(&it.name)?)
-                .filter(|&id| index[id].kind == NameKind::Constant)
+                .filter(|&id| index[id].is_plain_constant())
         };
         let overrides: Overrides<'a> =
             overrides.iter().filter_map(|it| Some((target(it)?, it))).collect();
@@ -30,7 +28,7 @@ impl<'a> Lowering<'a> {
             if overrides.contains_key(&id) {
                 Vec::new()
             } else {
-                used_by(tree, index, index[id].statement, is_computed)
+                used_by(tree, index, index[id].statement, Definition::is_computed)
             }
         };
         let mut order = Order::default();
@@ -44,7 +42,8 @@ impl<'a> Lowering<'a> {
         // What the number of agents depends on comes first, as shares and sets depend on that.
         if let Some((position, statement)) = self.agents_statement() {
             self.agents_in_question = Some(statement.span);
-            let needed = order.extend(self, used_by(tree, index, position, is_computed), uses);
+            let needed =
+                order.extend(self, used_by(tree, index, position, Definition::is_computed), uses);
             for id in needed {
                 self.define(id, &overrides);
             }
@@ -52,7 +51,7 @@ impl<'a> Lowering<'a> {
             self.agents_in_question = None;
         }
         let rest =
-            index.definitions().filter(|(_, it)| is_computed(it.kind)).map(|(id, _)| id).collect();
+            index.definitions().filter(|(_, it)| it.is_computed()).map(|(id, _)| id).collect();
         for id in order.extend(self, rest, uses) {
             self.define(id, &overrides);
         }
@@ -106,25 +105,47 @@ impl<'a> Lowering<'a> {
             _ if statement.broken => None,
             (_, Some(given)) => self.overridden(id, given),
             (StatementKind::Const { value, .. }, None) => self.constant(value),
-            (StatementKind::Coalition { members, .. }, None) => {
-                self.members(members).and_then(|set| self.evaluate(&set))
+            (StatementKind::Coalition { members, .. }, None) => self
+                .members(members)
+                .and_then(|set| Some((Ty::Agents, self.evaluate_all(&Expanded::One(set))?))),
+            (StatementKind::Function(_), None) => {
+                let mut used = used_by(
+                    self.tree,
+                    self.index,
+                    self.index[id].statement,
+                    Definition::is_computed,
+                )
+                .into_iter();
+                if used.all(|it| self.model.has_value(it) || self.definitions.usable.contains(&it))
+                {
+                    self.definitions.usable.insert(id);
+                }
+                None
             }
             _ => None,
         };
-        self.model.constants.extend(value.map(|value| (id, value)));
+        match value {
+            Some((ty, Expanded::One(Expr::Constant(value)))) if ty == Ty::of(&value) => {
+                self.model.constants.extend([(id, value)])
+            }
+            value => self.model.tables.extend(value.map(|value| (id, value))),
+        }
     }
 
-    fn constant(&mut self, value: &ast::Expr) -> Option<Value> {
-        let lowered = self.term(value).and_then(|term| self.expand(&term))?;
-        self.evaluate(&lowered)
+    pub(super) fn constant(&mut self, value: &ast::Expr) -> Option<(Ty, Expanded)> {
+        let term = self.term(value)?;
+        let expanded = self.expanded(&term)?;
+        Some((term.ty, self.evaluate_all(&expanded)?))
     }
 
     /// The value is in a text of its own, so its errors are moved to the constant.
-    fn overridden(&mut self, id: DefinitionId, given: &'a Override) -> Option<Value> {
+    fn overridden(&mut self, id: DefinitionId, given: &'a Override) -> Option<(Ty, Expanded)> {
         let tree = std::mem::replace(&mut self.tree, &given.tree);
         let values = std::mem::take(&mut self.model.values);
         let known = self.diagnostics.len();
+        self.is_in_override = true;
         let value = self.constant(given.value());
+        self.is_in_override = false;
         (self.tree, self.model.values) = (tree, values);
         for diagnostic in &mut self.diagnostics[known..] {
             let message =

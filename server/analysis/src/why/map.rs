@@ -192,7 +192,13 @@ fn parameters(spec: Numbered<'_>, state: StateId, view: &MapView) -> Vec<MapPara
         let (low, high) = bounds[position];
         let fixed = view.fixed.iter().rfind(|(fixed, _)| *fixed == position);
         let value = fixed.map_or(values[position], |&(_, value)| value.clamp(low, high));
-        MapParameter { name: info.name.clone(), low, high, value, names: None }
+        MapParameter {
+            name: info.name.clone(),
+            low,
+            high,
+            value,
+            names: info.names.as_deref().map(<[_]>::to_vec),
+        }
     };
     spec.family_of(state).parameters.iter().enumerate().map(parameter).collect()
 }

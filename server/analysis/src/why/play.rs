@@ -167,7 +167,7 @@ fn turn(
     let spec = subject.spec;
     let game = subject.checker.game();
     let coalition = played.as_ref().map(|it| it.coalition.clone()).unwrap_or_default();
-    let menus = game.menus_of(&spec.others(&coalition), state, context);
+    let menus = game.menus_of(&spec.others(&coalition).union(&Coalition::chance()), state, context);
     let moves = played
         .as_mut()
         .map(|it| it.contest.turn(state))
@@ -191,13 +191,14 @@ fn turn(
         };
         sentences.push((format!("{lead}: {}.", spec.plays(&answer)), None));
     }
-    if has_choice(&reply) {
+    let replied = spec.reply(state, &answer, &reply);
+    if !replied.is_empty() {
         let lead = match (&request.counts, now) {
             (Some(_), _) => "your choice",
             (None, Standing::Winning | Standing::Losing) => "the worst reply",
             (None, _) => "a reply, as an example",
         };
-        sentences.push((format!("{lead}: {}.", spec.plays(&reply)), None));
+        sentences.push((format!("{lead}: {replied}."), None));
     }
     let breach = breach(&menus, &reply);
     let defectors: i64 = breach.0.iter().map(|(_, agents)| agents.size()).sum();

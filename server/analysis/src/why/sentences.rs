@@ -1,6 +1,6 @@
 //! Formulas, moves and replies as English. Text from the spec is in backticks.
 
-use nchatl_checker::{Coalition, FormulaId, Move, Path, Ranges, Round, Step};
+use nchatl_checker::{CHANCE, Coalition, FormulaId, Move, Path, Ranges, Round, StateId, Step};
 
 use crate::numbered::Numbered;
 use crate::wording::{abridged, amount, listed, states_of};
@@ -14,7 +14,8 @@ fn targets_of(step: &Step) -> Ranges {
 
 impl Numbered<'_> {
     pub(crate) fn quoted(&self, formula: FormulaId) -> String {
-        format!("`{}`", self.excerpt(self.model.origins[formula.index()].span))
+        let origin = &self.model.origins[formula.index()];
+        format!("`{}`{}", self.excerpt(origin.span), origin.binders.as_deref().unwrap_or_default())
     }
 
     /// "`A` (agents 1..60, 60 of 100)", for the coalition of an operator.
@@ -119,11 +120,30 @@ impl Numbered<'_> {
         format!("at `{}`, {}", self.state_name(round.state), self.exchange(round, &next))
     }
 
+    /// The other side's move, and the target that chance picks if the rule that fires has several.
+    /// Empty if neither has a choice.
+    pub(crate) fn reply(&self, state: StateId, attempt: &Move, reply: &Move) -> String {
+        let of_agents = without_chance(reply);
+        let picked = || {
+            let (rule, _) =
+                self.game?.after(state, &Move([&attempt.0[..], &reply.0].concat())).ok()?;
+            let rules = || self.family_of(state).rules(&self.tree);
+            let (line, _, target) = rules().nth(rule)?;
+            rules().filter(|it| it.0 == line).nth(1)?;
+            Some(format!("chance picks `{}`", self.excerpt(target?.span)))
+        };
+        let pick = (of_agents != *reply).then(picked).flatten();
+        listed(
+            has_choice(&of_agents).then(|| self.plays(&of_agents)).into_iter().chain(pick),
+            "and",
+        )
+    }
+
     /// The two moves of a round, and then `result`.
     pub(crate) fn exchange(&self, round: &Round, result: &str) -> String {
         let attempt = self.plays(&round.attempt);
-        let reply = self.plays(&round.reply);
-        match (has_choice(&round.attempt), has_choice(&round.reply)) {
+        let reply = self.reply(round.state, &round.attempt, &round.reply);
+        match (has_choice(&round.attempt), !reply.is_empty()) {
             (false, false) => format!("nobody has a choice, and {result}"),
             (false, true) => format!("if {reply}, {result}"),
             (true, false) => format!("no move helps: if, say, {attempt}, {result}"),
@@ -135,6 +155,10 @@ impl Numbered<'_> {
             ),
         }
     }
+}
+
+pub(crate) fn without_chance(play: &Move) -> Move {
+    Move(play.0.iter().filter(|(_, agents)| !agents.contains(CHANCE)).cloned().collect())
 }
 
 /// Whether anyone in the move has an action with a name.

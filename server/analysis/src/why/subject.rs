@@ -45,7 +45,8 @@ impl<'a> Subject<'a> {
             return Subject::of_check(analysis, check);
         }
         let StatementKind::Formula { name, .. } = &statement.kind else {
-            return Err(Obstacle::NoFormulaHere);
+            let has_arguments = matches!(statement.kind, StatementKind::FormulaFunction(_));
+            return Err(if has_arguments { Obstacle::Unbound } else { Obstacle::NoFormulaHere });
         };
         let formula = name
             .and_then(|name| spec.model.formula_at.get(&name.span.start()))
@@ -56,7 +57,8 @@ impl<'a> Subject<'a> {
     pub(crate) fn of_check(analysis: &'a Analysis, check: usize) -> Result<Subject<'a>, Obstacle> {
         let query = analysis.spec.model.checks[check].query.as_ref().map_err(Clone::clone)?;
         let subject = Subject::under(analysis, query.formula, query.norms.clone())?;
-        Ok(Subject { at: &analysis.built()?.at[check], ..subject })
+        let at = analysis.built()?.at[check].as_ref().ok_or(Obstacle::FaultyCheck)?;
+        Ok(Subject { at, ..subject })
     }
 
     fn under(
@@ -66,6 +68,9 @@ impl<'a> Subject<'a> {
     ) -> Result<Subject<'a>, Obstacle> {
         let world = analysis.built()?;
         let (checker, norm) = world.under(&norms)?;
+        if world.is_faulty(&analysis.spec, formula) {
+            return Err(Obstacle::FaultyFormula);
+        }
         let spec = world.numbered(&analysis.spec);
         Ok(Subject {
             spec,

@@ -207,6 +207,11 @@ impl Program {
         Register((self.parameters + counter) as u32)
     }
 
+    pub(super) fn bounds(&self, register: Register) -> (i64, i64) {
+        let Facts { low, high, .. } = self.facts[register.index()];
+        (low, high)
+    }
+
     /// The register's value, if it can have only one.
     pub(super) fn known(&self, register: Register) -> Option<i64> {
         let Facts { low, high, .. } = self.facts[register.index()];

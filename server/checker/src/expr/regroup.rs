@@ -4,10 +4,24 @@
 //! equal, and profiles when `#a - #b` is, however the author placed the brackets.
 
 use super::{Arithmetic, Expr, Operator, Site, Type, Value};
-use crate::{Number, with_stack};
+use crate::{Family, Number, with_stack};
 
 /// `is_safe` says whether an expression is sure not to overflow, since a new sum must add no fault.
-pub(crate) fn regrouped(expr: &Expr, is_safe: &mut dyn FnMut(&Expr) -> bool) -> Expr {
+pub(crate) fn with_regrouped_rules(
+    family: &Family,
+    is_safe: &mut dyn FnMut(&Expr) -> bool,
+) -> Family {
+    let mut family = family.clone();
+    for rule in &mut family.rules {
+        let indices = rule.target.iter_mut().flat_map(|target| &mut target.indices);
+        for expr in rule.guard.iter_mut().chain(indices) {
+            *expr = regrouped(expr, is_safe);
+        }
+    }
+    family
+}
+
+fn regrouped(expr: &Expr, is_safe: &mut dyn FnMut(&Expr) -> bool) -> Expr {
     let Expr::Apply { operator, operands, site } = expr else { return expr.clone() };
     if !(expr.reads_counts() && expr.reads_parameters()) {
         return expr.clone();

@@ -8,6 +8,7 @@ use super::predecessors::predecessors;
 use super::{Exits, Game, Outline, Rows};
 use crate::budget::Price;
 use crate::expr::Scope;
+use crate::selection::Selected;
 use crate::shape::{Layout, Shape, Survey, split};
 use crate::{Budget, Family, FamilyId, Route, StateId, StateSet, StateSpace, Stop};
 
@@ -46,6 +47,7 @@ impl Game {
             counted: StateSet::empty(0),
             labels: Vec::new(),
             flaws: Vec::new(),
+            selected: Selected::default(),
         };
         let meter = budget.meter();
         let mut is_spent = false;

@@ -5,10 +5,10 @@ use super::tabulation::{ShapedTable, Tabulation};
 use super::{Flaw, Game};
 use crate::budget::Meter;
 use crate::compiled::{Machine, Prepared};
-use crate::expr::{Evaluated, regrouped};
+use crate::expr::{Evaluated, with_regrouped_rules};
 use crate::shape::{Group, Layout, Profile, locate, split};
 use crate::step::{Goal, Position, force};
-use crate::{Expr, Family, FamilyId, FlawKind, Route, StateId, Stop, Value};
+use crate::{Family, FamilyId, FlawKind, Route, StateId, Stop, Value};
 
 /// After so many flawed members, the rest of a family is unlikely to tell anything new.
 const MAX_FLAWED_STATES: usize = 64;
@@ -30,7 +30,9 @@ pub(super) fn add_family(
     let bounds = game.space.bounds(id);
     let compiles = game.route.compiles(states);
     let mut machine = Machine::new(&bounds, written.counters.len(), game.agents, compiles);
-    let gathered = compiles.then(|| with_regrouped_rules(written, &mut machine));
+    let gathered = compiles.then(|| {
+        with_regrouped_rules(written, &mut |part| machine.program.translate(part).is_some())
+    });
     let family = gathered.as_ref().unwrap_or(written);
     let (template, holes) = split(family);
 
@@ -72,35 +74,10 @@ pub(super) fn add_family(
         flaws: Vec::new(),
         flawed_states: 0,
     };
-    let has_budget = builder.add_states(state_cost(family, &holes) + bounds.len())?;
+    let has_budget = builder.add_states(builder.state_cost() + bounds.len())?;
     builder.game.flaws.append(&mut builder.flaws);
     builder.game.catalogue.shapes.insert(builder.source.template, builder.known);
     Ok(has_budget)
-}
-
-fn with_regrouped_rules(family: &Family, machine: &mut Machine) -> Family {
-    let mut family = family.clone();
-    for rule in &mut family.rules {
-        for expr in rule
-            .guard
-            .iter_mut()
-            .chain(rule.target.iter_mut().flat_map(|target| &mut target.indices))
-        {
-            *expr = regrouped(expr, &mut |part| machine.program.translate(part).is_some());
-        }
-    }
-    family
-}
-
-/// The budget's price for one state. Successors and shapes are priced for their memory.
-fn state_cost(family: &Family, holes: &[Expr]) -> usize {
-    let conditions = family.labels.iter().flat_map(|label| &label.condition);
-    let indices =
-        family.rules.iter().flat_map(|rule| &rule.target).flat_map(|target| &target.indices);
-    let labels: usize = family.labels.iter().map(|label| label.propositions.len()).sum();
-    4 + labels
-        + 8 * family.rules.len()
-        + conditions.chain(indices).chain(holes).map(Expr::cost).sum::<usize>()
 }
 
 struct Builder<'a> {
@@ -128,6 +105,15 @@ struct Builder<'a> {
 }
 
 impl Builder<'_> {
+    /// The budget's price for one state. Successors and shapes are priced for their memory.
+    fn state_cost(&self) -> usize {
+        let labels: usize = self.family.labels.iter().map(|label| label.propositions.len()).sum();
+        let expressions =
+            self.conditions.iter().flatten().chain(self.fixed_targets.iter().flatten());
+        let values: usize = expressions.chain(&self.holes).map(Prepared::cost).sum();
+        4 + labels + 8 * self.family.rules.len() + self.machine.cost() + values
+    }
+
     fn add_states(&mut self, cost: usize) -> Result<bool, Stop> {
         let space = self.game.space.clone();
         for state in space.members(self.id).map(StateId::new) {

@@ -13,7 +13,7 @@ impl Game {
         let bans = context.norm.as_ref().map_or(&[][..], |norm| norm.forbidden(state));
         Group::new(
             &self.shape(state).layout,
-            &Coalition::between(1, self.agents),
+            &Coalition::default().opponents(self.agents),
             bans,
             &context.complying,
             meter,

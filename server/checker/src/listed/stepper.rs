@@ -10,7 +10,7 @@ use crate::budget::Meter;
 use crate::game::Exits;
 use crate::shape::{ClassSizes, Group};
 use crate::step::{Goal, Undecided, bound, force};
-use crate::{Coalition, Game, Round, StateId, StateSet, Stop};
+use crate::{Game, Round, StateId, StateSet, Stop};
 
 /// A shape, its bans, and which exits meet the goal. Unless the counts decide a successor, states
 /// with equal keys pose the same question.
@@ -63,7 +63,7 @@ impl<'a> Stepper<'a> {
         let layout = &self.game.shape(state).layout;
         let Sides { coalition, norm, complying_members, complying_others } = &self.sides;
         let bans = norm.as_ref().map_or(&[][..], |norm| norm.forbidden(state));
-        let others = Coalition::between(1, self.game.agents).difference(coalition);
+        let others = coalition.opponents(self.game.agents);
         let sides = [
             Group::new(
                 layout,

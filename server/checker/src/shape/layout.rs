@@ -11,7 +11,7 @@ use crate::budget::Meter;
 use crate::expr::{Evaluated, Scope};
 use crate::linear::Form;
 use crate::ranges::refine;
-use crate::{ActionId, Coalition, Stop};
+use crate::{ActionId, Coalition, Offer, Stop};
 
 /// How many agents take each option.
 pub(crate) type Profile = Vec<i64>;
@@ -54,7 +54,7 @@ impl Layout {
         scope: Scope<'_>,
         meter: &Meter,
     ) -> Result<Evaluated<Layout>, Stop> {
-        let everyone = Coalition::between(1, scope.agents);
+        let mut everyone = Coalition::between(1, scope.agents);
         let mut offers = Vec::new();
         for offer in &layout_template.offers {
             let members =
@@ -67,6 +67,10 @@ impl Layout {
 
         let mut layout = Layout::default();
         let mut roles = vec![(everyone.clone(), Vec::new())];
+        if layout_template.offers.iter().any(Offer::is_to_chance) {
+            roles.push((Coalition::chance(), Vec::new()));
+            everyone = everyone.union(&Coalition::chance());
+        }
         for (index, counter) in layout_template.counters.iter().enumerate() {
             meter.spend(4 * roles.len())?;
             let members = scope.members(counter.of.as_ref());

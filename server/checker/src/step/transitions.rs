@@ -8,7 +8,7 @@ use super::Position;
 use crate::budget::Meter;
 use crate::route::solve_or_enumerate;
 use crate::shape::{Dynamics, Group, Line, LinearRules};
-use crate::{ActionId, Ranges, StateId, Stop};
+use crate::{ActionId, CHANCE, Ranges, StateId, Stop};
 
 /// A rule that can fire, and the indices of the states it can lead to.
 #[derive(Clone, Debug)]
@@ -140,7 +140,7 @@ impl Group {
     /// For each action, the fewest and the most members that can play it.
     pub(crate) fn totals(&self) -> Vec<(ActionId, i64, i64)> {
         let mut totals = std::collections::BTreeMap::new();
-        for class in &self.classes {
+        for class in self.classes.iter().filter(|class| !class.agents.contains(CHANCE)) {
             for &action in &class.actions {
                 let (least, most) = totals.entry(action).or_insert((0, 0));
                 *least += if class.actions.len() == 1 { class.size } else { 0 };

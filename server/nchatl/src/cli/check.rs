@@ -62,11 +62,18 @@ fn check(
     console: &mut Console,
 ) -> io::Result<()> {
     with_bar(&format!("{}: building the game", input.name), |bar| {
-        analysis.run(&mut Memory::default(), &Cancel::default(), &|Progress { done, total }| {
-            bar.set_length(total as u64);
-            bar.set_position(done as u64);
-            bar.set_message(format!("{}: {done} of {total} checks", input.name));
-        })
+        let exploring =
+            |reached| bar.set_message(format!("{}: {reached} states reached", input.name));
+        analysis.run_reporting(
+            &mut Memory::default(),
+            &Cancel::default(),
+            &exploring,
+            &|Progress { done, total }| {
+                bar.set_length(total as u64);
+                bar.set_position(done as u64);
+                bar.set_message(format!("{}: {done} of {total} checks", input.name));
+            },
+        )
     });
     let diagnostics = analysis.diagnostics();
     let checks = analysis.checks();

@@ -49,9 +49,10 @@ impl Worker {
         let checked_version = version.clone();
         let answered_by_job = answered.clone();
         let mut job = tokio::task::spawn_blocking(move || {
-            checked_version.analysis().run(
+            checked_version.analysis().run_reporting(
                 &mut memory,
                 &checked_version.cancel,
+                &|reached| task.report(|| format!("{reached} states reached"), 0.0),
                 &|Progress { done, total }| {
                     checked_version.advance(Stage::Built);
                     // A description that follows its verdict is news too.

@@ -13,6 +13,7 @@ pub(super) enum Want {
     CountedAction,
     State,
     Norm,
+    LocalState,
     Members,
     Value,
     Formula,
@@ -35,8 +36,10 @@ pub(super) struct Place {
     pub clause: Option<Kind>,
     pub brackets: Vec<Kind>,
     pub in_rule: bool,
-    /// The state after the `at` of this ban.
+    /// The last state after `at` or `initial`.
     pub banned_at: Option<Symbol>,
+    /// The state whose brackets the cursor is directly in.
+    pub entries_of: Option<Symbol>,
     pub starts_line: bool,
     /// How many of a family's parameters are complete.
     pub parameters_before: usize,
@@ -67,14 +70,20 @@ impl Place {
             brackets,
             in_rule: false,
             banned_at,
+            entries_of: None,
             starts_line,
             parameters_before: 0,
             opens_path: false,
             paths: vec![false],
         };
         let mut previous = None;
-        for token in tokens {
-            place.want = place.after(*token, previous);
+        for (index, token) in tokens.iter().enumerate() {
+            let text_before =
+                |back: usize| index.checked_sub(back).map_or("", |it| tree.source(tokens[it].span));
+            place.want = match place.after_word(text_before(0), previous) {
+                Some(want) => want,
+                None => place.after(*token, previous, text_before(1)),
+            };
             place.follow_path(token.kind, previous);
             previous = Some(token.kind);
         }
@@ -85,6 +94,35 @@ impl Place {
     pub(super) fn in_formula(&self) -> bool {
         let in_body = matches!(self.clause, Some(Kind::Check | Kind::Assert | Kind::Formula));
         in_body && self.brackets.iter().all(|&bracket| bracket == Kind::OpenParen)
+    }
+
+    /// Whether it is in a condition on the state, inside a formula.
+    pub(super) fn in_braces(&self) -> bool {
+        let in_body = matches!(self.clause, Some(Kind::Check | Kind::Assert | Kind::Formula));
+        in_body && self.brackets.iter().find(|&&it| it != Kind::OpenParen) == Some(&Kind::OpenBrace)
+    }
+
+    /// What follows a word that is not reserved, where it is a keyword. Each acts as the reserved
+    /// word that is most like it.
+    fn after_word(&mut self, word: &str, previous: Option<Kind>) -> Option<Want> {
+        let is_free =
+            matches!(self.want, Want::Line | Want::Continuation) && self.brackets.is_empty();
+        let (line, want) = match (word, self.block) {
+            _ if !is_free => return None,
+            ("let", Some(Kind::State)) => (Kind::Const, Want::Nothing),
+            ("become", Some(Kind::State)) => (Kind::Initial, Want::LocalState),
+            ("after", Some(Kind::State)) if self.line == Some(Kind::Initial) => {
+                (Kind::Actions, Want::Action)
+            }
+            ("require", Some(Kind::Norm)) => (Kind::Forbid, Want::Action),
+            ("local", None) if previous.is_none() => (Kind::Agents, Want::Nothing),
+            _ => return None,
+        };
+        self.line = Some(line);
+        self.clause = Some(line);
+        self.banned_at = None;
+        self.in_rule = self.block == Some(Kind::State);
+        Some(want)
     }
 
     /// Whether `U` could come next.
@@ -110,7 +148,7 @@ impl Place {
         }
     }
 
-    fn after(&mut self, token: Token, previous: Option<Kind>) -> Want {
+    fn after(&mut self, token: Token, previous: Option<Kind>, previous_text: &str) -> Want {
         use Kind::*;
         let kind = token.kind;
         let opens_rule = kind == Arrow && self.block == Some(State);
@@ -123,10 +161,8 @@ impl Place {
             Comma if self.clause == Some(State) && self.brackets == [OpenBracket] => {
                 self.parameters_before += 1
             }
-            For | At | If | Under => self.clause = Some(kind),
-            Name(symbol) if previous == Some(At) && self.line == Some(Forbid) => {
-                self.banned_at = Some(symbol)
-            }
+            For | At | If | Under if self.brackets.is_empty() => self.clause = Some(kind),
+            Name(symbol) if matches!(previous, Some(At | Initial)) => self.banned_at = Some(symbol),
             OpenBrace
                 if self.block.is_none()
                     && self.brackets.is_empty()
@@ -145,12 +181,31 @@ impl Place {
             }
             Less if self.in_formula() && self.want == Want::Continuation => return Want::Nothing,
             Less if self.in_formula() => self.brackets.push(kind),
+            // Arguments and binders are values, as indices are.
+            OpenParen
+                if self.in_formula()
+                    && matches!(previous, Some(name @ Name(_)) if name.temporal().is_none()) =>
+            {
+                self.brackets.push(if matches!(previous_text, "forall" | "exists") {
+                    In
+                } else {
+                    OpenBracket
+                })
+            }
+            Colon if self.brackets.last() == Some(&In) => {
+                *self.brackets.last_mut().expect("it is there") = OpenParen
+            }
             OpenParen | OpenBrace | OpenBracket | OpenAbility | OpenDual => {
+                if let (OpenBracket, Some(Name(state)), []) = (kind, previous, &self.brackets[..]) {
+                    self.entries_of = Some(state)
+                        .filter(|_| self.want == Want::Continuation && self.clause != Some(State));
+                }
                 self.brackets.push(kind)
             }
             Greater if self.brackets.last() == Some(&Less) => drop(self.brackets.pop()),
             CloseParen | CloseBrace | CloseBracket | CloseAbility | CloseDual => {
                 self.brackets.pop();
+                self.entries_of = self.entries_of.filter(|_| !self.brackets.is_empty());
             }
             _ => {}
         }
@@ -174,7 +229,8 @@ impl Place {
         use Kind::*;
         match (self.brackets.last(), self.clause) {
             _ if self.in_formula() => Want::Formula,
-            (Some(OpenBrace), Some(Agents)) => Want::Nothing,
+            (Some(OpenBrace), Some(Agents | State)) => Want::Nothing,
+            (Some(OpenBrace), _) if self.in_braces() => Want::Value,
             (Some(OpenBracket), Some(State)) if matches!(after, OpenBracket | Comma) => {
                 Want::Nothing
             }

@@ -4,7 +4,7 @@ use nchatl_syntax::{Kind, Notation, Temporal};
 
 use super::place::{Place, Want};
 use super::{Completion, CompletionKind};
-use crate::features::hover::{FUNCTIONS, meaning};
+use crate::features::hover::{self, FOLDS, FUNCTIONS, meaning};
 use crate::wording::capitalised;
 
 /// Each snippet with its keyword, the block it goes in, and what sets it apart. `→` is the arrow.
@@ -31,6 +31,15 @@ const SNIPPETS: [(Kind, Option<Kind>, &str, &str); 15] = [
     (Kind::Forbid, Some(Kind::Norm), "a ban", "forbid $0"),
 ];
 
+/// The same for the words that are not reserved.
+const WORD_SNIPPETS: [(&str, Option<Kind>, &str, &str); 5] = [
+    ("reachable", None, "only what play reaches", "reachable"),
+    ("local", None, "a state for each agent", "local {${1:healthy}, ${2:ill}}"),
+    ("let", Some(Kind::State), "a named expression", "let ${1:name} = $0"),
+    ("become", Some(Kind::State), "a change of local state", "become $1 after $0"),
+    ("require", Some(Kind::Norm), "a ban on all else", "require $0"),
+];
+
 const PREFIX_OPERATORS: [Temporal; 3] = [Temporal::Next, Temporal::Always, Temporal::Eventually];
 
 pub(super) fn items(place: &Place, notation: Notation) -> Vec<Completion> {
@@ -39,12 +48,16 @@ pub(super) fn items(place: &Place, notation: Notation) -> Vec<Completion> {
     match place.want {
         Want::Line => snippets(place, notation),
         Want::Members => vec![word(Kind::All, false)],
+        Want::State if place.in_rule => vec![unreserved("stay")],
         Want::Value => functions()
+            .chain(folds())
+            .chain((place.clause == Some(Kind::State)).then(|| unreserved("bool")))
             .chain([Kind::All, Kind::True, Kind::False].map(|kind| word(kind, false)))
             .collect(),
         Want::Path => PREFIX_OPERATORS.map(temporal).into_iter().chain([until(notation)]).collect(),
         Want::Formula => (PREFIX_OPERATORS.into_iter().filter(|_| place.opens_path).map(temporal))
             .chain(quantifiers(notation))
+            .chain(folds().filter(|it| matches!(&*it.label, "forall" | "exists")))
             .chain([Kind::Not, Kind::True, Kind::False].map(|kind| word(kind, true)))
             .collect(),
         Want::Continuation => {
@@ -57,6 +70,10 @@ pub(super) fn items(place: &Place, notation: Notation) -> Vec<Completion> {
                 );
                 items.extend(place.awaits_until().then(|| temporal(Temporal::Until)));
             }
+            items.extend(
+                (place.block.is_some() && place.clause == Some(Kind::Initial))
+                    .then(|| unreserved("after")),
+            );
             items.extend(continuations(place).iter().map(|&kind| word(kind, false)));
             items
         }
@@ -65,6 +82,7 @@ pub(super) fn items(place: &Place, notation: Notation) -> Vec<Completion> {
         | Want::Action
         | Want::CountedAction
         | Want::State
+        | Want::LocalState
         | Want::Norm => Vec::new(),
     }
 }
@@ -83,7 +101,8 @@ fn continuations(place: &Place) -> &'static [Kind] {
         (Some(Forbid), Some(Forbid)) => &[For, At, If],
         (Some(Forbid), Some(For)) => &[At, If],
         (Some(Actions), Some(Actions)) => &[For, If],
-        (Some(Forbid | Actions | Label), _) => &[If],
+        (Some(Initial), Some(Initial)) if place.block.is_some() => &[For, If],
+        (Some(Forbid | Actions | Label | Initial), _) | (Some(Assert), Some(At)) => &[If],
         _ => &[],
     }
 }
@@ -136,6 +155,18 @@ fn functions() -> impl Iterator<Item = Completion> {
         ..item(name.to_owned(), CompletionKind::Function, "function", meaning)
     };
     FUNCTIONS.into_iter().map(function)
+}
+
+fn folds() -> impl Iterator<Item = Completion> {
+    let fold = |(name, meaning): (&str, &str)| Completion {
+        snippet: Some(format!("{name}(${{1:i}} in ${{2:all}}: $0)")),
+        ..item(name.to_owned(), CompletionKind::Function, "with a binder", meaning)
+    };
+    FOLDS.into_iter().filter(|(name, _)| FUNCTIONS.iter().all(|(plain, _)| plain != name)).map(fold)
+}
+
+fn unreserved(word: &str) -> Completion {
+    item(word.to_owned(), CompletionKind::Keyword, "", hover::word(word).unwrap_or_default())
 }
 
 fn quantifiers(notation: Notation) -> Vec<Completion> {
@@ -197,5 +228,12 @@ fn snippets(place: &Place, notation: Notation) -> Vec<Completion> {
             meaning(keyword, false).unwrap_or_default(),
         )
     };
-    fitting.map(snippet).collect()
+    let words = WORD_SNIPPETS.into_iter().filter(|(_, block, ..)| *block == place.block);
+    let words = words.map(|(word, _, detail, text)| Completion {
+        snippet: Some(text.to_owned()),
+        kind: CompletionKind::Snippet,
+        detail: detail.to_owned(),
+        ..unreserved(word)
+    });
+    fitting.map(snippet).chain(words).collect()
 }

@@ -11,6 +11,42 @@ pub(in crate::features) const FUNCTIONS: [(&str, &str); 6] = [
     ("size", "`size(C)` is the number of agents in C."),
 ];
 
+/// The functions that take binders.
+pub(in crate::features) const FOLDS: [(&str, &str); 6] = [
+    ("sum", "`sum(i in S: e)` adds up e for each i in a range or a set of agents."),
+    ("count", "`count(i in S: c)` is for how many i the condition holds."),
+    ("forall", "`forall(i in S: c)` is true if c is for every i."),
+    ("exists", "`exists(i in S: c)` is true if c is for some i."),
+    ("min", "`min(i in S: e)` is the least value of e."),
+    ("max", "`max(i in S: e)` is the greatest value of e."),
+];
+
+/// The words that are keywords only where no name could stand.
+const WORDS: [(&str, &str); 8] = [
+    (
+        "let",
+        "names an expression within this state. One that reads counts can stand only where they can.",
+    ),
+    ("bool", "a parameter that is `false` or `true`."),
+    ("stay", "the present state, as a target."),
+    ("require", "agents who comply, and are offered one of these actions, play no other."),
+    ("reachable", "the game is only the states that some play reaches from the initial ones."),
+    (
+        "local",
+        "each agent is in one of these local states. Each name is the set of agents now in it.",
+    ),
+    ("become", "agents go to this local state, if this is the first such line that covers them."),
+    ("after", "this line covers only the agents who played one of these actions."),
+];
+
+pub(in crate::features) fn word(text: &str) -> Option<&'static str> {
+    WORDS.iter().find(|(known, _)| *known == text).map(|&(_, meaning)| meaning)
+}
+
+pub(in crate::features) fn fold(name: &str) -> Option<&'static str> {
+    FOLDS.iter().find(|(known, _)| *known == name).map(|&(_, meaning)| meaning)
+}
+
 pub(super) fn function(name: &str) -> Option<&'static str> {
     FUNCTIONS.iter().find(|(known, _)| *known == name).map(|&(_, meaning)| meaning)
 }
@@ -36,6 +72,9 @@ pub(in crate::features) fn meaning(kind: Kind, in_formula: bool) -> Option<&'sta
             "until. The right side is true at some point, and the left side at each point before."
         }
         (Kind::AtSign, _) => "true at this state alone, or at all the states of this family.",
+        (Kind::OpenBrace | Kind::CloseBrace, true) => {
+            "a condition on the state. It is false in states that lack a name that it reads."
+        }
         (Kind::Not, _) => "not. True where what follows is false.",
         (Kind::And, true) => "and. True where all its parts are.",
         (Kind::Or, true) => "or. True where at least one of its parts is.",

@@ -33,7 +33,7 @@ impl<'a> Hovered<'a> {
     }
 
     pub(super) fn is_in_named_formula(&self) -> bool {
-        matches!(self.path.first(), Some(Node::Statement(statement)) if matches!(statement.kind, StatementKind::Formula { .. }))
+        matches!(self.path.first(), Some(Node::Statement(statement)) if matches!(statement.kind, StatementKind::Formula { .. } | StatementKind::FormulaFunction(_)))
     }
 
     /// The norms in force here; `None` if they are unknown, or up to the checks that use this
@@ -54,13 +54,25 @@ impl<'a> Hovered<'a> {
         }
     }
 
+    /// Why the model lacks the part of a formula that is hovered.
+    pub(super) fn why_unknown(&self) -> Obstacle {
+        let is_unbound = |node: &Node<'_>| self.spec.index.outer_binder(node.span()).is_some();
+        let is_unused = matches!(self.path.first(), Some(Node::Statement(it)) if matches!(it.kind, StatementKind::FormulaFunction(_)));
+        if is_unused || self.path.iter().any(is_unbound) {
+            Obstacle::Unbound
+        } else {
+            Obstacle::FaultyPart
+        }
+    }
+
     /// The part of a formula that starts at `head`, in its context.
     pub(super) fn subject(&self, head: Span) -> Result<Subject<'a>, Obstacle> {
         let model = &self.spec.model;
-        let formula = *model.formula_at.get(&head.start()).ok_or(Obstacle::FaultyPart)?;
+        let missing = self.why_unknown();
+        let formula = *model.formula_at.get(&head.start()).ok_or(missing.clone())?;
         let outer = self
             .outer_compliance(head)
-            .map(|outer| model.coalition_at.get(&outer.open.start()).ok_or(Obstacle::FaultyPart));
+            .map(|outer| model.coalition_at.get(&outer.open.start()).ok_or(missing));
         let complying = outer.transpose()?.cloned().unwrap_or_default();
         let subject = match self.statement().and_then(|statement| model.check_at(statement)) {
             Some(check) => Subject::of_check(self.analysis, check)?,

@@ -16,10 +16,19 @@ pub(super) fn describe(hovered: &Hovered<'_>, family: FamilyId) -> Vec<String> {
     let info = &model.families[family.0];
     let members = spec.space.members(family);
     let is_family = !info.syntax(&spec.tree).parameters.is_empty();
-    let mut paragraphs: Vec<_> = (is_family && info.is_numbered)
-        .then(|| format!("A family of {}.", counted(members.len(), "state")))
-        .into_iter()
-        .collect();
+    let mut paragraphs: Vec<_> =
+        (is_family && info.is_declared && (spec.game.is_some() || !members.is_empty()))
+            .then(|| {
+                format!(
+                    "A family of {}.",
+                    counted(
+                        members.len(),
+                        if model.is_reachable_only { "reachable state" } else { "state" }
+                    )
+                )
+            })
+            .into_iter()
+            .collect();
     let checker = match hovered.analysis.built().and_then(|world| world.under(&[])) {
         Ok(_) if members.is_empty() => return paragraphs,
         Ok((checker, _)) => checker,
@@ -35,8 +44,12 @@ pub(super) fn describe(hovered: &Hovered<'_>, family: FamilyId) -> Vec<String> {
     let named = hovered.path.iter().rev().find_map(|node| match node {
         Node::Formula(formula) => {
             match &model.formulas[*model.formula_at.get(&formula.span.start())?] {
-                Formula::Selected(selection) => Some(checker.game().select(selection))
-                    .filter(|run| run.len() == 1)
+                Formula::Selected(selection) => checker
+                    .game()
+                    .select(selection, &hovered.budget)
+                    .ok()?
+                    .first()
+                    .filter(|_| selection.family == family && !selection.values.is_empty())
                     .map(|run| run.start),
                 _ => None,
             }

@@ -1,10 +1,12 @@
 //! Type-checks functions and the operators that join several operands.
 
-use nchatl_checker::{Arithmetic, Operator, Relation, SetOperation, Type};
+use nchatl_checker::{Arithmetic, Operator, Relation, SetOperation};
 use nchatl_syntax::ast::{self, ExprKind, Name};
 use nchatl_syntax::{Kind, Span, Token};
 
-use crate::model::terms::Term;
+use super::conversions::common_type;
+use crate::index::Sort;
+use crate::model::terms::{Term, Ty};
 use crate::model::{Lowering, every};
 use crate::wording::closest;
 use crate::{Code, Diagnostic, Edit};
@@ -33,21 +35,34 @@ impl Lowering<'_> {
         arguments: &[ast::Expr],
         span: Span,
     ) -> Option<Term> {
+        if !self.is_in_override
+            && self.index.at(function.span.start()).is_some_and(|it| it.span == function.span)
+        {
+            return self.declared_call(self.index.meaning(function)?, arguments, span);
+        }
         let name = self.tree.spelling(function);
         let Some((_, operator, is_variadic)) =
             FUNCTIONS.into_iter().find(|(known, ..)| *known == name)
         else {
-            let message = format!(
-                "there is no function called `{name}`; there are `min`, `max`, `abs`, `floor`, `ceil` and `size`"
-            );
+            let advice = match &*name {
+                "sum" | "count" | "forall" | "exists" => {
+                    format!("it takes a binder, as in `{name}(i in all: …)`")
+                }
+                _ => "there are `min`, `max`, `abs`, `floor`, `ceil` and `size`".to_owned(),
+            };
+            let message = format!("there is no function called `{name}`; {advice}");
+            let declared = self
+                .index
+                .definitions()
+                .filter(|(_, it)| it.arity > 0 && matches!(it.sort, Sort::Function | Sort::Let));
+            let known = FUNCTIONS.into_iter().map(|(known, ..)| known.into());
+            let known = known.chain(declared.map(|(_, it)| self.tree.spelling(it.name)));
             let diagnostic = Diagnostic::new(Code::UnknownName, function.span, message);
-            return self.report(
-                match closest(&name, FUNCTIONS.into_iter().map(|(known, ..)| known.into())) {
-                    Some(meant) => diagnostic
-                        .fix(format!("Change to `{meant}`"), [Edit::replace(function.span, meant)]),
-                    None => diagnostic,
-                },
-            );
+            return self.report(match closest(&name, known) {
+                Some(meant) => diagnostic
+                    .fix(format!("Change to `{meant}`"), [Edit::replace(function.span, meant)]),
+                None => diagnostic,
+            });
         };
         if arguments.is_empty() || (arguments.len() > 1 && !is_variadic) {
             let wanted = if is_variadic { "one or more arguments" } else { "one argument" };
@@ -57,9 +72,9 @@ impl Lowering<'_> {
                 format!("`{name}` takes {wanted}, but has {}", arguments.len()),
             ));
         }
-        let ty = if operator == Operator::Size { Type::Agents } else { Type::Number };
-        let arguments = every(arguments.iter().map(|argument| self.typed(argument, ty)))?;
-        Some(Term::apply(operator, arguments, Type::Number, span))
+        let ty = if operator == Operator::Size { Ty::Agents } else { Ty::Number };
+        let arguments = every(arguments.iter().map(|argument| self.typed(argument, ty.clone())))?;
+        Some(Term::apply(operator, arguments, Ty::Number, span))
     }
 
     pub(super) fn arithmetic(
@@ -75,21 +90,20 @@ impl Lowering<'_> {
             Kind::Slash => Arithmetic::Divide,
             _ => Arithmetic::Modulo,
         });
-        let operands =
-            every(operands(first, rest).map(|operand| self.typed(operand, Type::Number)))?;
-        Some(Term::apply(Operator::Arithmetic(steps.collect()), operands, Type::Number, span))
+        let operands = every(operands(first, rest).map(|operand| self.typed(operand, Ty::Number)))?;
+        Some(Term::apply(Operator::Arithmetic(steps.collect()), operands, Ty::Number, span))
     }
 
     /// Expressions that must be of one type, which `pick` chooses from the types they have.
-    fn alike<'e>(
+    pub(super) fn alike<'e>(
         &mut self,
         exprs: impl Iterator<Item = &'e ast::Expr>,
-        pick: impl FnOnce(&[Type]) -> Type,
-    ) -> Option<(Vec<Term>, Type)> {
+        pick: impl FnOnce(&[Ty]) -> Ty,
+    ) -> Option<(Vec<Term>, Ty)> {
         let typed = every(exprs.map(|expr| self.term(expr)))?;
-        let ty = pick(&typed.iter().map(|term| term.ty).collect::<Vec<_>>());
+        let ty = pick(&typed.iter().map(|term| term.ty.clone()).collect::<Vec<_>>());
         // One mismatch is one fault, however many operands are on the wrong side of it.
-        let converted = typed.into_iter().map(|term| self.convert(term, ty));
+        let converted = typed.into_iter().map(|term| self.convert(term, ty.clone()));
         Some((converted.collect::<Option<_>>()?, ty))
     }
 
@@ -105,15 +119,14 @@ impl Lowering<'_> {
             _ => SetOperation::Difference,
         });
         let steps: Vec<_> = steps.collect();
-        let is_logic = |types: &[Type]| {
-            types.contains(&Type::Truth) && !steps.contains(&SetOperation::Difference)
-        };
+        let is_logic =
+            |types: &[Ty]| types.contains(&Ty::Truth) && !steps.contains(&SetOperation::Difference);
         let (operands, ty) = self.alike(operands(first, rest), |types| {
-            if is_logic(types) { Type::Truth } else { Type::Agents }
+            if is_logic(types) { Ty::Truth } else { Ty::Agents }
         })?;
-        let operator = match (ty, steps[0]) {
-            (Type::Truth, SetOperation::Intersection) => Operator::And,
-            (Type::Truth, _) => Operator::Or,
+        let operator = match (&ty, steps[0]) {
+            (Ty::Truth, SetOperation::Intersection) => Operator::And,
+            (Ty::Truth, _) => Operator::Or,
             _ => Operator::Sets(steps),
         };
         Some(Term::apply(operator, operands, ty, span))
@@ -135,12 +148,11 @@ impl Lowering<'_> {
                     break;
                 }
                 (Kind::In, _) if rest.len() == 1 => {
-                    let operands =
-                        [self.typed(first, Type::Number), self.typed(operand, Type::Agents)];
+                    let operands = [self.typed(first, Ty::Number), self.typed(operand, Ty::Agents)];
                     return Some(Term::apply(
                         Operator::Member,
                         every(operands.into_iter())?,
-                        Type::Truth,
+                        Ty::Truth,
                         span,
                     ));
                 }
@@ -161,10 +173,17 @@ impl Lowering<'_> {
             .iter()
             .any(|relation| !matches!(relation, Relation::Equal | Relation::NotEqual));
         // `#a = Crew` is far likelier a forgotten `size` than a test for the set of one agent.
+        let mut written = Vec::new();
         let (operands, ty) = self.alike(compared.iter().copied(), |types| {
-            if is_ordering { Type::Number } else { types[0] }
+            written = types.to_vec();
+            match &types[0] {
+                _ if is_ordering => Ty::Number,
+                Ty::Named(_) => common_type(types),
+                first => first.innermost().clone(),
+            }
         })?;
-        Some(Term::apply(Operator::Compare(ty, relations), operands, Type::Truth, span))
+        self.expect_common_values(&written, span)?;
+        Some(Term::apply(Operator::Compare(ty.plain(), relations), operands, Ty::Truth, span))
     }
 
     pub(super) fn choice(
@@ -173,17 +192,9 @@ impl Lowering<'_> {
         otherwise: &ast::Expr,
         span: Span,
     ) -> Option<Term> {
-        let conditions =
-            every(arms.iter().map(|(condition, _)| self.typed(condition, Type::Truth)));
-        let pick = |types: &[Type]| {
-            if types[0] == Type::Number && types.contains(&Type::Agents) {
-                Type::Agents
-            } else {
-                types[0]
-            }
-        };
+        let conditions = every(arms.iter().map(|(condition, _)| self.typed(condition, Ty::Truth)));
         let (values, ty) =
-            self.alike(arms.iter().map(|(_, value)| value).chain([otherwise]), pick)?;
+            self.alike(arms.iter().map(|(_, value)| value).chain([otherwise]), common_type)?;
         let mut conditions = conditions?.into_iter();
         let operands = values
             .into_iter()

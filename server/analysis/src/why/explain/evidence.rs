@@ -3,6 +3,7 @@
 use nchatl_checker::{Budget, Ending, Formula, Move, StateId, Unanswered};
 
 use crate::Spec;
+use crate::why::sentences::without_chance;
 use crate::why::subject::Subject;
 
 /// Agents, as inclusive ranges, who play one action; `None` is the nameless one.
@@ -69,5 +70,5 @@ fn parts(spec: &Spec, play: &Move) -> Vec<Part> {
         agents: agents.ranges().to_vec(),
         action: Option::map(*action, |action| spec.action_name(action).to_owned()),
     };
-    play.0.iter().map(part).collect()
+    without_chance(play).0.iter().map(part).collect()
 }

@@ -5,7 +5,6 @@ use nchatl_checker::{Budget, Context, FamilyId, StateId, Stop, Transition, Unans
 use nchatl_syntax::Span;
 
 use super::{Scene, View};
-use crate::NameKind;
 use crate::wording::{amount, counted, states_of};
 
 /// Graphviz lays out no more than this quickly, and nobody reads more.
@@ -106,8 +105,7 @@ fn neighbourhood(scene: &Scene<'_>) -> Result<IndexSet<StateId>, Unanswered> {
 fn of_states(scene: &Scene<'_>, states: &IndexSet<StateId>) -> Result<Graph, Unanswered> {
     let spec = scene.spec;
     let mut graph = Graph::default();
-    let propositions: Vec<_> =
-        spec.index.of_kind(NameKind::Proposition).map(|(_, it)| it.name).collect();
+
     for (from, &state) in states.iter().enumerate() {
         let family = spec.space.family_of(state);
         let labels = scene
@@ -115,7 +113,7 @@ fn of_states(scene: &Scene<'_>, states: &IndexSet<StateId>) -> Result<Graph, Una
             .game()
             .labels(state)
             .take(LABELS_SHOWN)
-            .map(|it| spec.tree.spelling(propositions[it.0]));
+            .map(|it| &spec.model.propositions[it.0][..]);
         let details = Some(labels.collect::<Vec<_>>().join(", "))
             .filter(|labels| !labels.is_empty())
             .into_iter()

@@ -6,6 +6,7 @@ use super::{LinearRules, LinearTarget};
 use crate::budget::Meter;
 use crate::linear::Condition;
 use crate::shape::cases::{Algebra, Cases};
+use crate::state_space::Sparse;
 use crate::{StateId, StateSet, StateSpace, Stop, with_stack};
 
 impl LinearRules<'_> {
@@ -24,7 +25,7 @@ impl LinearRules<'_> {
             states: Some(states),
             meter,
         }
-        .below(0, 0)
+        .condition()
     }
 
     /// That evaluating the rule's target gives no state.
@@ -46,7 +47,7 @@ impl LinearRules<'_> {
                 states: None,
                 meter,
             }
-            .below(0, 0)?,
+            .condition()?,
         );
         Ok(self.algebra.conditions.any(ways))
     }
@@ -55,6 +56,18 @@ impl LinearRules<'_> {
     pub(in crate::shape) fn counted_successors(&self, rule: usize) -> Result<Range<usize>, Stop> {
         let Some(target) = &self.rules[rule].target else { return Ok(0..0) };
         let space = self.dynamics.space;
+        let first = space.members(target.family).start;
+        if let Some(sparse) = space.sparse(target.family) {
+            let mut places = 0..sparse.len();
+            for (position, index) in target.indices.iter().enumerate() {
+                let (low, high) = self.algebra.range(index)?;
+                places = sparse.narrow(places, position, (low, high));
+                if low < high {
+                    break;
+                }
+            }
+            return Ok(first + places.start..first + places.end);
+        }
         let mut nodes = 0..1;
         for (position, index) in target.indices.iter().enumerate() {
             let children = |node| space.children(target.family, position, node);
@@ -64,7 +77,6 @@ impl LinearRules<'_> {
                 _ => children(nodes.start).1.start..children(nodes.end - 1).1.end,
             };
         }
-        let first = space.members(target.family).start;
         Ok(first + nodes.start..first + nodes.end)
     }
 }
@@ -90,6 +102,45 @@ struct Landing<'a, 'b> {
 }
 
 impl Landing<'_, '_> {
+    fn condition(&mut self) -> Result<Condition, Stop> {
+        match self.space.sparse(self.target.family) {
+            Some(sparse) => self.among(sparse, 0, 0..sparse.len()),
+            None => self.below(0, 0),
+        }
+    }
+
+    /// The condition on the indices from `position` on, among members that agree before it.
+    fn among(
+        &mut self,
+        sparse: &Sparse,
+        position: usize,
+        places: Range<usize>,
+    ) -> Result<Condition, Stop> {
+        let Some(index) = self.target.indices.get(position) else {
+            let state = StateId::new(self.space.members(self.target.family).start + places.start);
+            let is_wanted =
+                self.states.is_none_or(|states| !places.is_empty() && states.contains(state));
+            return Ok(Condition::of(!places.is_empty() && is_wanted));
+        };
+        let (least, greatest) = self.algebra.range(index)?;
+        let mut rest = sparse.narrow(places, position, (least, greatest));
+        let mut stretches = vec![(least - 1, Condition::FALSE)];
+        while !rest.is_empty() {
+            self.meter.spend(60)?;
+            let value = sparse.value(rest.start, position).into();
+            let same = sparse.narrow(rest.clone(), position, (value, value));
+            rest.start = same.end;
+            stretches.pop_if(|(start, _)| *start == value);
+            stretches.push((value, with_stack(|| self.among(sparse, position + 1, same))?));
+            // Given that the target is a state, the gap after a value can go either way.
+            if self.states.is_none() {
+                stretches.push((value + 1, Condition::FALSE));
+            }
+        }
+        stretches.dedup_by_key(|&mut (_, condition)| condition);
+        self.select(index, &stretches)
+    }
+
     /// The condition on the indices from `position` on, below one node of the family's tree.
     fn below(&mut self, position: usize, node: usize) -> Result<Condition, Stop> {
         let family = self.target.family;

@@ -1,0 +1,283 @@
+//! Finds the successors of some states, without a numbering of the states.
+
+use std::ops::{ControlFlow, Range};
+use std::sync::Arc;
+
+use indexmap::IndexMap;
+use rustc_hash::{FxBuildHasher, FxHashMap};
+use smallvec::SmallVec;
+
+use crate::budget::Meter;
+use crate::compiled::{Machine, Prepared};
+use crate::expr::{Evaluated, Scope, with_regrouped_rules};
+use crate::route::solve_or_enumerate;
+use crate::shape::{
+    CompiledRules, Dynamics, HoleValues, Layout, LinearRules, Table, Template, split,
+};
+use crate::state_space::Sparse;
+use crate::{Budget, Domain, Expr, Family, FamilyId, Route, StateSpace, Stop, Value};
+
+/// A table lists every profile once. It pays for up to so many, or, where the counts decide the
+/// successor and each must be found anyway, for the second number.
+const FEW_PROFILES: f64 = 256.0;
+const MANY_PROFILES: f64 = 300_000.0;
+
+/// The budget's price for keeping a new state.
+const STATE_COST: usize = 40;
+
+/// What all scouts need of one family.
+pub(super) struct Plan<'a> {
+    id: FamilyId,
+    family: Family,
+    domain: &'a Domain,
+    template: Template,
+    holes: Vec<Expr>,
+    agents: i64,
+    route: Route,
+}
+
+impl<'a> Plan<'a> {
+    pub(super) fn new(
+        id: FamilyId,
+        family: &Family,
+        domain: &'a Domain,
+        agents: i64,
+        route: Route,
+    ) -> Plan<'a> {
+        let mut machine = Machine::new(domain.bounds(), family.counters.len(), agents, true);
+        let family =
+            with_regrouped_rules(family, &mut |part| machine.program.translate(part).is_some());
+        let (template, holes) = split(&family);
+        Plan { id, family, domain, template, holes, agents, route }
+    }
+}
+
+/// A layout, and its table with the price of one listing, if it has one.
+type Listing = (Arc<Layout>, Option<(Table, usize)>);
+
+/// What one scout has worked out of one family.
+struct Notes<'a> {
+    plan: &'a Plan<'a>,
+    machine: Machine,
+    holes: Vec<Prepared<'a>>,
+    rules: Option<CompiledRules>,
+    /// By the holes that decide the layout; `None` if an `actions` line has a fault.
+    layouts: FxHashMap<HoleValues, Option<Listing>>,
+    /// By all holes: the rules that can fire. What the counts decide has been found already.
+    live: FxHashMap<HoleValues, Vec<usize>>,
+    hole_values: Vec<Evaluated<Value>>,
+}
+
+/// The successors that had not been reached before.
+struct Found<'a> {
+    plans: &'a [Plan<'a>],
+    reached: &'a [Sparse],
+    new: &'a mut IndexMap<FamilyId, Sparse, FxBuildHasher>,
+    count: usize,
+}
+
+impl Found<'_> {
+    #[inline]
+    fn add(&mut self, family: FamilyId, indices: impl Iterator<Item = Option<i64>>) {
+        let reached = &self.reached[family.0];
+        if let Some(packed) = reached.pack(indices).filter(|packed| reached.place(packed).is_none())
+        {
+            let new = self
+                .new
+                .entry(family)
+                .or_insert_with(|| Sparse::new(self.plans[family.0].domain.bounds()));
+            let known = new.len();
+            new.insert(&packed);
+            self.count += new.len() - known;
+        }
+    }
+}
+
+pub(super) struct Scout<'a> {
+    plans: &'a [Plan<'a>],
+    budget: &'a Budget,
+    notes: FxHashMap<FamilyId, Notes<'a>>,
+    found: IndexMap<FamilyId, Sparse, FxBuildHasher>,
+}
+
+impl<'a> Scout<'a> {
+    pub(super) fn new(plans: &'a [Plan<'a>], budget: &'a Budget) -> Scout<'a> {
+        Scout { plans, budget, notes: FxHashMap::default(), found: IndexMap::default() }
+    }
+
+    pub(super) fn take_found(&mut self) -> IndexMap<FamilyId, Sparse, FxBuildHasher> {
+        std::mem::take(&mut self.found)
+    }
+
+    /// Visits the members at these places among those reached, and also gives the steps it took.
+    pub(super) fn visit(
+        &mut self,
+        family: FamilyId,
+        mut places: Range<usize>,
+        reached: &[Sparse],
+        allowance: u64,
+    ) -> (Result<(), Stop>, u64) {
+        let meter = Budget { steps: allowance, cancel: self.budget.cancel.clone() }.meter();
+        let notes = self.notes.entry(family).or_insert_with(|| Notes::new(&self.plans[family.0]));
+        let mut found = Found { plans: self.plans, reached, new: &mut self.found, count: 0 };
+        let cost = 4 + notes.machine.cost() + notes.holes.iter().map(Prepared::cost).sum::<usize>();
+        let result = places.try_for_each(|place| {
+            notes.machine.enter(|values| reached[family.0].write(place, values));
+            notes.add_successors(&mut found, &meter)?;
+            meter.spend(cost + STATE_COST * std::mem::take(&mut found.count))
+        });
+        (result, allowance - meter.left())
+    }
+}
+
+impl<'a> Notes<'a> {
+    fn new(plan: &'a Plan<'a>) -> Notes<'a> {
+        let Plan { id, family, domain, route, .. } = plan;
+        let mut machine = Machine::new(
+            domain.bounds(),
+            family.counters.len(),
+            plan.agents,
+            *route != Route::Enumeration,
+        );
+        let whole = plan.template.whole(family, *id, domain.bounds().len());
+        let may_list = matches!(route, Route::Fastest | Route::Table);
+        Notes {
+            plan,
+            rules: may_list.then(|| CompiledRules::new(&whole.rules, &mut machine)).flatten(),
+            holes: plan.holes.iter().map(|hole| machine.prepare(hole)).collect(),
+            machine,
+            layouts: FxHashMap::default(),
+            live: FxHashMap::default(),
+            hole_values: Vec::new(),
+        }
+    }
+
+    fn fill_holes(&mut self, count: usize) {
+        let missing = self.holes[..count].iter().skip(self.hole_values.len());
+        self.hole_values.extend(missing.map(|hole| self.machine.value(hole)));
+    }
+
+    fn listing(&mut self, meter: &Meter) -> Result<Option<Listing>, Stop> {
+        let Plan { template, agents, .. } = self.plan;
+        meter.spend(200)?;
+        let Ok(layout) =
+            Layout::new(&template.layout_template, Scope::new(*agents, &self.hole_values), meter)?
+        else {
+            return Ok(None);
+        };
+        let reads_counts = template.rules.iter().any(|rule| rule.target.is_some());
+        // Without holes in its rules, all the states with this layout have the same successors.
+        let is_shared = self.holes.len() == template.layout_template.holes;
+        let most = if reads_counts && !is_shared { MANY_PROFILES } else { FEW_PROFILES };
+        let rules = self.rules.as_ref().filter(|_| layout.everyone.profile_count(&layout) <= most);
+        let table = rules.map(|rules| {
+            let table = rules.table(&layout, &mut self.machine, usize::MAX, meter)?;
+            Ok(table.map(|(table, _)| {
+                let cost = table.cost(rules);
+                (table, cost)
+            }))
+        });
+        Ok(Some((Arc::new(layout), table.transpose()?.flatten())))
+    }
+
+    fn add_successors(&mut self, found: &mut Found<'_>, meter: &Meter) -> Result<(), Stop> {
+        self.hole_values.clear();
+        self.fill_holes(self.plan.template.layout_template.holes);
+        let listing = match self.layouts.get_mut(&self.hole_values[..]) {
+            Some(listing) => listing,
+            None => {
+                let listing = self.listing(meter)?;
+                self.layouts.entry(self.hole_values[..].into()).or_insert(listing)
+            }
+        };
+        let Some((layout, table)) = listing else { return Ok(()) };
+        if let Some(((table, cost), rules)) = table.as_mut().zip(self.rules.as_ref()) {
+            meter.spend(*cost)?;
+            let listed = table.list(rules, &mut self.machine, |exit| {
+                found.add(exit.family, exit.indices.iter().copied().map(Some));
+                Some(())
+            });
+            if listed.is_some() {
+                return Ok(());
+            }
+        }
+        let layout = layout.clone();
+        self.fill_holes(self.holes.len());
+        if !self.live.contains_key(&self.hole_values[..]) {
+            let live = self.survey(&layout, found, meter)?;
+            self.live.insert(self.hole_values[..].into(), live);
+        }
+        let rules = self.live[&self.hole_values[..]]
+            .iter()
+            .filter_map(|&rule| self.plan.family.rules.get(rule));
+        for target in rules.flat_map(|rule| &rule.target).filter(|target| !target.reads_counts()) {
+            meter.spend(target.indices.iter().map(Expr::cost).sum())?;
+            found.add(
+                target.family,
+                target.indices.iter().map(|index| whole(self.machine.scope(), index)),
+            );
+        }
+        Ok(())
+    }
+
+    /// The rules that can fire in the present state. Adds the successors that the counts decide.
+    fn survey(
+        &self,
+        layout: &Layout,
+        found: &mut Found<'_>,
+        meter: &Meter,
+    ) -> Result<Vec<usize>, Stop> {
+        let Plan { template, agents, route, .. } = self.plan;
+        let scope = Scope::new(*agents, &self.hole_values);
+        let dynamics = Dynamics { template, layout, scope, space: &StateSpace::default() };
+        let polytope = layout.everyone.polytope(layout, meter)?;
+        let mut is_live = vec![false; template.rules.len()];
+        let exits = std::cell::RefCell::new(
+            |rule: usize, indices: &mut dyn Iterator<Item = Option<i64>>| {
+                is_live[rule] = true;
+                template.rules[rule]
+                    .target
+                    .iter()
+                    .for_each(|target| found.add(target.family, &mut *indices));
+                meter.spend(STATE_COST * std::mem::take(&mut found.count))
+            },
+        );
+        let solve = || {
+            let mut rules = LinearRules::new(dynamics, meter)?.map_err(|_| Stop::OverBudget)?;
+            rules.for_each_exit(
+                &polytope.rows(layout, &layout.everyone),
+                meter,
+                &mut |rule, indices| {
+                    exits.borrow_mut()(
+                        rule,
+                        &mut indices.iter().map(|&index| index.try_into().ok()),
+                    )?;
+                    Ok(ControlFlow::Continue(()))
+                },
+            )
+        };
+        let enumerate = || {
+            let visited = polytope.for_each(layout, meter, &mut |profile| {
+                meter.spend(template.cost)?;
+                let counts: SmallVec<[_; 8]> = layout.counts(profile).collect();
+                let scope = Scope { counts: &counts, ..scope };
+                let mut guards =
+                    template.rules.iter().map(|rule| scope.allows(rule.guard.as_ref())).enumerate();
+                if let Some((rule, Ok(_))) = guards.find(|(_, holds)| *holds != Ok(false)) {
+                    let indices =
+                        template.rules[rule].target.iter().flat_map(|target| &target.indices);
+                    exits.borrow_mut()(rule, &mut indices.map(|index| whole(scope, index)))?;
+                }
+                Ok(ControlFlow::Continue(()))
+            });
+            visited.map(drop)
+        };
+        let cost = layout.everyone.profile_count(layout) * template.cost as f64;
+        solve_or_enumerate(*route, cost..cost, meter, Some(solve), enumerate)?;
+        Ok((0..is_live.len()).filter(|&rule| is_live[rule]).collect())
+    }
+}
+
+fn whole(scope: Scope<'_>, index: &Expr) -> Option<i64> {
+    scope.number(index).ok()?.as_whole()?.try_into().ok()
+}
