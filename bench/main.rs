@@ -7,13 +7,15 @@ mod measure;
 mod peers;
 mod plot;
 mod sizes;
+mod structure;
 
-const PARTS: [(&str, fn()); 7] = [
+const PARTS: [(&str, fn()); 8] = [
     ("agents", agents::run),
     ("random", agents::random_games),
     ("peers", peers::run),
     ("sizes", sizes::run),
     ("cliffs", cliffs::run),
+    ("structure", structure::run),
     ("editing", editing::run),
     ("plot", plot::run),
 ];

@@ -65,7 +65,7 @@ pub(crate) fn compare(work: &str, [first, second]: [f64; 2], more: &str, target:
     row(
         work,
         &format!("{}{more} against {}", time(first), time(second)),
-        &format!("{ratio:.*}×", usize::from(ratio < 100.0)),
+        &format!("{ratio:.*}×", usize::from(ratio < 100.0) + usize::from(ratio < 1.0)),
         target,
     );
 }

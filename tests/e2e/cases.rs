@@ -20,13 +20,27 @@ pub(crate) fn answered(report: &Value) -> Value {
     checks.map(fields).collect()
 }
 
+/// Each check, with only the fields that its answer lists.
+fn with_fields_of(answers: &Value, checks: &Value) -> Value {
+    let pick = |(place, check): (usize, &Value)| {
+        let fields = answers[place].as_object().unwrap().keys();
+        fields.map(|field| (field, check[field].clone())).collect::<Value>()
+    };
+    checks.as_array().unwrap().iter().enumerate().map(pick).collect()
+}
+
 #[test]
 fn every_case_gives_its_answers_and_its_errors() {
     for path in [files("tests/cases", "nchatl"), files("bench", "nchatl")].concat() {
         let outcome = nchatl(&["check", "--json", path.to_str().unwrap()], "");
         let report = outcome.json();
         let expected = serde_json::from_str::<Value>(&read(path.with_extension("json"))).unwrap();
-        assert_eq!(answered(&report), expected, "{path:?}");
+        match expected[0].get("initially") {
+            Some(_) => {
+                assert_eq!(with_fields_of(&expected, &report["checks"]), expected, "{path:?}")
+            }
+            None => assert_eq!(answered(&report), expected, "{path:?}"),
+        }
 
         let text = read(&path);
         let marked: Vec<_> = (1..)
@@ -72,6 +86,20 @@ fn the_examples_are_clean_and_say_what_their_comments_do() {
         examples/quorum.nchatl:32: one_too_many: holds at <certified>
         examples/quorum.nchatl:33: stalled: holds at <certified>
         examples/quorum.nchatl:37: tolerance: holds at <vote,certified>
+        examples/robots.nchatl:30: lawless: holds nowhere
+        examples/robots.nchatl:31: safe: ✓ holds at <floor[[1,1],[1,2]],floor[[1,1],[1,3]],floor[[1,1],[2,1]],floor[[1,1],[2,3]],floor[[1,1],[3,1]],floor[[1,1],[3,2]],floor[[1,2],[1,1]],floor[[1,2],[1,2]],…> (72 of 81 states)
+          ✓ true initially · holds except at <floor if x[1] = x[2] & y[1] = y[2]> (72 of 81 states)
+        examples/robots.nchatl:32: both_arrive: ✓ holds at <floor[[1,1],[1,2]],floor[[1,1],[1,3]],floor[[1,1],[2,1]],floor[[1,1],[2,3]],floor[[1,1],[3,1]],floor[[1,1],[3,2]],floor[[1,2],[1,1]],floor[[1,2],[1,2]],…> (72 of 81 states)
+          ✓ true initially · holds except at <floor if x[1] = x[2] & y[1] = y[2]> (72 of 81 states)
+        examples/robots.nchatl:35: alone: holds at <floor[[1,1],[1,1]],floor[[1,1],[2,1]],floor[[1,1],[2,2]],floor[[1,1],[3,1]],floor[[1,1],[3,2]],floor[[1,1],[3,3]],floor[[1,2],[2,1]],floor[[1,2],[3,1]],…> (50 of 81 states)
+          false initially · holds at 50 of 81 states
+        examples/standoff.nchatl:24: anyone: holds at <street[[0,0,1]],street[[0,0,2]],street[[0,1,0]],street[[0,1,2]],street[[0,2,0]],street[[0,2,1]],street[[1,0,0]],street[[1,0,2]],…> (12 of 27 states)
+          false initially · holds at 12 of 27 states
+        examples/standoff.nchatl:25: pair: holds at <street[[0,1,0]],street[[0,2,0]],street[[0,2,1]],street[[1,0,0]],street[[1,1,0]],street[[1,1,1]],street[[1,1,2]],street[[1,2,0]],…> (18 of 27 states)
+          true initially · holds at 18 of 27 states
+        examples/standoff.nchatl:28: merciful: holds at <street[[1,0,0]],street[[1,0,1]],street[[1,0,2]],street[[1,1,0]],street[[1,1,1]],street[[1,1,2]],street[[1,2,0]],street[[1,2,1]],…> (14 of 27 states)
+          false initially · holds except at <street if left[1] != 1 & left[1] != left[2] + 2 & left[1] <= left[3] + 1> (14 of 27 states)
+        examples/standoff.nchatl:29: at_peace: ✓ holds at <street[[1,1,1]],street[[1,1,2]],street[[1,2,1]],street[[1,2,2]],street[[2,1,1]],street[[2,1,2]],street[[2,2,1]],street[[2,2,2]]>
         examples/tasks.nchatl:36: everyone: holds at <q0,q3>
         examples/tasks.nchatl:37: all_but_one: holds at <q0,q1,q2,q4>
         examples/tasks.nchatl:38: outsiders_spoil: holds at <q0,q2,q4>
@@ -82,6 +110,11 @@ fn the_examples_are_clean_and_say_what_their_comments_do() {
         examples/tasks.nchatl:43: choose_without_B': holds at <q3>
         examples/tasks.nchatl:44: choose_anonymous: holds at <q0,q3>
         examples/tasks.nchatl:45: ✓ holds at <q0,q3>
+        examples/tunnel.nchatl:29: ruled: ✓ holds at <line[[away,away],false],line[[away,away],true],line[[away,waiting],false],line[[away,waiting],true],line[[away,inside],false],line[[away,inside],true],line[[waiting,away],false],line[[waiting,away],true],…> (16 of 18 states)
+          ✓ true initially · holds except at <line if train[east] = inside & train[west] = inside> (16 of 18 states)
+        examples/tunnel.nchatl:30: served: ✓ holds at <line[[away,away],false],line[[away,away],true],line[[away,waiting],false],line[[away,waiting],true],line[[away,inside],false],line[[away,inside],true],line[[waiting,away],false],line[[waiting,away],true],…> (18 of 18 states)
+          ✓ true initially · holds everywhere (18 states)
+        examples/tunnel.nchatl:33: signalled: holds nowhere
         examples/vaccination.nchatl:33: laissez_faire: holds nowhere
         examples/vaccination.nchatl:36: holds_the_line: ✓ holds at <season[0],season[1],season[2],season[3],season[4]>
         examples/vaccination.nchatl:37: eradicates: holds at <season[0]>

@@ -155,7 +155,7 @@ fn explain_in_words() {
           At `q0`, the reply depends on the move: if, say, agents 61..100 play `work1`, then agents 1..40 play `work1` and agents 41..60 play `work2`, and play goes to `q3`.
           `both` holds at `q3`: in `p1 & p2`, every part holds.
 
-        `<<even>> X @same` fails at `toss`: `even` (agent even, 1 of 2) cannot ensure that `@same` is true in the next state.
+        `<<even>> X @same` fails at `toss`: agent even cannot ensure that `@same` is true in the next state.
           At `toss`, the reply depends on the move: if, say, agent even plays `tails`, then agent odd plays `heads`, and play goes to `different`.
           `@same` fails at `different`.
 

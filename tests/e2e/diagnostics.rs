@@ -63,12 +63,12 @@ fn names() {
                 unknown-name [a] the state `r` declares no action `a`
                 > not checked: the norm `e` has an error
             state s[i: 0..j, j: 0..1]
-                unknown-name [j] there is no constant, agent or coalition called `j`; a parameter is known after it in its own state, and in a ban whose `at` names only that family
+                unknown-name [j] there is no constant, agent or coalition called `j`; a state's own name is known in that state, in braces in a formula, and after an `at` or `initial` whose states all have it
             state s[i: 0..1] { actions a, b } norm e { forbid a at s, q if i = 0 } check <1> p
                 no-rules [q] `q` has actions but no rules, so it loops whatever is played
                 no-rules [s] `s` has actions but no rules, so it loops whatever is played
                 unreachable-state [s] no play from an initial state reaches `s`
-                unknown-name [i] there is no constant, agent or coalition called `i`; a parameter is known after it in its own state, and in a ban whose `at` names only that family
+                unknown-name [i] there is no constant, agent or coalition called `i`; a state's own name is known in that state, in braces in a formula, and after an `at` or `initial` whose states all have it
                 > not checked: the norm `e` has an error
             const k = flor(1)
                 unknown-name [flor] there is no function called `flor`; there are `min`, `max`, `abs`, `floor`, `ceil` and `size`
@@ -124,9 +124,9 @@ fn types_cycles_and_arithmetic() {
             const k = abs(1, 2)
                 type [abs(1, 2)] `abs` takes one argument, but has 2
             state r { actions a label s if #a > 0 }
-                type [#a] a count can stand only in the guard or the target of a rule, and not after `of`
+                type [#a] a count can stand only in the guard or the target of a rule or the `if` of a `become`, and not after `of`
             state r { actions a when #a of (#a) = 1 -> r }
-                type [#a] a count can stand only in the guard or the target of a rule, and not after `of`
+                type [#a] a count can stand only in the guard or the target of a rule or the `if` of a `become`, and not after `of`
             const a = b + c const b = a const c = a check <<c>> X p check p
                 cycle [a] `a` is defined in terms of itself, through `b`
                 > not checked: it uses `c`, which has an error
@@ -274,7 +274,7 @@ fn what_a_syntax_error_may_hide_stays_silent_and_unanswered() {
                 > not checked: the game has an error
                 > not checked: the game has an error
             let k = 1⏎check <<k>> X p check p
-                syntax [let] `let` is not a keyword here; write `const n = 10`
+                syntax [let] `let` is not a keyword here; write `const n = 10`, or inside a state `let x = …`
                 > not checked: it depends on a statement that has an error
                 > holds at <q>
             const int k = 1 check <<k>> X p check p
@@ -391,7 +391,7 @@ fn a_failed_assertion_says_why() {
         ],
         expect![[r#"
             assert <<even>> X match
-                assertion-failed [assert <<even>> X match] the assertion fails at `toss`: `even` (agent even, 1 of 2) cannot ensure that `match` is true in the next state. At `toss`, the reply depends on the move: if, say, agent even plays `tails`, then agent odd plays `heads`, and play goes to `apart`
+                assertion-failed [assert <<even>> X match] the assertion fails at `toss`: agent even cannot ensure that `match` is true in the next state. At `toss`, the reply depends on the move: if, say, agent even plays `tails`, then agent odd plays `heads`, and play goes to `apart`
                 > ✗ holds at <same>
             assert true & match at same, apart
                 assertion-failed [assert true & match] the assertion fails at `apart`: `match` fails at `apart`
@@ -412,7 +412,7 @@ fn a_failed_assertion_says_why() {
                 assertion-failed [assert true -> @toss -> match] the assertion fails at `toss`: `true -> @toss -> match` fails at `toss`
                 > ✗ holds at <same,apart>
             norm e { forbid heads for even } assert <even> <<even>> X match
-                assertion-failed [assert <even> <<even>> X match] the assertion fails at `toss`: with `even` (agent even, 1 of 2) complying, `even` (agent even, 1 of 2) cannot ensure that `match` is true in the next state. At `toss`, one reply beats every move: agent odd plays `heads`. If, say, agent even plays `tails`, play goes to `apart`
+                assertion-failed [assert <even> <<even>> X match] the assertion fails at `toss`: with agent even complying, agent even cannot ensure that `match` is true in the next state. At `toss`, one reply beats every move: agent odd plays `heads`. If, say, agent even plays `tails`, play goes to `apart`
                 > ✗ holds at <same>
         "#]],
     );

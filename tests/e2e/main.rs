@@ -18,3 +18,4 @@ mod protocol;
 mod reading;
 mod regions;
 mod remembering;
+mod structure;

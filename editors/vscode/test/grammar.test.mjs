@@ -49,3 +49,15 @@ test("numbers, counts and comments", () => {
 test("a bracket that is left open ends with its statement", () => {
   assert.deepEqual(scoped("check <<(A\nstate q0", "class"), ["q0"]);
 });
+
+test("words that are not reserved are keywords only in their places", () => {
+  const text = "reachable\nlocal {well, ill}\nstate s[b: bool] {\n  let k = sum(i in all: i)\n  become ill after a\n  -> stay\n}";
+  assert.deepEqual(scoped(text, "storage"), ["reachable", "local", "state", "let", "in", "become", "after"]);
+  assert.deepEqual(scoped(text, "support"), ["bool", "sum"]);
+  assert.deepEqual(scoped("const let = sum + bool\nstate local { actions require, become }", "storage"), ["const", "state", "actions"]);
+});
+
+test("braces and indices in a formula hold values", () => {
+  assert.deepEqual(scoped("check <<1>> G {h[1] < 2 & h[2] > 0}", "compliance"), []);
+  assert.deepEqual(scoped("check [[w[1]]] F @s[[1, 2], true] | alive[w[2]]", "ability"), ["[[", "]]", "F"]);
+});

@@ -146,7 +146,7 @@ fn a_broken_statement_costs_one_error() {
             check <<a = 1 ? 1 : 2>> X p
                 [=] `<<` needs its `>>` before `=`; inside a coalition, a comparison or `?:` needs parentheses
             check p at q
-                [at] `at` does not belong here; the orders are `assert … under … at …` (a `check` takes no `at`), `actions … for … if …` and `forbid … for … at … if …`
+                [at] `at` does not belong here; the orders are `assert … under … at … if …` (a `check` takes no `at`), `actions … for … if …` and `forbid … for … at … if …`
             check p q
                 [q] an operator or a comma is missing between `p` and `q`
             check p)
@@ -194,7 +194,7 @@ fn a_broken_statement_costs_one_error() {
             norm e { allow a }
                 [allow] `allow` cannot start a line of a norm, which holds bans such as `forbid a for C`
             norm e { forbid a at q for 1 }
-                [for] `for` does not belong here; the orders are `assert … under … at …` (a `check` takes no `at`), `actions … for … if …` and `forbid … for … at … if …`
+                [for] `for` does not belong here; the orders are `assert … under … at … if …` (a `check` takes no `at`), `actions … for … if …` and `forbid … for … at … if …`
             label p
                 [label] `label` belongs inside the braces of a state
             }

@@ -8,6 +8,7 @@ pub mod paper;
 pub mod plain;
 mod print;
 pub mod random;
+pub mod structured;
 
 use nchatl_analysis::{Analysis, Cancel, Memory, Settings, Spec, Verdict};
 

@@ -82,12 +82,12 @@ impl Lowering<'_> {
             patterns.iter().partition(|it| it.subscripts.is_empty());
         let mut ids = Vec::new();
         for pattern in &bare {
-            ids.extend(
-                self.model
-                    .members_of(self.index, self.index.meaning(pattern.name)?)
-                    .into_iter()
-                    .map(|(_, id)| id),
-            );
+            // A label that clashes with a formula spoils only what uses the name.
+            let Some(name) = self.index.meaning(pattern.name) else {
+                declares.then_some(())?;
+                continue;
+            };
+            ids.extend(self.model.members_of(self.index, name).into_iter().map(|(_, id)| id));
         }
         if indexed.is_empty() || !bare.is_empty() {
             add(self, ids, truth(true), bare.first().map(|it| it.span).unwrap_or_default())?;

@@ -8,7 +8,7 @@ use nchatl_syntax::Span;
 use nchatl_syntax::ast::{self, Values};
 
 use super::expanded::{Expanded, number, truth};
-use super::terms::Ty;
+use super::terms::{Domain as Over, Subscript, Ty};
 use super::{Lowering, describe_fault};
 use crate::wording::{amount, indexed};
 use crate::{Code, Diagnostic};
@@ -20,6 +20,8 @@ const MAX_PARAMETERS: usize = 10_000;
 pub(crate) struct ParameterInfo {
     /// As an expression reads it, such as `h[2]`.
     pub name: String,
+    /// The same with numbers for agents, by which a target keeps its value.
+    pub key: String,
     /// Of its declaration.
     pub span: Span,
     pub ty: Ty,
@@ -99,12 +101,12 @@ impl Lowering<'_> {
                 Some(names.iter().map(|&name| self.tree.spelling(name).into_owned()).collect()),
             ),
         };
-        let binders = self.subscripts(&parameter.binders);
+        let binders = self.subscripts(&parameter.binders)?;
         let range = names
             .is_none()
             .then(|| [&parameter.low, &parameter.high].map(|it| self.whole_term(it)));
         let mut entries = Vec::new();
-        self.for_each_member(&binders?, span, &mut |it, indices, guard| {
+        self.for_each_member(&binders, span, &mut |it, indices, guard| {
             let position = it.model.families[family.0].parameters.len();
             if guard != truth(true) {
                 return it.report(Diagnostic::new(Code::Type, span, "the indices of an array cannot depend on a parameter"));
@@ -121,8 +123,13 @@ impl Lowering<'_> {
             if let Err(fault) = it.model.domains[family.0].push(bounds) {
                 return it.report(describe_fault(it.tree, &it.sites, &fault, it.model.agents.unwrap_or(0), ""));
             }
-            let name = indexed(&it.tree.spelling(parameter.name), indices);
-            let info = ParameterInfo { name, span, ty: ty.clone(), names: names.clone() };
+            let spelling = it.tree.spelling(parameter.name);
+            let index = |(binder, &index): (&Subscript, &i64)| match binder {
+                Subscript::Binder(_, Over::Agents(_)) if !it.model.agent_names.is_empty() => it.model.agent_names[index as usize - 1].clone(),
+                _ => index.to_string(),
+            };
+            let name = indexed(&spelling, &binders.iter().zip(indices).map(index).collect::<Vec<_>>());
+            let info = ParameterInfo { name, key: indexed(&spelling, indices), span, ty: ty.clone(), names: names.clone() };
             entries.push((indices.to_vec(), info.read(position)));
             it.model.families[family.0].parameters.push(info);
             Some(())

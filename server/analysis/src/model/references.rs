@@ -30,6 +30,9 @@ impl Lowering<'_> {
         if reference.indices.len() == parameters.len() {
             return info.is_declared.then(|| self.in_order(family, reference))?;
         }
+        // An index with an error of its own, such as `x' = 1`, is the likelier cause.
+        every(reference.indices.iter().map(|index| self.term(index)))?;
+        let info = &self.model.families[family.0];
         let names: Vec<_> =
             parameters.iter().map(|parameter| self.tree.spelling(parameter.name)).collect();
         let message = match (parameters.len(), reference.indices.len()) {

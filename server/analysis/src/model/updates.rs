@@ -172,10 +172,10 @@ impl Lowering<'_> {
         }
         let parameters = &self.model.families[own.0].parameters;
         let positions: rustc_hash::FxHashMap<_, _> =
-            parameters.iter().map(|it| it.name.clone()).zip(0..).collect();
+            parameters.iter().map(|it| it.key.clone()).zip(0..).collect();
         let keep = |position: usize| {
             let wanted = &self.model.families[family.0].parameters[position];
-            let &source = positions.get(&wanted.name)?;
+            let &source = positions.get(&wanted.key)?;
             match (self.model.families[own.0].parameters[source].ty.clone(), wanted.ty.clone()) {
                 (from @ Ty::Named(_), to @ Ty::Named(_)) => {
                     self.renamed(&Expr::Parameter(source), &from, &to, span)

@@ -79,8 +79,13 @@ pub fn picture(
         .transpose()?;
     let first = || StateId::new(spec.initial.iter().flat_map(Clone::clone).next().unwrap_or(0));
     let state = state.map(|state| spec.find_state(state)).transpose()?;
-    let state = state.unwrap_or_else(|| subject.as_ref().map_or_else(first, Subject::first_start));
     let budget = analysis.budget(cancel);
+    // As an explanation does, so that the two speak of one state.
+    let telling = |subject: &Subject<'_>| {
+        let holds = with_stack(|| checker.states(subject.formula, &subject.context, &budget));
+        holds.map_or_else(|_| subject.first_start(), |holds| subject.telling_start(&holds))
+    };
+    let state = state.unwrap_or_else(|| subject.as_ref().map_or_else(first, telling));
     let mut scene = Scene {
         spec,
         checker,

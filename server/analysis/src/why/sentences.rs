@@ -22,6 +22,7 @@ impl Numbered<'_> {
     pub(crate) fn side(&self, operator: FormulaId, agents: &Coalition) -> String {
         match self.excerpt(self.model.origins[operator.index()].members) {
             written if written.is_empty() => "the empty coalition".to_owned(),
+            written if written == self.members(agents) => self.agents(agents),
             written => format!("`{written}` ({})", self.share(agents)),
         }
     }

@@ -57,9 +57,9 @@ fn knows_its_place() {
     });
     expect![[r#"
         $0
-            check, assert, state, state, norm, formula, coalition, const, agents, initial
+            check, assert, state, state, norm, formula, coalition, const, agents, initial, reachable, local
         che$0
-            check, assert, state, state, norm, formula, coalition, const, agents, initial
+            check, assert, state, state, norm, formula, coalition, const, agents, initial, reachable, local
         check <<$0
             A, B, n, all
         check <<A | $0>> X p
@@ -69,7 +69,7 @@ fn knows_its_place() {
         check <A> <<B>> $0
             p, @q0, @q1, X, G, F, (φ U ψ)
         check <<A>> X $0
-            p, @q0, @q1, <C> ψ, <<C>> X ψ, <<C>> G ψ, <<C>> F ψ, <<C>> (φ U ψ), [[C]] X ψ, [[C]] G ψ, [[C]] F ψ, [[C]] (φ U ψ), !, true, false
+            p, @q0, @q1, <C> ψ, <<C>> X ψ, <<C>> G ψ, <<C>> F ψ, <<C>> (φ U ψ), [[C]] X ψ, [[C]] G ψ, [[C]] F ψ, [[C]] (φ U ψ), forall, exists, !, true, false
         check <<A>> X p $0
             &, |, ->, <->, under
         check <<A>> p $0
@@ -77,7 +77,7 @@ fn knows_its_place() {
         check <<A>> (p & p $0
             &, |, ->, <->, U
         check <<A>> ($0
-            p, @q0, @q1, X, G, F, <C> ψ, <<C>> X ψ, <<C>> G ψ, <<C>> F ψ, <<C>> (φ U ψ), [[C]] X ψ, [[C]] G ψ, [[C]] F ψ, [[C]] (φ U ψ), !, true, false
+            p, @q0, @q1, X, G, F, <C> ψ, <<C>> X ψ, <<C>> G ψ, <<C>> F ψ, <<C>> (φ U ψ), [[C]] X ψ, [[C]] G ψ, [[C]] F ψ, [[C]] (φ U ψ), forall, exists, !, true, false
         check p <$0
             (nothing)
         check [$0
@@ -85,9 +85,9 @@ fn knows_its_place() {
         const b = true check <<$0
             A, B, n, all
         state s[i: 0..3, j: $0
-            i, n, A, B, min, max, abs, floor, ceil, size, all, true, false
+            i, n, A, B, min, max, abs, floor, ceil, size, sum, count, forall, exists, bool, all, true, false
         state s { when true -> s $0
-            when, else, actions, label
+            when, else, actions, label, let, become
         check @$0
             q0, q1
         check <A> p under $0
@@ -95,37 +95,37 @@ fn knows_its_place() {
         assert p at q0, $0
             q0, q1
         formula f = p⏎formula g = !($0
-            p, f, @q0, @q1, <C> ψ, <<C>> X ψ, <<C>> G ψ, <<C>> F ψ, <<C>> (φ U ψ), [[C]] X ψ, [[C]] G ψ, [[C]] F ψ, [[C]] (φ U ψ), !, true, false
+            p, f, @q0, @q1, <C> ψ, <<C>> X ψ, <<C>> G ψ, <<C>> F ψ, <<C>> (φ U ψ), [[C]] X ψ, [[C]] G ψ, [[C]] F ψ, [[C]] (φ U ψ), forall, exists, !, true, false
         const $0
             (nothing)
         const k = 1 + $0
-            n, A, B, min, max, abs, floor, ceil, size, all, true, false
+            n, A, B, min, max, abs, floor, ceil, size, sum, count, forall, exists, all, true, false
         state s[i: 0..$0
-            n, A, B, min, max, abs, floor, ceil, size, all, true, false
+            n, A, B, min, max, abs, floor, ceil, size, sum, count, forall, exists, bool, all, true, false
         state s[i: 0..3] { actions up, down when #$0
             up, down
         state s[i: 0..3] { actions up, down when i < $0
-            #up, #down, i, n, A, B, min, max, abs, floor, ceil, size, all, true, false
+            #up, #down, i, n, A, B, min, max, abs, floor, ceil, size, sum, count, forall, exists, all, true, false
         state s[i: 0..3] { actions up, down when #up of $0
             A, B, i, n, all
         state s[i: 0..3] { when true -> $0
-            q0, q1, s
+            q0, q1, s, stay
         state s[i: 0..3] { when true -> s[$0
-            i, n, A, B, min, max, abs, floor, ceil, size, all, true, false
+            i, n, A, B, min, max, abs, floor, ceil, size, sum, count, forall, exists, all, true, false
         state s {⏎  label r⏎  $0⏎}
-            when, else, actions, label, if
+            when, else, actions, label, let, become, if
         state s { label $0
             p
         state s { actions a for {1} }⏎$0
-            check, assert, state, state, norm, formula, coalition, const, agents, initial
+            check, assert, state, state, norm, formula, coalition, const, agents, initial, reachable, local
         norm e { $0
-            forbid
+            forbid, require
         norm e { forbid $0
             stay, go
         norm e { forbid go $0
             for, at, if
         state s[i: 0..3] norm e { forbid go at s if $0
-            i, n, A, B, min, max, abs, floor, ceil, size, all, true, false
+            i, n, A, B, min, max, abs, floor, ceil, size, sum, count, forall, exists, all, true, false
         check p // $0
             (nothing)
     "#]].assert_eq(&shown.concat());
@@ -133,7 +133,7 @@ fn knows_its_place() {
 
 #[test]
 fn follows_the_notation_of_the_file() {
-    expect!["p, @q, ⟨C⟩ψ, ⟨⟨C⟩⟩○ψ, ⟨⟨C⟩⟩□ψ, ⟨⟨C⟩⟩◇ψ, ⟨⟨C⟩⟩(φ 𝒰 ψ), ⟦C⟧○ψ, ⟦C⟧□ψ, ⟦C⟧◇ψ, ⟦C⟧(φ 𝒰 ψ), ¬, ⊤, ⊥"]
+    expect!["p, @q, ⟨C⟩ψ, ⟨⟨C⟩⟩○ψ, ⟨⟨C⟩⟩□ψ, ⟨⟨C⟩⟩◇ψ, ⟨⟨C⟩⟩(φ 𝒰 ψ), ⟦C⟧○ψ, ⟦C⟧□ψ, ⟦C⟧◇ψ, ⟦C⟧(φ 𝒰 ψ), forall, exists, ¬, ⊤, ⊥"]
         .assert_eq(&labels("state q { label p }\ncheck ⟨⟨⟩⟩○p\ncheck $0"));
 }
 

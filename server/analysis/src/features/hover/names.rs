@@ -42,7 +42,9 @@ pub(super) fn describe(hovered: &Hovered<'_>, occurrence: Occurrence) -> Vec<Str
         StatementKind::State(state) if definition.kind == NameKind::State => {
             state.body.as_ref().map(|body| body.span)
         }
-        StatementKind::Norm(norm) => norm.body.as_ref().map(|body| body.span),
+        StatementKind::Norm(norm) if definition.kind == NameKind::Norm => {
+            norm.body.as_ref().map(|body| body.span)
+        }
         _ => None,
     };
     let header = spec

@@ -236,7 +236,10 @@ fn edge(scene: &Scene<'_>, family: FamilyId, rule: usize, ends: (usize, usize)) 
     let info = &scene.spec.model.families[family.0];
     let (span, guard) = match info.rules(&spec.tree).nth(rule) {
         Some((span, Some(guard), _)) => (span, spec.excerpt(guard.span)),
-        Some((span, None, _)) => (span, if rule > 0 { "else" } else { "" }.to_owned()),
+        Some((span, None, _)) => {
+            let is_first = info.rules(&spec.tree).next().is_some_and(|first| first.0 == span);
+            (span, if is_first { "" } else { "else" }.to_owned())
+        }
         None => (info.span(&spec.tree), String::new()),
     };
     Edge { ends, guard, span, in_strategy: false, is_removed: false }
