@@ -37,13 +37,16 @@ pub struct StateSpace {
     families: Vec<Members>,
 }
 
+/// For each parameter, its least and its greatest value.
+type Bounds = Vec<(i64, i64)>;
+
 /// A family as a tree with one level for each parameter; the leaves are its states.
 #[derive(Debug, PartialEq, Eq)]
 struct Members {
     states: Range<usize>,
     levels: Vec<Level>,
     /// In place of the levels, if only some members are states: those, and their bounds.
-    sparse: Option<Box<(Sparse, Vec<(i64, i64)>)>>,
+    sparse: Option<Box<(Sparse, Bounds)>>,
 }
 
 #[derive(Debug, PartialEq, Eq)]

@@ -61,8 +61,11 @@ fn unary<'a>(
             binders,
             body: Box::new(body),
         });
-    let after_name =
-        arguments(source, expr.clone()).map(Ok).or(indices(source, expr.clone()).map(Err));
+    // `EF(p)` is a habit from CTL, unless the spec declares such a formula.
+    let habits = source.undeclared_ctl_words();
+    let call = ahead(move |at| !habits.contains(&source.text(at.wrapping_sub(1))))
+        .ignore_then(arguments(source, expr.clone()));
+    let after_name = call.map(Ok).or(indices(source, expr.clone()).map(Err));
     let named = name().filter(|name| name.symbol.temporal().is_none()).then(after_name.or_not());
     let named = named.map(|(name, after)| match after {
         None => FormulaKind::Name(name),

@@ -79,6 +79,15 @@ impl Source<'_> {
         words.contains(&self.text(index)) && (self.is_word(index + 1) || self.starts_line(index))
     }
 
+    /// The operators of CTL that the spec does not declare as formulas of its own.
+    pub(super) fn undeclared_ctl_words(self) -> Vec<&'static str> {
+        let mut words = vec!["A", "E", "AX", "AG", "AF", "EX", "EG", "EF"];
+        for at in (0..self.tokens.len()).filter(|&at| self.tokens[at].kind == Kind::Formula) {
+            words.retain(|word| *word != self.text(at + 1));
+        }
+        words
+    }
+
     /// A `const` before the brace that closes a state, so that `let` is meant.
     pub(super) fn is_misplaced_const(self, index: usize) -> bool {
         if self.kind(index) != Some(Kind::Const) {

@@ -177,7 +177,7 @@ mod tests {
                 "Add an `else`",
                 "agents 2\nstate s$0[i: 0..1] {\n    actions a, b\n    when #a = 1 -> s[0] // one\n}"
             ),
-            "agents 2\nstate s[i: 0..1] {\n    actions a, b\n    when #a = 1 -> s[0] // one\n    else -> s[i]\n}",
+            "agents 2\nstate s[i: 0..1] {\n    actions a, b\n    when #a = 1 -> s[0] // one\n    else -> stay\n}",
         );
         assert_eq!(
             after("Declare the state", "agents 2\nstate q { -> end$0[2] } // first\ncheck true"),

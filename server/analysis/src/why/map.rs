@@ -15,8 +15,9 @@ use crate::{Analysis, Cancel, with_stack};
 const DEFAULT_CELLS: usize = 64;
 const MAX_CELLS: usize = 256;
 
-/// A move's direction is read from so many of its successors.
-const TARGETS_COMPARED: usize = 256;
+/// A move's direction is read from so many of its states, and so many successors of each.
+const SOURCES_COMPARED: usize = 9;
+const TARGETS_COMPARED: usize = 64;
 
 /// Which part of which family is drawn. Whatever is left empty or does not fit gets a default.
 #[derive(Default)]
@@ -84,8 +85,8 @@ struct Marks {
     holds: Option<Arc<StateSet>>,
     /// Where it holds with nobody complying.
     lawless: Option<Arc<StateSet>>,
-    /// Each with some successors of its first state.
-    regions: Vec<(Region, Vec<StateId>)>,
+    /// Each with some of its steps, as a state and a successor.
+    regions: Vec<(Region, Vec<[StateId; 2]>)>,
 }
 
 /// For the formula at `offset`, if there is one. `None` if no state has parameters.
@@ -123,17 +124,22 @@ pub fn map(
         view,
     );
     let axes = axes(&parameters, view);
-    let direction = |(region, targets): &(Region, Vec<StateId>)| {
-        let from = spec.space.parameters(region.first);
-        let is_here = |state: &&StateId| {
-            spec.space.family_of(**state) == family && spec.space.family_of(region.first) == family
+    let direction = |(region, steps): &(Region, Vec<[StateId; 2]>)| {
+        let is_here =
+            |step: &&[StateId; 2]| step.iter().all(|&it| spec.space.family_of(it) == family);
+        let steps: Vec<_> = steps
+            .iter()
+            .filter(is_here)
+            .map(|step| step.map(|it| spec.space.parameters(it)))
+            .collect();
+        let drift = |&(axis, _): &(usize, _)| {
+            steps.iter().map(|[from, to]| (to[axis] - from[axis]).signum()).sum::<i64>()
         };
-        let targets: Vec<_> =
-            targets.iter().filter(is_here).map(|&target| spec.space.parameters(target)).collect();
-        let along = |&(axis, _): &(usize, _)| {
-            targets.iter().map(|to| (to[axis] - from[axis]).signum()).sum::<i64>().signum()
-        };
-        (spec.plays(&region.play), axes.iter().map(along).collect())
+        let drifts: Vec<_> = axes.iter().map(drift).collect();
+        // What only the edges of the family add is no direction.
+        let strongest = drifts.iter().map(|drift| drift.abs()).max().unwrap_or(0);
+        let sign = |drift: &i64| if 2 * drift.abs() > strongest { drift.signum() } else { 0 };
+        (spec.plays(&region.play), drifts.iter().map(sign).collect())
     };
     Ok(Some(Map {
         family: spec.model.families[family.0].name.clone(),
@@ -173,13 +179,23 @@ fn marks(
         let mut contest = inquiry.contest(coalition, *dual, *path, &core.context)?;
         let regions = if contest.wins(state) { contest.regions(state)? } else { None };
         for region in regions.into_iter().flatten().filter(|region| has_choice(&region.play)) {
-            let step = contest.first_step(region.first, TARGETS_COMPARED)?;
-            let transitions = step.iter().flat_map(|step| &step.transitions);
-            let spread = |targets| {
-                states_of(targets).step_by(targets.size() as usize / TARGETS_COMPARED + 1)
-            };
-            let targets = transitions.flat_map(|it| spread(&it.targets)).collect();
-            marks.regions.push((region, targets));
+            let stride = region.states.count().div_ceil(SOURCES_COMPARED).max(1);
+            let mut steps = Vec::new();
+            for source in region.states.iter().step_by(stride) {
+                for transition in contest
+                    .first_step(source, TARGETS_COMPARED)?
+                    .iter()
+                    .flat_map(|step| &step.transitions)
+                {
+                    let stride = transition.targets.size() as usize / TARGETS_COMPARED + 1;
+                    steps.extend(
+                        states_of(&transition.targets)
+                            .step_by(stride)
+                            .map(|target| [source, target]),
+                    );
+                }
+            }
+            marks.regions.push((region, steps));
         }
     }
     Ok((state, marks))

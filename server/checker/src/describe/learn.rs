@@ -108,6 +108,9 @@ struct Cut {
     is_excluded: bool,
 }
 
+/// A constraint with how much it tells, and the tally that it leaves.
+type Scored = (f64, Cut, [usize; 2]);
+
 /// A clause so far, and the examples that it lets through.
 #[derive(Clone)]
 struct Candidate {
@@ -232,7 +235,7 @@ impl Learner<'_> {
         let mut cuts = Vec::new();
         for (place, column) in self.columns.iter().enumerate() {
             self.meter.spend(2 * column.sorted.len())?;
-            let mut kinds: [[Option<(f64, Cut, [usize; 2])>; 2]; 4] = [[None; 2]; 4];
+            let mut kinds: [[Option<Scored>; 2]; 4] = [[None; 2]; 4];
             let mut offer = |kind: usize, low, high, after: [usize; 2]| {
                 let score = if after[1] == 0 { after[0] as f64 } else { gain(total, after) };
                 let best = &mut kinds[kind][usize::from(after[1] == 0)];

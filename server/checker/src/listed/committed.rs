@@ -23,13 +23,16 @@ pub(super) struct Committed {
     totals: Arc<[(ActionId, i64, i64)]>,
 }
 
+/// Places among a state's listed successors.
+type Places = Rc<[u32]>;
+
 /// Moves are told apart by their address, so each is kept alive here.
 #[derive(Default)]
 pub(super) struct Commitments {
     /// By move, layout and bans; `None` where the move is not legal.
     sides: FxHashMap<(usize, usize, u32), Option<Rc<Committed>>>,
     /// By move, shape and bans: which of a state's listed successors can be reached.
-    exits: FxHashMap<(usize, u32, u32), Option<Rc<[u32]>>>,
+    exits: FxHashMap<(usize, u32, u32), Option<Places>>,
     moves: Vec<Arc<Move>>,
 }
 
