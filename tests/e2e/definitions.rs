@@ -9,8 +9,15 @@ use nchatl_test_support::{analyse_with, answers, paper, plain};
 
 use crate::binary::seeds;
 
-pub(crate) const ROUTES: [Route; 5] =
-    [Route::Fastest, Route::Solver, Route::Enumeration, Route::Extremes, Route::Table];
+pub(crate) const ROUTES: [Route; 7] = [
+    Route::Fastest,
+    Route::Solver,
+    Route::Enumeration,
+    Route::Extremes,
+    Route::Table,
+    Route::Symbolic,
+    Route::Accelerated,
+];
 
 pub(crate) fn by_route(text: &str, route: Route) -> Analysis {
     analyse_with(text, Settings { route, ..Settings::default() }, &mut Memory::default())
@@ -90,7 +97,7 @@ fn verdicts_at_sizes_that_only_profiles_reach() {
             Some(plain::names(&states, &paper::truth(&model, &states, formula, norms)))
         });
         let expected: Vec<_> = expected.collect();
-        for route in [Route::Fastest, Route::Solver, Route::Extremes, Route::Table] {
+        for route in ROUTES.into_iter().filter(|&route| route != Route::Enumeration) {
             assert_eq!(
                 answers(&by_route(&text, route)),
                 expected,

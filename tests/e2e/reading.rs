@@ -53,15 +53,15 @@ fn each_description_is_exactly_its_set() {
         let stretch = if seed % 10 == 0 { 25 } else { 5 };
         let model = random::model(seed, Flavour { agents: (1, 3), stretch, ..Flavour::TINY });
         let analysis = analyse(&model.to_string());
-        for ((check, lens), states) in
-            analysis.checks().into_iter().zip(lenses(&analysis)).zip(answers(&analysis))
+        for (place, ((check, lens), states)) in
+            analysis.checks().into_iter().zip(lenses(&analysis)).zip(answers(&analysis)).enumerate()
         {
             let (Verdict::Answered { states: set, .. }, Some(states)) = (check.verdict, states)
             else {
                 continue;
             };
             assert_eq!(
-                analysis.holds_initially(&set),
+                analysis.holds_initially(place).unwrap(),
                 states.first() == Some(&model.states()[0].to_string())
             );
             for (family, condition) in analysis.conditions(&set, &Cancel::default()) {

@@ -5,6 +5,8 @@ mod flaws;
 mod memory;
 mod norms;
 mod selections;
+mod smaller;
+mod unbuilt;
 mod warnings;
 mod world;
 
@@ -13,7 +15,7 @@ use std::sync::{Arc, OnceLock};
 use nchatl_checker::{Checker, StateSet};
 use nchatl_syntax::Span;
 
-pub(crate) use answers::QUICK_STEPS;
+pub(crate) use answers::{QUICK_STEPS, in_parallel};
 pub(crate) use flaws::describe_stop;
 pub use memory::Memory;
 pub(crate) use world::World;
@@ -21,7 +23,6 @@ pub(crate) use world::World;
 use crate::diagnostic::capped;
 use crate::numbered::Numbered;
 use crate::obstacle::Obstacle;
-use crate::reading::is_listed;
 use crate::wording::mark;
 use crate::{Budget, Cancel, Diagnostic, Route, Spec, with_stack};
 use answers::Outcome;
@@ -188,8 +189,10 @@ impl Analysis {
             let title = match &verdict {
                 Verdict::Pending => "not checked: still working…".to_owned(),
                 Verdict::Unanswered(reason) => format!("not checked: {reason}"),
-                Verdict::Answered { states, passed } => {
-                    format!("{}{}", mark(*passed), self.numbered().listing(states))
+                Verdict::Answered { passed, .. } => {
+                    let outcome = self.outcomes[check].get();
+                    let title = outcome.and_then(|it| Some(it.tally.as_ref()?.title(it.place())));
+                    format!("{}{}", mark(*passed), title.unwrap_or_default())
                 }
             };
             let name = syntax.name.map(|name| tree.spelling(name).into_owned());
@@ -210,15 +213,14 @@ impl Analysis {
     /// list: its verdict at the start, and where it holds as a condition or else as a count.
     pub fn reading(&self, check: usize) -> Option<String> {
         let outcome = self.outcomes[check].get()?;
-        let Verdict::Answered { states, passed } = &outcome.verdict else { return None };
-        let place = outcome.place.get().and_then(Option::as_deref);
-        (!is_listed(states))
-            .then(|| format!("{}{}", mark(*passed), self.numbered().reading(states, place)))
+        let Verdict::Answered { passed, .. } = &outcome.verdict else { return None };
+        let tally = outcome.tally.as_ref().filter(|tally| tally.is_abridged())?;
+        Some(format!("{}{}", mark(*passed), tally.reading(outcome.place())))
     }
 
-    /// Whether the states of a verdict include every initial one.
-    pub fn holds_initially(&self, states: &StateSet) -> bool {
-        self.numbered().holds_initially(states)
+    /// Whether the check at this place holds at every initial state, if it is answered.
+    pub fn holds_initially(&self, check: usize) -> Option<bool> {
+        Some(self.outcomes[check].get()?.tally.as_ref()?.holds_initially)
     }
 
     /// For each state declaration, its name and an expression that is true exactly at those of its
@@ -233,7 +235,12 @@ impl Analysis {
         with_stack(|| self.checker().map(conditions).unwrap_or_default())
     }
 
-    /// The names of the states of a verdict, in order.
+    /// Whether the state with this name is among those of a verdict. The error says why there is no such state.
+    pub fn is_among(&self, state: &str, states: &StateSet) -> Result<bool, String> {
+        Ok(states.contains(self.numbered().find_state(state)?))
+    }
+
+    /// The names of the states of a verdict, in order. Of a crowd's there are none.
     pub fn state_names(&self, states: &StateSet) -> impl Iterator<Item = String> {
         let spec = self.numbered();
         states.iter().map(move |state| spec.state_name(state))

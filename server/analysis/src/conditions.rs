@@ -11,6 +11,8 @@ use crate::model::{FamilyInfo, Ty};
 use crate::numbered::Numbered;
 use crate::wording::literal;
 
+use nchatl_checker::Coalition;
+
 /// How much of a family a set takes.
 pub(crate) enum Extent {
     Nothing,
@@ -28,11 +30,11 @@ impl Numbered<'_> {
         [least, most]: [&Arc<StateSet>; 2],
         budget: &Budget,
     ) -> Result<Extent, Unanswered> {
-        let members = self.space.members(family);
-        if least.first_in(members.clone(), true).is_none() {
+        let members = self.states_in(family);
+        if members.inside(least, budget)?.is_empty() {
             return Ok(Extent::Nothing);
         }
-        if most.first_in(members, false).is_none() {
+        if members.outside(most, budget)?.is_empty() {
             return Ok(Extent::Everything);
         }
         checker.describe(family, self.vocabulary(family), [least, most], budget).map(Extent::Part)
@@ -66,7 +68,7 @@ impl Numbered<'_> {
         let clause = |clause: &Vec<Constraint>| {
             clause
                 .iter()
-                .map(|it| self.constraint(info, it, false))
+                .map(|it| self.constraint(info, &description.classes, it, false))
                 .collect::<Vec<_>>()
                 .join(&inner)
         };
@@ -75,7 +77,9 @@ impl Numbered<'_> {
             [only] if only.is_empty() => {
                 spell(if is_negated { Kind::False } else { Kind::True }).to_owned()
             }
-            [only] if only.len() == 1 => self.constraint(info, &only[0], is_negated),
+            [only] if only.len() == 1 => {
+                self.constraint(info, &description.classes, &only[0], is_negated)
+            }
             clauses => {
                 let any = clauses.iter().map(clause).collect::<Vec<_>>().join(&outer);
                 if is_negated { format!("{}({any})", spell(Kind::Not)) } else { any }
@@ -83,11 +87,42 @@ impl Numbered<'_> {
         }
     }
 
-    fn constraint(&self, info: &FamilyInfo, constraint: &Constraint, opposite: bool) -> String {
+    /// Each factor with what it multiplies. In a crowd, counters that add up are named together.
+    fn terms(
+        &self,
+        info: &FamilyInfo,
+        classes: &[Coalition],
+        terms: &[(usize, i32)],
+    ) -> Vec<(i32, String)> {
+        let locals = self.model.locals.len();
+        let mut named = Vec::new();
+        let mut counted = indexmap::IndexMap::<_, Coalition>::new();
+        for &(position, factor) in terms {
+            match position.checked_sub(info.parameters.len()) {
+                None => named.push((factor, info.parameters[position].name.clone())),
+                Some(counter) => {
+                    let agents = counted.entry((factor, counter % locals)).or_default();
+                    *agents = agents.union(&classes[counter / locals]);
+                }
+            }
+        }
+        named.extend(
+            counted.iter().map(|(&(factor, local), agents)| (factor, self.counter(local, agents))),
+        );
+        named
+    }
+
+    fn constraint(
+        &self,
+        info: &FamilyInfo,
+        classes: &[Coalition],
+        constraint: &Constraint,
+        opposite: bool,
+    ) -> String {
         let spell = |kind| self.notation().spell(kind);
         let Constraint { quantity, low, high, is_excluded, .. } = constraint;
-        let first = &info.parameters[quantity.terms[0].0];
-        if let (Some(_), Some(value)) = (&first.names, *low) {
+        let first = info.parameters.get(quantity.terms[0].0).filter(|first| first.names.is_some());
+        if let Some((first, value)) = first.zip(*low) {
             let is_equal = *is_excluded == opposite;
             return match first.ty {
                 Ty::Truth if is_equal == (value == 1) => first.name.clone(),
@@ -100,13 +135,13 @@ impl Numbered<'_> {
                 ),
             };
         }
+        let terms = self.terms(info, classes, &quantity.terms);
         let side = |sign: i32| {
-            let terms = quantity.terms.iter().filter(|(_, factor)| factor.signum() == sign);
-            let term = |&(position, factor): &(usize, i32)| match factor.unsigned_abs() {
-                1 => info.parameters[position].name.clone(),
-                factor => format!("{} * {}", literal(factor), info.parameters[position].name),
+            let term = |(factor, name): &(i32, String)| match factor.unsigned_abs() {
+                1 => name.clone(),
+                factor => format!("{} * {name}", literal(factor)),
             };
-            terms.map(term).collect::<Vec<_>>()
+            terms.iter().filter(|(factor, _)| factor.signum() == sign).map(term).collect::<Vec<_>>()
         };
         let added = side(1).join(" + ");
         let taken = side(-1);

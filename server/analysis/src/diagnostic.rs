@@ -37,6 +37,7 @@ pub enum Code {
     Capped,
     NoRules,
     NoSuchIndex,
+    Renumbered,
 }
 
 impl Code {
@@ -65,6 +66,7 @@ impl Code {
             Code::Capped => "capped",
             Code::NoRules => "no-rules",
             Code::NoSuchIndex => "no-such-index",
+            Code::Renumbered => "renumbered",
         }
     }
 
@@ -72,7 +74,7 @@ impl Code {
         use Code::*;
         match self {
             Unused | DeadRule | UnreachableState | UselessBan | UselessUnder | NoStart
-            | NoRules | Capped => Severity::Warning,
+            | NoRules | Capped | Renumbered => Severity::Warning,
             _ => Severity::Error,
         }
     }

@@ -3,7 +3,9 @@
 //! A [`Spec`] is what the text alone tells, and is quick to make. An [`Analysis`] adds the
 //! answers, which arrive one by one while [`Analysis::run`] works.
 
+mod census;
 mod check;
+mod coalitions;
 mod conditions;
 mod diagnostic;
 pub mod features;
@@ -13,6 +15,7 @@ mod numbered;
 mod obstacle;
 mod reading;
 mod spec;
+pub mod sweep;
 #[cfg(test)]
 mod testing;
 pub mod why;
@@ -21,7 +24,7 @@ mod wording;
 pub use check::{Analysis, CheckReport, Memory, Progress, Settings, Verdict};
 pub use diagnostic::{Code, Diagnostic, Edit, Fix, Severity};
 pub use index::NameKind;
-pub use nchatl_checker::{Bounds, Budget, Cancel, Route, StateSet};
+pub use nchatl_checker::{Bounds, Budget, Cancel, MAX_STATES, Route, StateSet};
 pub use nchatl_syntax::{MAX_BYTES, Notation, Span};
 pub use spec::{Override, Spec};
 

@@ -11,9 +11,11 @@ mod items;
 mod lowering;
 mod members;
 mod norms;
+mod open;
 mod order;
 mod parameters;
 mod references;
+mod renumbering;
 mod states;
 mod terms;
 mod typing;
@@ -34,7 +36,10 @@ use nchatl_syntax::{Span, Tree};
 use rustc_hash::FxHashMap;
 
 pub(crate) use expanded::Expanded;
-pub(crate) use faults::{Cause, SiteInfo, describe_fault, describe_missing_state};
+pub(crate) use faults::{
+    Cause, SiteInfo, describe_fault, describe_missing_state, describe_range_fault,
+};
+pub(crate) use open::{FIRST_OPEN, Open};
 pub(crate) use parameters::{Declared, ParameterInfo};
 pub(crate) use references::Reference;
 pub(crate) use terms::Ty;
@@ -67,7 +72,7 @@ pub(crate) struct Model {
 
     /// For each family.
     pub domains: Vec<Domain>,
-    /// Every state that the declarations make, unless one of the next two says otherwise.
+    /// Every state that the declarations make, if [`Model::numbers_declared_states`].
     pub declared: Arc<StateSpace>,
     pub is_reachable_only: bool,
     /// The family that takes the declared states past the limit on listing them.
@@ -75,6 +80,8 @@ pub(crate) struct Model {
     pub families: Vec<FamilyInfo>,
     /// Parts with errors are left out, so that the rest can still be validated.
     pub definitions: Arc<Vec<Family>>,
+    /// For each family, its `become` lines.
+    pub changes: Vec<Vec<nchatl_checker::Change>>,
     /// For each `initial` line. With none, the game starts in its first state.
     pub initial: Vec<Vec<Reference>>,
     /// Whether the text shows no error in the game.
@@ -91,6 +98,8 @@ pub(crate) struct Model {
     /// The formulas that are conditions on the state, and so may have a fault.
     pub conditions: Vec<(FormulaId, Reference)>,
     pub checks: Vec<CheckInfo>,
+    /// Present in a model that stands for many values of some constants.
+    pub open: Option<Open>,
 }
 
 #[derive(Default)]
@@ -157,7 +166,7 @@ impl Model {
     pub(crate) fn new(
         tree: &Tree,
         index: &Index,
-        overrides: &[Override],
+        (overrides, open): (&[Override], Option<Open>),
         diagnostics: &mut Vec<Diagnostic>,
     ) -> Model {
         let spellings =
@@ -171,6 +180,7 @@ impl Model {
                 .map(|(_, it)| tree.spelling(it.name).into_owned())
                 .collect(),
             agent_names: spellings(NameKind::Agent),
+            open,
             ..Model::default()
         };
         let mut lowering = Lowering {
@@ -196,12 +206,15 @@ impl Model {
         lowering.named_formulas();
         lowering.checks();
         lowering.unused();
+
         // A function or a line with binders shows the same fault for many values.
         let mut seen = rustc_hash::FxHashSet::default();
         lowering.diagnostics.retain(|it| {
             it.code == crate::Code::Syntax || seen.insert((it.span, it.code.as_str()))
         });
-        Model { formulas: Arc::new(lowering.formulas), ..lowering.model }
+        let model = Model { formulas: Arc::new(lowering.formulas), ..lowering.model };
+        diagnostics.extend(model.renumbering());
+        model
     }
 
     /// After a family's own parameters come the sets of those in each local state.
@@ -216,11 +229,54 @@ impl Model {
         self.constants.contains_key(&id) || self.tables.contains_key(&id)
     }
 
+    /// Whether every constant, norm and check has been lowered.
+    pub(crate) fn is_whole(&self, index: &Index) -> bool {
+        let is_named =
+            |it: &crate::index::Definition| it.kind == NameKind::Formula && it.sort == Sort::Plain;
+        index
+            .definitions()
+            .filter(|(_, it)| it.is_computed() && it.sort == Sort::Plain)
+            .all(|(id, _)| self.has_value(id))
+            && index
+                .definitions()
+                .filter(|(_, it)| is_named(it))
+                .all(|(_, it)| self.formula_at.contains_key(&it.name.span.start()))
+            && self.norms.iter().all(|norm| norm.is_sound)
+            && self.checks.iter().all(|check| check.query.is_ok())
+    }
+
     fn has_no_states(&self) -> bool {
-        match self.is_reachable_only || self.too_large.is_some() {
-            true => self.domains.iter().all(|domain| domain.combinations() == 0.0),
-            false => self.declared.is_empty(),
+        match self.numbers_declared_states() {
+            true => self.declared.is_empty(),
+            false => self.domains.iter().all(|domain| domain.combinations() == 0.0),
         }
+    }
+
+    /// Whether the states of the game are those in `declared`.
+    pub(crate) fn numbers_declared_states(&self) -> bool {
+        !self.is_reachable_only
+            && self.too_large.is_none()
+            && !self.is_crowd()
+            && self.open.is_none()
+    }
+
+    pub(crate) fn is_crowd(&self) -> bool {
+        !self.locals.is_empty()
+    }
+
+    pub(crate) fn starts(&self) -> Vec<Selection> {
+        self.initial.iter().flatten().map(|it| it.selection.clone()).collect()
+    }
+
+    pub(crate) fn blueprint(&self) -> nchatl_checker::Blueprint {
+        let mut blueprint = nchatl_checker::Blueprint::default();
+        blueprint.agents = self.agents.unwrap_or(0);
+        blueprint.domains.clone_from(&self.domains);
+        blueprint.families = self.definitions.clone();
+        blueprint.locals = self.locals.len();
+        blueprint.changes.clone_from(&self.changes);
+        blueprint.starts = self.is_reachable_only.then(|| self.starts());
+        blueprint
     }
 
     pub(crate) fn family_at(&self, statement: usize) -> Option<FamilyId> {

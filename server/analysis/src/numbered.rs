@@ -1,25 +1,28 @@
 //! A spec together with the states of its game, which are known only once that is built.
 
-use std::ops::{Deref, Range};
+use std::ops::Deref;
 
-use nchatl_checker::{FamilyId, Game, Number, StateId, StateSet, StateSpace};
+use nchatl_checker::{FamilyId, Number, StateId, StateSpace};
 
 use crate::model::FamilyInfo;
 use crate::wording::abridged;
 use crate::{NameKind, Spec};
 
+use crate::wording::{amount, listed, states_of};
+use nchatl_checker::{Board, Budget, Ranges, States};
+use std::sync::{Arc, LazyLock};
+
 /// In a sentence, a list of states is cut after so many.
 const STATES_SHOWN: usize = 5;
 
-/// Runs of states, in the order in which the text names them.
-pub(crate) type Runs = std::sync::Arc<[Range<usize>]>;
+static NO_STATES: LazyLock<States> = LazyLock::new(States::default);
 
 #[derive(Clone, Copy)]
 pub(crate) struct Numbered<'a> {
     pub text: &'a Spec,
-    pub game: Option<&'a Game>,
+    pub board: Option<&'a Board>,
     pub space: &'a StateSpace,
-    pub initial: &'a [Range<usize>],
+    pub initial: &'a States,
 }
 
 impl Deref for Numbered<'_> {
@@ -39,26 +42,86 @@ impl Spec {
 }
 
 impl<'a> Numbered<'a> {
-    pub(crate) fn of(text: &'a Spec, game: &'a Game, initial: &'a [Range<usize>]) -> Numbered<'a> {
-        Numbered { text, game: Some(game), space: game.space(), initial }
+    pub(crate) fn of(text: &'a Spec, board: &'a Board) -> Numbered<'a> {
+        Numbered { board: Some(board), space: board.space(), ..Numbered::unbuilt(text) }
     }
 
     pub(crate) fn unbuilt(text: &'a Spec) -> Numbered<'a> {
-        Numbered { text, game: None, space: &text.model.declared, initial: &[] }
+        Numbered { text, board: None, space: &text.model.declared, initial: &NO_STATES }
     }
 
     pub(crate) fn family_of(&self, state: StateId) -> &'a FamilyInfo {
         &self.text.model.families[self.space.family_of(state).0]
     }
 
-    pub(crate) fn state_set(&self, runs: &[Range<usize>]) -> StateSet {
-        let mut states = StateSet::empty(self.space.len());
-        runs.iter().for_each(|run| states.insert_all(run.clone()));
-        states
+    pub(crate) fn families(&self) -> impl Iterator<Item = FamilyId> + use<> {
+        (0..self.model.families.len()).map(FamilyId)
+    }
+
+    pub(crate) fn states_in(&self, family: FamilyId) -> States {
+        self.board.map_or_else(
+            || States::numbered(self.space.members(family)),
+            |board| board.members(family),
+        )
+    }
+
+    pub(crate) fn everything(&self) -> States {
+        self.board.map_or_else(|| States::numbered(0..self.space.len()), Board::everything)
+    }
+
+    /// The first initial state or, if there is none, the first state.
+    pub(crate) fn first_start(&self) -> StateId {
+        self.initial.first().or_else(|| self.everything().first()).unwrap_or(StateId::new(0))
+    }
+
+    /// The first initial state of the family, or else its first.
+    pub(crate) fn example_of(&self, family: FamilyId, budget: &Budget) -> Option<StateId> {
+        let members = self.states_in(family);
+        let initial = self
+            .board
+            .and_then(|board| members.inside(&Arc::new(board.set_of(self.initial)), budget).ok());
+        initial.and_then(|it| it.first()).or_else(|| members.first())
     }
 
     pub(crate) fn state_name(&self, state: StateId) -> String {
-        self.member_name(self.space.family_of(state), &self.space.parameters(state))
+        let name = self.member_name(self.space.family_of(state), &self.space.parameters(state));
+        if self.model.is_crowd() {
+            format!("{name}, with {}", self.census(&self.space.locals(state)))
+        } else {
+            name
+        }
+    }
+
+    /// The states with these indices, in order.
+    pub(crate) fn successors<'r>(
+        &self,
+        indices: &'r Ranges,
+    ) -> Box<dyn Iterator<Item = StateId> + 'r> {
+        if self.space.is_numbered() {
+            return Box::new(states_of(indices));
+        }
+        let mut states: Vec<_> = states_of(indices).collect();
+        states.sort_by_cached_key(|&state| {
+            (self.space.family_of(state), self.space.parameters(state), self.space.locals(state))
+        });
+        Box::new(states.into_iter())
+    }
+
+    /// "`q0`, `q1` and 7 more"
+    pub(crate) fn states_named(&self, states: &States) -> String {
+        let names = || states.iter().map(|state| format!("`{}`", self.state_name(state)));
+        match states.count() {
+            None => format!("states such as {}", listed(names(), "and")),
+            Some(count) => match usize::try_from(&count) {
+                Ok(count) => abridged(names(), count, STATES_SHOWN, "and"),
+                Err(_) => listed(
+                    names()
+                        .take(STATES_SHOWN)
+                        .chain([format!("{} more", amount(count - STATES_SHOWN))]),
+                    "and",
+                ),
+            },
+        }
     }
 
     /// "`q0`, `q1` or `q2`"
@@ -76,8 +139,23 @@ impl<'a> Numbered<'a> {
         )
     }
 
-    /// The state that prints as `written`, such as `s[1,2]`.
+    /// The state that prints as `written`, such as `s[1,2]` or `day, with 3 ill`.
     pub(crate) fn find_state(&self, written: &str) -> Result<StateId, String> {
+        let (member, census) = written
+            .split_once(", with ")
+            .filter(|_| self.model.is_crowd())
+            .unwrap_or((written, ""));
+        let mut state = self.find_member(member)?;
+        if self.model.is_crowd() {
+            state = self.space.with_locals(state, self.read_census(census)?);
+        }
+        match self.everything().contains(state) {
+            true => Ok(state),
+            false => Err(format!("there is no state `{written}`, as no play reaches it")),
+        }
+    }
+
+    fn find_member(&self, written: &str) -> Result<StateId, String> {
         let (name, indices) = written
             .trim()
             .strip_suffix(']')
@@ -104,9 +182,8 @@ impl<'a> Numbered<'a> {
             (values.len() == parameters.len()).then(|| self.space.find(family, &indices))?
         };
         family.and_then(locate).ok_or_else(|| {
-            let first = family.and_then(|family| self.space.members(family).next());
-            let example =
-                first.map(|first| format!("; there is `{}`", self.state_name(StateId::new(first))));
+            let first = family.and_then(|family| self.states_in(family).first());
+            let example = first.map(|first| format!("; there is `{}`", self.state_name(first)));
             format!("there is no state `{written}`{}", example.unwrap_or_default())
         })
     }

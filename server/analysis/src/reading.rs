@@ -2,11 +2,13 @@
 
 use std::sync::Arc;
 
-use nchatl_checker::{Budget, Checker, FamilyId, StateId, StateSet, Unanswered};
+use nchatl_checker::{Budget, Checker, FamilyId, StateSet, Unanswered};
 
 use crate::conditions::Extent;
 use crate::numbered::Numbered;
 use crate::wording::{amount, counted};
+
+use nchatl_checker::{BigUint, States, Stop};
 
 /// Up to so many states are listed, and a description has no more parts.
 const STATES_LISTED: usize = 8;
@@ -17,58 +19,90 @@ const MEMBERS_NAMED: usize = 3;
 /// A longer description would run off the edge of the window.
 const LONGEST: usize = 90;
 
-pub(crate) fn is_listed(states: &StateSet) -> bool {
-    states.count() <= STATES_LISTED
-}
-
 /// Its length, with a negated bracket counting as much as the word "except".
 fn effort(place: &str) -> usize {
     place.chars().count() + 7 * (place.matches("!(").count() + place.matches("¬(").count())
 }
 
-impl Numbered<'_> {
-    /// `holds at <q0,q3>`, cut off after a few states.
-    pub(crate) fn listing(&self, states: &StateSet) -> String {
-        let names: Vec<_> =
-            states.iter().take(STATES_LISTED).map(|state| self.state_name(state)).collect();
-        match states.count() {
-            0 => "holds nowhere".to_owned(),
-            1..=STATES_LISTED => format!("holds at <{}>", names.join(",")),
-            count => format!(
-                "holds at <{},…> ({count} of {} states)",
-                names.join(","),
-                states.universe()
-            ),
-        }
+/// How much of the game a set of states takes. Finding out can take a while, so it is done once.
+#[derive(Clone)]
+pub(crate) struct Tally {
+    pub holds_initially: bool,
+    /// "true initially"; empty if no state is initial.
+    start: String,
+    /// The line that `check` prints; `None` for a crowd.
+    listing: Option<String>,
+    is_empty: bool,
+    is_everything: bool,
+    /// How many states it has, and the game; `None` for a crowd.
+    counts: Option<[BigUint; 2]>,
+}
+
+impl Tally {
+    /// `holds at <q0,q3>`, cut off after a few states. A crowd has its reading instead.
+    pub(crate) fn title(&self, place: Option<&str>) -> String {
+        self.listing.clone().unwrap_or_else(|| self.reading(place))
     }
 
-    pub(crate) fn holds_initially(&self, states: &StateSet) -> bool {
-        self.initial.iter().all(|run| states.first_in(run.clone(), false).is_none())
+    /// Whether the reading says more than the title.
+    pub(crate) fn is_abridged(&self) -> bool {
+        self.counts.as_ref().is_some_and(|[count, _]| *count > STATES_LISTED.into())
     }
 
     /// The line for a lens or a hover. `place` is what [`Numbered::place`] gave, if it is there yet.
-    pub(crate) fn reading(&self, states: &StateSet, place: Option<&str>) -> String {
-        if is_listed(states) {
-            return self.listing(states);
-        }
-        let initial = self.state_set(self.initial);
-        let start = match (
-            initial.count(),
-            initial.iter().filter(|&state| !states.contains(state)).count(),
-        ) {
-            (0, _) => String::new(),
-            (_, 0) => "true initially · ".to_owned(),
-            (all, failing) if failing == all => "false initially · ".to_owned(),
-            (all, failing) => {
-                format!("false at {} of {} · ", amount(failing), counted(all, "initial state"))
+    pub(crate) fn reading(&self, place: Option<&str>) -> String {
+        let extent = match (&self.counts, place) {
+            (Some(_), _) if !self.is_abridged() => return self.title(None),
+            _ if self.is_empty => "holds nowhere".to_owned(),
+            (None, _) if self.is_everything => "holds everywhere".to_owned(),
+            (None, Some(place)) => format!("holds {place}"),
+            (None, None) => "holds at some states".to_owned(),
+            (Some([_, all]), _) if self.is_everything => {
+                format!("holds everywhere ({})", counted(all, "state"))
+            }
+            (Some([count, all]), Some(place)) => {
+                format!("holds {place} ({} of {})", amount(count), counted(all, "state"))
+            }
+            (Some([count, all]), None) => {
+                format!("holds at {} of {}", amount(count), counted(all, "state"))
             }
         };
-        let all = counted(states.universe(), "state");
-        match place {
-            _ if states.count() == states.universe() => format!("{start}holds everywhere ({all})"),
-            Some(place) => format!("{start}holds {place} ({} of {all})", amount(states.count())),
-            None => format!("{start}holds at {} of {all}", amount(states.count())),
-        }
+        if self.start.is_empty() { extent } else { format!("{} · {extent}", self.start) }
+    }
+}
+
+impl Numbered<'_> {
+    pub(crate) fn tally(&self, states: &Arc<StateSet>, budget: &Budget) -> Result<Tally, Stop> {
+        let everything = self.everything();
+        let members = everything.inside(states, budget)?;
+        let failing = self.initial.outside(states, budget)?;
+        let start = match failing.count().zip(self.initial.count()) {
+            _ if self.initial.is_empty() => String::new(),
+            _ if failing.is_empty() => "true initially".to_owned(),
+            _ if self.initial.inside(states, budget)?.is_empty() => "false initially".to_owned(),
+            Some((failing, all)) => {
+                format!("false at {} of {}", amount(failing), counted(all, "initial state"))
+            }
+            None => "false at some initial states".to_owned(),
+        };
+        let counts = members.count().zip(everything.count());
+        let listing = counts.as_ref().map(|(count, all)| {
+            let names: Vec<_> =
+                members.iter().take(STATES_LISTED).map(|state| self.state_name(state)).collect();
+            match names.join(",") {
+                _ if names.is_empty() => "holds nowhere".to_owned(),
+                names if *count <= STATES_LISTED.into() => format!("holds at <{names}>"),
+                names => format!("holds at <{names},…> ({count} of {all} states)"),
+            }
+        });
+        Ok(Tally {
+            holds_initially: failing.is_empty(),
+            start,
+            listing,
+            is_empty: members.is_empty(),
+            is_everything: everything.outside(states, budget)?.is_empty(),
+            counts: counts.map(Into::into),
+        })
     }
 
     /// The reading, with a description if the budget allows one.
@@ -77,8 +111,10 @@ impl Numbered<'_> {
         checker: &Checker,
         states: &Arc<StateSet>,
         budget: &Budget,
-    ) -> String {
-        self.reading(states, self.place(checker, states, budget).ok().flatten().as_deref())
+    ) -> Result<String, Stop> {
+        Ok(self
+            .tally(states, budget)?
+            .reading(self.place(checker, states, budget).ok().flatten().as_deref()))
     }
 
     /// `at <town if k >= 25>` or `except at <…>`, whichever is shorter. `None` if neither is short.
@@ -88,17 +124,23 @@ impl Numbered<'_> {
         states: &Arc<StateSet>,
         budget: &Budget,
     ) -> Result<Option<String>, Unanswered> {
-        let families = || (0..self.model.families.len()).map(FamilyId);
-        let touched = |member| {
-            families().filter(move |&it| states.first_in(self.space.members(it), member).is_some())
-        };
         let mut best: Option<String> = None;
-        for (member, words) in [(true, "at"), (false, "except at")] {
-            if is_listed(states) || touched(member).nth(STATES_LISTED).is_some() {
+        for (member, words) in [(true, "at"), (false, "except at")]
+            .into_iter()
+            .filter(|_| states.count() > STATES_LISTED)
+        {
+            let each = self
+                .families()
+                .map(|family| Ok((family, self.states_in(family).having(states, member, budget)?)));
+            let touched =
+                each.filter(|it| !it.as_ref().is_ok_and(|(_, members)| members.is_empty()));
+            let touched = touched.take(STATES_LISTED + 1).collect::<Result<Vec<_>, Stop>>()?;
+            if touched.len() > STATES_LISTED {
                 continue;
             }
-            let parts =
-                touched(member).map(|family| self.part(checker, family, states, member, budget));
+            let parts = touched.iter().map(|(family, members)| {
+                self.part(checker, (*family, members), states, member, budget)
+            });
             let Some(parts) = parts.collect::<Result<Option<Vec<_>>, _>>()? else { continue };
             // In the language, an `if` after a list of states would belong to all of them.
             let separator = if parts.iter().any(|part| part.contains(' ')) { "; " } else { "," };
@@ -110,11 +152,11 @@ impl Numbered<'_> {
         Ok(best.filter(|place| place.chars().count() <= LONGEST))
     }
 
-    /// The states of one family whose membership is `member`.
+    /// The `members` of one family, which are those whose membership is `member`.
     fn part(
         &self,
         checker: &Checker,
-        family: FamilyId,
+        (family, members): (FamilyId, &States),
         states: &Arc<StateSet>,
         member: bool,
         budget: &Budget,
@@ -126,14 +168,9 @@ impl Numbered<'_> {
         };
         let described =
             description.map(|it| format!("{name} if {}", self.condition(family, &it, !member)));
-        let members = self.space.members(family);
-        let next = |from: usize| states.first_in(from..members.end, member);
-        let few: Vec<_> = std::iter::successors(next(members.start), |&last| next(last + 1))
-            .take(MEMBERS_NAMED + 1)
-            .collect();
-        let named = (few.len() <= MEMBERS_NAMED).then(|| {
-            few.iter().map(|&it| self.state_name(StateId::new(it))).collect::<Vec<_>>().join(",")
-        });
+        let named = members
+            .are_at_most(MEMBERS_NAMED)
+            .then(|| members.iter().map(|it| self.state_name(it)).collect::<Vec<_>>().join(","));
         Ok(described.into_iter().chain(named).min_by_key(|it| it.chars().count()))
     }
 

@@ -16,6 +16,9 @@ pub struct Spec {
     pub(crate) index: Index,
     pub(crate) model: Model,
     pub(crate) diagnostics: Vec<Diagnostic>,
+    pub(crate) overrides: Vec<Override>,
+    /// Whether it only tries out other values of the constants, so that advice would go unread.
+    pub(crate) is_trial: bool,
     /// Finding it reads every token, and each missing `else` asks for it.
     notation: OnceLock<Notation>,
 }
@@ -84,9 +87,26 @@ impl Spec {
             let tree = parse(text);
             let mut diagnostics: Vec<_> = tree.errors.iter().map(Diagnostic::of_syntax).collect();
             let index = Index::new(&tree, &mut diagnostics);
-            let model = Model::new(&tree, &index, overrides, &mut diagnostics);
-            Spec { tree, index, model, diagnostics, notation: OnceLock::new() }
+            let model = Model::new(&tree, &index, (overrides, None), &mut diagnostics);
+            Spec {
+                tree,
+                index,
+                model,
+                diagnostics,
+                overrides: overrides.to_vec(),
+                is_trial: false,
+                notation: OnceLock::new(),
+            }
         })
+    }
+
+    /// The same text, with these values for some constants.
+    pub(crate) fn trial<'a>(&self, values: impl IntoIterator<Item = (&'a str, i64)>) -> Spec {
+        let set = values
+            .into_iter()
+            .map(|(name, value)| format!("{name}={value}").parse().expect("it is a number"));
+        let overrides: Vec<_> = self.overrides.iter().cloned().chain(set).collect();
+        Spec { is_trial: true, ..Spec::new(self.text().clone(), &overrides) }
     }
 
     pub fn text(&self) -> &Arc<str> {
@@ -95,9 +115,7 @@ impl Spec {
 
     /// The error is the constant with the most similar name, if one is close.
     pub fn has_constant(&self, name: &str) -> Result<(), Option<String>> {
-        let found =
-            self.tree.symbol(name).and_then(|symbol| self.index.global(Space::Value, symbol));
-        if found.is_some_and(|id| self.index[id].is_plain_constant()) {
+        if self.constant(name).is_some() {
             return Ok(());
         }
         let constants = self
@@ -106,6 +124,24 @@ impl Spec {
             .filter(|(_, it)| it.is_plain_constant())
             .map(|(_, it)| self.tree.spelling(it.name));
         Err(closest(name, constants).map(Into::into))
+    }
+
+    pub(crate) fn constant(&self, name: &str) -> Option<crate::index::DefinitionId> {
+        self.index
+            .global(Space::Value, self.tree.symbol(name)?)
+            .filter(|&id| self.index[id].is_plain_constant())
+    }
+
+    /// The place among the checks of the one that the offset is in, or after on its line.
+    pub(crate) fn check_at_offset(&self, offset: usize) -> Option<usize> {
+        let position = self.tree.statement_before(offset)?;
+        let gap = self.tree.text.get(self.tree.statements[position].span.end()..offset);
+        self.model.check_at(position).filter(|_| !gap.is_some_and(|gap| gap.contains(['\n', '\r'])))
+    }
+
+    /// A spec of its own, whose conditions are written in the notation of this one.
+    pub(crate) fn aside(&self, text: String) -> Spec {
+        Spec { notation: self.notation().into(), ..Spec::new(text, &[]) }
     }
 
     pub(crate) fn notation(&self) -> Notation {

@@ -34,9 +34,9 @@ pub(crate) fn line_end(text: &str) -> &'static str {
 }
 
 /// "1 state", "2 states"
-pub(crate) fn counted(count: impl TryInto<u64>, noun: &str) -> String {
-    let count = count.try_into().unwrap_or(0);
-    format!("{} {noun}{}", amount(count), if count == 1 { "" } else { "s" })
+pub(crate) fn counted(count: impl ToString, noun: &str) -> String {
+    let count = amount(count);
+    format!("{count} {noun}{}", if count == "1" { "" } else { "s" })
 }
 
 /// "no index", "1 index", "2 indices"

@@ -1,7 +1,8 @@
 //! All that formulas, fixpoints and strategies ask of a game: sets of its states, and Pre.
 //!
 //! Pre(Z) is the set of states where a coalition has a move that leads into Z whatever the others
-//! do. `listed` implements these traits with one bit for each state.
+//! do. `listed` implements these traits with one bit for each state, and `symbolic` with decision
+//! diagrams. A strategy is walked state by state only in a [`Walkable`] arena.
 
 use std::hash::Hash;
 use std::ops::Range;
@@ -23,7 +24,7 @@ pub(crate) struct Sides {
 /// A game with a way to represent sets of its states.
 pub(crate) trait Arena {
     type Set: Set;
-    type History: History<Self::Set>;
+    type History: Default;
     type Pre<'a>: Pre<Set = Self::Set, History = Self::History>
     where
         Self: 'a;
@@ -42,16 +43,45 @@ pub(crate) trait Arena {
     fn pre(&self, sides: Sides) -> Self::Pre<'_>;
 }
 
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Connective {
+    And,
+    Or,
+    AndNot,
+}
+
 pub(crate) trait Set: Clone + Eq + Hash {
+    fn complement(&self) -> Self;
+    fn joined(self, connective: Connective, other: &Self, meter: &Meter) -> Result<Self, Stop>;
+
+    fn and(self, other: &Self, meter: &Meter) -> Result<Self, Stop> {
+        self.joined(Connective::And, other, meter)
+    }
+
+    fn or(self, other: &Self, meter: &Meter) -> Result<Self, Stop> {
+        self.joined(Connective::Or, other, meter)
+    }
+
+    fn without(self, other: &Self, meter: &Meter) -> Result<Self, Stop> {
+        self.joined(Connective::AndNot, other, meter)
+    }
+}
+
+/// An arena whose states are few enough to visit one by one.
+pub(crate) trait Walkable: Arena<Set: Members, History: History<Self::Set>> {
+    type Witness<'a>: Witness<Set = Self::Set>
+    where
+        Self: 'a;
+
+    fn witness(&self, sides: Sides) -> Self::Witness<'_>;
+}
+
+pub(crate) trait Members: Set {
     fn contains(&self, state: StateId) -> bool;
     fn insert(&mut self, state: StateId);
     fn members(&self) -> impl Iterator<Item = StateId>;
     /// The first state that is not a member, of those with these indices.
     fn first_missing(&self, states: Range<usize>) -> Option<StateId>;
-    fn complement(&self) -> Self;
-    fn union(self, other: &Self) -> Self;
-    fn intersection(self, other: &Self) -> Self;
-    fn difference(self, other: &Self) -> Self;
 }
 
 /// How a fixpoint changes its set from round to round.
@@ -78,6 +108,11 @@ pub(crate) trait Pre {
         direction: Direction,
         meter: &Meter,
     ) -> Result<Self::History, Unanswered>;
+}
+
+/// The moves that show why a state is in Pre of a set, or is not.
+pub(crate) trait Witness {
+    type Set;
 
     /// A move that leads into `target`, at a state that is in Pre of it.
     fn move_into(
@@ -136,7 +171,7 @@ pub(crate) trait Pre {
 }
 
 /// The order in which a fixpoint added or removed states. Strategies are read from it.
-pub(crate) trait History<S>: Default {
+pub(crate) trait History<S> {
     /// The rank after the last change.
     fn end(&self) -> usize;
 

@@ -30,6 +30,11 @@ pub struct Budget {
 impl Budget {
     pub const DEFAULT_STEPS: u64 = 2_000_000_000;
 
+    /// The same, with no more than so many steps.
+    pub fn at_most(&self, steps: u64) -> Budget {
+        Budget { steps: self.steps.min(steps), cancel: self.cancel.clone() }
+    }
+
     pub(crate) fn meter(&self) -> Meter {
         Meter {
             spent: Cell::new(0),
@@ -99,6 +104,10 @@ impl Meter {
         let spent = self.spent.get().saturating_add(steps as u64);
         self.spent.set(spent.min(self.limit.get()));
         if spent <= self.limit.get() { Ok(()) } else { Err(Stop::OverBudget) }
+    }
+
+    pub(crate) fn is_cancelled(&self) -> bool {
+        self.cancel.is_cancelled()
     }
 
     pub(crate) fn left(&self) -> u64 {

@@ -168,7 +168,7 @@ impl Expr {
         agents: i64,
     ) -> Option<(i64, i64)> {
         let mut program = Program::new(bounds, counters, agents);
-        let compiled = program.translate(self)?;
+        let compiled = program.translate(Some(self).filter(|it| !it.is_beyond(bounds.len()))?)?;
         let (low, high) = program.bounds(compiled.value);
         Some((low.div_euclid(compiled.denominator), -(-high).div_euclid(compiled.denominator)))
     }

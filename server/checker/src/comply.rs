@@ -8,6 +8,12 @@
 
 mod least;
 
+use crate::arena::{Arena, Connective};
+use crate::checker::LISTED_TO_EXPLAIN;
+use crate::symbolic::{Diagrams, Symbolic};
+use crate::{Expr, Game, Value};
+use std::sync::Arc;
+
 use std::cell::Cell;
 
 use rustc_hash::FxHashSet;
@@ -81,11 +87,143 @@ impl Checker {
         budget: &Budget,
         progress: &dyn Fn(SearchProgress),
     ) -> Result<Compliance, Unanswered> {
-        let all = &context.complying;
-        let is_enough =
-            StateSet::clone(at).difference(&*self.states(body, context, budget)?).count() == 0;
+        let holds = self.states(body, context, budget)?;
+        let question = Inquest { checker: self, body, context, at };
+
+        let listed = |game: &Game| question.by_list(game, &holds, budget, progress);
+        let space = self.board.space();
+        let is_small = space.is_numbered() && space.len() <= LISTED_TO_EXPLAIN;
+        let Some(game) = self.board.symbolic().filter(|_| context.is_symbolic() && !is_small)
+        else {
+            return self.board.listed(budget).and_then(listed);
+        };
+        let found = question.by_diagrams(game, &holds, budget, progress);
+        if !space.is_numbered() || found.as_ref().is_ok_and(|found| found.stopped.is_none()) {
+            return found;
+        }
+        self.board
+            .listed(budget)
+            .and_then(listed)
+            .or_else(|why| if why.stop == Stop::Cancelled { Err(why) } else { found })
+    }
+}
+
+/// Which subsets of `context.complying` make `body` hold at all of `at`.
+struct Inquest<'a> {
+    checker: &'a Checker,
+    body: FormulaId,
+    context: &'a Context,
+    at: &'a StateSet,
+}
+
+/// Whether the formula holds where it should, with these complying.
+type Test<'a> = &'a dyn Fn(Complying) -> Result<bool, Unanswered>;
+
+impl Inquest<'_> {
+    fn evaluate<A: Arena>(
+        &self,
+        arena: &A,
+        context: &Context,
+        complying: &Complying,
+        meter: &Meter,
+    ) -> Result<Arc<A::Set>, Unanswered> {
+        let formulas = &self.checker.formulas;
+        Evaluation {
+            arena,
+            formulas,
+            norm: &context.norm,
+            meter,
+            shared_parts: &SharedParts::default(),
+            operators: None,
+        }
+        .states(self.body, complying)
+    }
+
+    fn by_list(
+        &self,
+        game: &Game,
+        holds: &StateSet,
+        budget: &Budget,
+        progress: &dyn Fn(SearchProgress),
+    ) -> Result<Compliance, Unanswered> {
         let meter = budget.meter();
-        let blocks = self.blocks(body, context, &meter)?;
+        let context = self.checker.cache.listed(game, self.context, budget)?;
+        let sets: Vec<_> = context.norm.iter().flat_map(|norm| norm.bound_sets()).collect();
+        let bound: Coalition = sets.iter().flat_map(|set| set.ranges()).copied().collect();
+        let cells = game.layouts().flat_map(|layout| &layout.cells).map(|cell| &cell.agents);
+        let blocks = self.blocks(&bound, sets.into_iter().chain(cells).collect(), &meter)?;
+        let covers = |states: &StateSet| self.at.iter().all(|state| states.contains(state));
+        let test = |complying| Ok(covers(&*self.evaluate(game, &context, &complying, &meter)?));
+        self.search(blocks, covers(holds), &test, (&meter, budget), progress)
+    }
+
+    fn by_diagrams(
+        &self,
+        game: &Arc<Symbolic>,
+        holds: &StateSet,
+        budget: &Budget,
+        progress: &dyn Fn(SearchProgress),
+    ) -> Result<Compliance, Unanswered> {
+        let meter = budget.meter();
+        let formulas = &self.checker.formulas;
+        let bans = self.context.norm.iter().flat_map(|norm| norm.bans.iter());
+        let of_formula =
+            formulas.below(self.body).into_iter().filter_map(|part| match &formulas[part] {
+                Formula::Selected(selection) => selection.condition.as_ref(),
+                _ => None,
+            });
+        let (classes, are_alike) = game.classes_of(
+            bans.clone().flat_map(|ban| ban.members.iter().chain(&ban.condition)).chain(of_formula),
+        );
+        let bound = bans.fold(Coalition::default(), |all, ban| match &ban.members {
+            Some(Expr::Constant(Value::Agents(members))) => all.union(members),
+            _ => self.context.complying.clone(),
+        });
+        let at_classes = self.at.diagrams().into_iter().flat_map(|at| at.classes.0.iter());
+        let blocks = self.blocks(&bound, classes.0.iter().chain(at_classes).collect(), &meter)?;
+        let are_alike = are_alike || blocks.iter().all(|block| block.size() == 1);
+        let covers = |states: &Diagrams| match self.at.diagrams() {
+            Some(at) => Ok::<_, Stop>(
+                at.join(Connective::AndNot, states, &meter)?
+                    .exact(&meter)?
+                    .first(&meter)?
+                    .is_none(),
+            ),
+            None => Ok(self
+                .at
+                .clone()
+                .difference(&StateSet::of_diagrams(states.clone(), &meter)?)
+                .count()
+                == 0),
+        };
+        let test =
+            |complying| Ok(covers(&*self.evaluate(game, self.context, &complying, &meter)?)?);
+        let is_enough = covers(holds.diagrams().ok_or(Stop::OverBudget)?)?;
+        let mut found = self.search(blocks, is_enough, &test, (&meter, budget), progress)?;
+        // The sets that were found stand. But only some were tried, so none is ruled out.
+        if !are_alike && found.example.as_ref().is_none_or(|example| !example.is_empty()) {
+            found.smallest = Some(Bounds {
+                low: 1,
+                high: found.example.as_ref().unwrap_or(&self.context.complying).size(),
+            });
+            found.stopped = Some(Stop::OverBudget);
+        }
+        if let Some(tolerates) = found.tolerates.as_mut().filter(|it| !are_alike && it.high > 0) {
+            tolerates.low = 0;
+            found.stopped = Some(Stop::OverBudget);
+        }
+        Ok(found)
+    }
+
+    fn search(
+        &self,
+        blocks: Vec<Coalition>,
+        is_enough: bool,
+        test: Test<'_>,
+        (meter, budget): (&Meter, &Budget),
+        progress: &dyn Fn(SearchProgress),
+    ) -> Result<Compliance, Unanswered> {
+        let all = &self.context.complying;
         let sizes: Vec<_> = blocks.iter().map(Coalition::size).collect();
         let report = |so_far| {
             progress(SearchProgress {
@@ -99,12 +237,10 @@ impl Checker {
             tolerates: None,
         };
         let trials = Trials {
-            checker: self,
-            body,
-            context,
-            at,
+            test,
+            all,
             blocks,
-            meter: &meter,
+            meter,
             report: &report,
             so_far: Cell::new(so_far),
             counts_defectors: Cell::new(false),
@@ -139,23 +275,21 @@ impl Checker {
         Ok(compliance)
     }
 
-    /// The members that the norm binds at all, split by every set that the question mentions.
-    fn blocks(
-        &self,
-        body: FormulaId,
-        context: &Context,
+    /// The members that are `bound`, split by these sets and by those that the formula mentions.
+    fn blocks<'s>(
+        &'s self,
+        bound: &Coalition,
+        mut sets: FxHashSet<&'s Coalition>,
         meter: &Meter,
     ) -> Result<Vec<Coalition>, Stop> {
-        let mut sets: FxHashSet<_> =
-            context.norm.iter().flat_map(|norm| norm.bound_sets()).collect();
-        let bound: Coalition = sets.iter().flat_map(|set| set.ranges()).copied().collect();
-        sets.extend(self.game.layouts().flat_map(|layout| &layout.cells).map(|cell| &cell.agents));
-        let mut pending = vec![body];
+        let formulas = &self.checker.formulas;
+        let context = self.context;
+        let mut pending = vec![self.body];
         let mut seen = FxHashSet::default();
         while let Some(id) = pending.pop() {
-            if self.formulas.reads_compliance(id) && seen.insert(id) {
-                pending.extend(self.formulas[id].parts());
-                if let Formula::Enforce { coalition, .. } = &self.formulas[id] {
+            if formulas.reads_compliance(id) && seen.insert(id) {
+                pending.extend(formulas[id].parts());
+                if let Formula::Enforce { coalition, .. } = &formulas[id] {
                     sets.insert(coalition);
                 }
             }
@@ -171,10 +305,9 @@ impl Checker {
 }
 
 struct Trials<'a> {
-    checker: &'a Checker,
-    body: FormulaId,
-    context: &'a Context,
-    at: &'a StateSet,
+    test: Test<'a>,
+    /// Those who may comply.
+    all: &'a Coalition,
     blocks: Vec<Coalition>,
     meter: &'a Meter,
     report: &'a dyn Fn(SearchProgress),
@@ -194,19 +327,9 @@ impl Trials<'_> {
 
     fn holds(&self, members: Compliers, others: Compliers) -> Result<bool, Stop> {
         self.meter.spend(200 + 50 * self.blocks.len())?;
-        let Trials { checker, meter, .. } = *self;
-        let evaluation = Evaluation {
-            arena: &*checker.game,
-            formulas: &checker.formulas,
-            norm: &self.context.norm,
-            meter,
-            shared_parts: &SharedParts::default(),
-            operators: None,
-        };
-        let states =
-            evaluation.states(self.body, &Complying { members, others }).map_err(|why| why.stop)?;
+        let holds = (self.test)(Complying { members, others }).map_err(|why| why.stop)?;
         (self.report)(self.so_far.get());
-        Ok(self.at.iter().all(|state| states.contains(state)))
+        Ok(holds)
     }
 }
 
@@ -215,8 +338,7 @@ impl Property for Trials<'_> {
         let few = self.chosen(low);
         let counts_defectors = self.counts_defectors.get();
         let undecided = self.chosen(high).difference(&few);
-        let complying =
-            if counts_defectors { self.context.complying.difference(&few) } else { few };
+        let complying = if counts_defectors { self.all.difference(&few) } else { few };
         let holds = self.holds(
             Compliers::exactly(complying.clone()),
             Compliers::changing(complying, undecided, slack),
@@ -226,7 +348,7 @@ impl Property for Trials<'_> {
 
     fn report(&self, least: &Least) {
         let mut so_far = self.so_far.get();
-        let everyone = self.context.complying.size();
+        let everyone = self.all.size();
         let best = least.best.as_ref().map(|best| best.iter().sum::<i64>());
         if self.counts_defectors.get() {
             so_far.tolerates = Some(Bounds {

@@ -12,7 +12,7 @@ use std::ops::Range;
 
 use crate::budget::Meter;
 use crate::{FamilyId, StateId, StateSet, StateSpace, Stop};
-use learn::{Example, learn};
+pub(crate) use learn::{Example, learn};
 
 /// A family with no more states than this is its own sample.
 const WHOLE_SAMPLE: usize = 768;
@@ -29,6 +29,9 @@ const MISTAKES_KEPT: usize = 48;
 pub struct Description {
     pub is_negated: bool,
     pub clauses: Vec<Vec<Constraint>>,
+    /// In a crowd, the positions after the parameters say how many of each of these classes are in
+    /// each local state.
+    pub classes: Vec<crate::Coalition>,
 }
 
 /// That a quantity lies between two values, inclusive, or that it does not.

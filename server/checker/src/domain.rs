@@ -45,6 +45,11 @@ impl Domain {
         &self.bounds
     }
 
+    /// Bounds on the value of an expression that reads these parameters, if some are found.
+    pub fn bounds_of(&self, expr: &Expr) -> Option<(i64, i64)> {
+        expr.bounds(&self.bounds, 0, self.agents)
+    }
+
     /// Whether every combination of values within the bounds is a state.
     pub fn is_box(&self) -> bool {
         self.parameters.iter().all(|it| it.low.is_closed() && it.high.is_closed())
@@ -56,7 +61,7 @@ impl Domain {
     }
 
     /// The least and the greatest value of the parameter after those with these values.
-    fn range_after(&self, earlier: &[i64]) -> Result<(i64, i64), Fault> {
+    pub(crate) fn range_after(&self, earlier: &[i64]) -> Result<(i64, i64), Fault> {
         let parameter = &self.parameters[earlier.len()];
         if parameter.low.is_closed() && parameter.high.is_closed() {
             return Ok(self.bounds[earlier.len()]);
@@ -84,6 +89,16 @@ impl Domain {
             self.range_after(&values[..position])
                 .is_ok_and(|(low, high)| (low..=high).contains(&values[position]))
         })
+    }
+
+    /// The values of its first state. `None` if it has none, or that is slow to find.
+    pub(crate) fn first(&self, meter: &Meter) -> Option<Vec<i64>> {
+        let mut first = None;
+        let _ = self.for_each_selected(&Selection::of(crate::FamilyId(0)), meter, &mut |values| {
+            first = Some(values.to_vec());
+            Err(crate::Stop::OverBudget.into())
+        });
+        first
     }
 
     /// Visits the selected states. Whole ranges of values are ruled out at once where they can be.

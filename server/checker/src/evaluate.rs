@@ -18,6 +18,13 @@ pub struct Context {
     pub complying: Coalition,
 }
 
+impl Context {
+    /// Whether decision diagrams can work with its norm.
+    pub(crate) fn is_symbolic(&self) -> bool {
+        self.norm.as_ref().is_none_or(|norm| norm.is_symbolic())
+    }
+}
+
 /// Who complies among a coalition's members, and who among its opponents. The two differ only
 /// when bounding a formula over many compliance sets at once: then negation swaps them.
 #[derive(Clone, Default, PartialEq, Eq, Hash)]
@@ -82,6 +89,7 @@ impl<A: Arena> Evaluation<'_, A> {
     }
 
     fn compute(&self, id: FormulaId, complying: &Complying) -> Answer<A> {
+        let meter = self.meter;
         let negated =
             |part| Ok::<_, Unanswered>(self.states(part, &complying.swapped())?.complement());
         self.meter.spend(9 + self.arena.set_cost())?;
@@ -97,20 +105,20 @@ impl<A: Arena> Evaluation<'_, A> {
                 .try_fold(self.arena.nowhere(), |sum, &part| self.add(sum, part, complying))?,
             Formula::And(parts) => {
                 parts.iter().try_fold(self.arena.nowhere().complement(), |product, &part| {
-                    self.states(part, complying).map(|states| product.intersection(&states))
+                    Ok::<_, Unanswered>(product.and(&*self.states(part, complying)?, meter)?)
                 })?
             }
             Formula::Implies(left, right) => {
                 let conclusion = self.states(*right, complying)?;
-                negated(*left)?.union(&conclusion)
+                negated(*left)?.or(&conclusion, meter)?
             }
             Formula::Iff(left, right) => {
                 let sides = [self.states(*left, complying)?, self.states(*right, complying)?];
                 let neither = match complying.members == complying.others {
-                    true => sides[0].complement().difference(&sides[1]),
-                    false => negated(*left)?.intersection(&negated(*right)?),
+                    true => sides[0].complement().without(&sides[1], meter)?,
+                    false => negated(*left)?.and(&negated(*right)?, meter)?,
                 };
-                A::Set::clone(&sides[0]).intersection(&sides[1]).union(&neither)
+                A::Set::clone(&sides[0]).and(&sides[1], meter)?.or(&neither, meter)?
             }
             Formula::Named(body) => return self.states(*body, complying),
             Formula::Comply(agents, body) => {
@@ -139,7 +147,7 @@ impl<A: Arena> Evaluation<'_, A> {
             self.arena.add_atom(formula, &mut sum, self.meter)?;
             return Ok(sum);
         }
-        Ok(sum.union(&*self.states(part, complying)?))
+        Ok(sum.or(&*self.states(part, complying)?, self.meter)?)
     }
 
     /// What the coalition must achieve: the path, or for `[[C]]` its opposite.
@@ -169,13 +177,14 @@ impl<A: Arena> Evaluation<'_, A> {
                 let open = Arc::new(
                     meanwhile
                         .map_or_else(|| self.arena.nowhere().complement(), Arc::unwrap_or_clone)
-                        .difference(&goal),
+                        .without(&goal, self.meter)?,
                 );
                 match dual {
                     false => Objective::Reach { won: goal, open },
-                    true => {
-                        Objective::Stay { won: Arc::new(goal.complement().difference(&open)), open }
-                    }
+                    true => Objective::Stay {
+                        won: Arc::new(goal.complement().without(&open, self.meter)?),
+                        open,
+                    },
                 }
             }
         };

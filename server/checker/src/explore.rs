@@ -32,7 +32,7 @@ pub enum Unexplored {
 
 /// The game's states that can be reached from the `initial` ones; with none, from the first state.
 /// `progress` is told how many have been found so far.
-pub fn explore(
+pub(crate) fn explore(
     (domains, families): (&[Domain], &[Family]),
     initial: &[Selection],
     agents: i64,
@@ -40,6 +40,7 @@ pub fn explore(
     budget: &Budget,
     progress: &(dyn Fn(usize) + Sync),
 ) -> Result<StateSpace, Unexplored> {
+    let route = route.for_listing();
     let empty = || domains.iter().map(|domain| Sparse::new(domain.bounds())).collect::<Vec<_>>();
     let mut reached = empty();
     add_starts(domains, initial, &mut reached, budget)?;

@@ -153,6 +153,20 @@ impl Expr {
         !self.any(&|part| matches!(part, Expr::Count(_) | Expr::Parameter(_)))
     }
 
+    /// Whether a set of agents is part of it.
+    pub(crate) fn has_agents(&self) -> bool {
+        self.any(&|part| {
+            matches!(
+                part,
+                Expr::Constant(Value::Agents(_))
+                    | Expr::Apply {
+                        operator: Operator::Range | Operator::Size | Operator::Member,
+                        ..
+                    }
+            )
+        })
+    }
+
     fn any(&self, test: &impl Fn(&Expr) -> bool) -> bool {
         test(self) || self.operands().iter().any(|operand| operand.any(test))
     }

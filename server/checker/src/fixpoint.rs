@@ -23,6 +23,16 @@ pub(crate) enum Objective<S> {
     },
 }
 
+impl<S> Objective<S> {
+    /// The states where there is still something to play for; `None` for a single round.
+    pub(crate) fn open(&self) -> Option<&S> {
+        match self {
+            Objective::Next(_) => None,
+            Objective::Reach { open, .. } | Objective::Stay { open, .. } => Some(open),
+        }
+    }
+}
+
 /// All that the answer to a coalition operator depends on.
 pub(crate) type Challenge<S> = (Sides, Objective<S>);
 
@@ -49,7 +59,7 @@ pub(crate) fn solve<A: Arena>(
         }
         Objective::Reach { won, open } => (A::Set::clone(won), open, Direction::Growing),
         Objective::Stay { won, open } => {
-            (A::Set::clone(won).union(open), open, Direction::Shrinking)
+            (A::Set::clone(won).or(open, meter)?, open, Direction::Shrinking)
         }
     };
     let history = pre.saturate(&mut winning, open, direction, meter)?;

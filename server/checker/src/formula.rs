@@ -7,7 +7,7 @@ use crate::{Coalition, PropositionId, Selection};
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct FormulaId(usize);
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub enum Formula {
     Constant(bool),
     Proposition(PropositionId),

@@ -2,7 +2,7 @@
 
 mod build;
 mod catalogue;
-mod choices;
+
 mod family;
 mod predecessors;
 mod reachable;
@@ -21,7 +21,6 @@ use crate::{
     StateSet, StateSpace, Value,
 };
 use catalogue::Catalogue;
-pub use choices::Menu;
 
 /// Something that keeps a game from being checked.
 #[derive(Clone, Debug)]
@@ -103,12 +102,6 @@ impl Game {
 
     pub fn can_fire(&self, family: FamilyId, rule: usize) -> bool {
         self.live_rules[family.0][rule]
-    }
-
-    /// The value of an expression that reads the state's parameters, and no count.
-    pub fn value_at(&self, expr: &Expr, state: StateId) -> Result<Value, Fault> {
-        let parameters = parameter_values(&self.space.parameters(state));
-        Scope::new(self.agents, &parameters).value(expr).map_err(|fault| *fault)
     }
 
     /// The propositions that hold at the state.

@@ -7,13 +7,16 @@
 //!
 //! - `checker`, `comply`, `contest`, `evaluate`, `fixpoint`: formulas and their explanations,
 //!   written over the traits in `arena`;
-//! - `listed`: those traits for a game whose states are all listed;
+//! - `board`: a game in whichever representation suits it;
+//! - `listed`, `symbolic`: those traits for states that are all listed, and for decision diagrams;
 //! - `game`, `norm`: every state's labels, successors and bans;
 //! - `step`: whether one side can force a goal in one step from one state;
 //! - `shape`: what states with the same rules have in common;
 //! - `linear`, `compiled`, `expr`: arithmetic.
 
 mod arena;
+mod blueprint;
+mod board;
 mod budget;
 mod cache;
 mod checker;
@@ -40,10 +43,14 @@ mod selection;
 mod shape;
 mod state_set;
 mod state_space;
+mod states;
 mod step;
+mod symbolic;
 #[cfg(test)]
 mod testing;
 
+pub use blueprint::{Blueprint, Change, Sweep};
+pub use board::{Board, Menu, Unbuilt};
 pub use budget::{Budget, Cancel, Stop, Unanswered};
 pub use cache::Cache;
 pub use checker::{Checker, Inquiry};
@@ -53,13 +60,14 @@ pub use definition::{ActionId, Counter, Family, Label, Offer, PropositionId, Rul
 pub use describe::{Constraint, Description, Quantity, Vocabulary};
 pub use domain::Domain;
 pub use evaluate::Context;
-pub use explore::{Unexplored, explore};
+pub use explore::Unexplored;
 pub use expr::{
     Arithmetic, Expr, Fault, FaultKind, Operator, Relation, SetOperation, Site, Type, Value,
 };
 pub use formula::{Formula, FormulaId, Formulas, Path};
-pub use game::{Flaw, Game, Menu};
+pub use game::{Flaw, Game};
 pub use norm::{Ban, Norm, NormFlaw, Place};
+pub use num_bigint::BigUint;
 pub use number::Number;
 pub use ranges::{Coalition, Ranges};
 pub use route::Route;
@@ -67,7 +75,9 @@ pub use selection::{Selection, SelectionError};
 pub use shape::FlawKind;
 pub use state_set::{StateId, StateSet};
 pub use state_space::{FamilyId, MAX_STATES, Parameter, SpaceError, StateSpace};
+pub use states::States;
 pub use step::{Move, Round, Step, Transition};
+pub use symbolic::{Hindrance, Slice};
 
 /// The most agents a game may have.
 pub const MAX_AGENTS: i64 = 1_000_000_000_000;

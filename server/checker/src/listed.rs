@@ -11,7 +11,7 @@ mod worklist;
 use std::ops::Range;
 use std::sync::Arc;
 
-use crate::arena::{Arena, Direction, Pre, Set, Sides};
+use crate::arena::{Arena, Connective, Direction, Members, Pre, Set, Sides, Walkable, Witness};
 use crate::budget::Meter;
 use crate::step::Goal;
 use crate::{Formula, Game, Move, Round, StateId, StateSet, Step, Stop, Unanswered};
@@ -72,6 +72,18 @@ impl Pre for Stepper<'_> {
     ) -> Result<Changes, Unanswered> {
         worklist::saturate(self, set, open, direction, meter)
     }
+}
+
+impl Walkable for Game {
+    type Witness<'a> = Stepper<'a>;
+
+    fn witness(&self, sides: Sides) -> Stepper<'_> {
+        Stepper::new(self, sides)
+    }
+}
+
+impl Witness for Stepper<'_> {
+    type Set = StateSet;
 
     fn move_into(
         &mut self,
@@ -141,7 +153,7 @@ impl Pre for Stepper<'_> {
     }
 }
 
-impl Set for StateSet {
+impl Members for StateSet {
     fn contains(&self, state: StateId) -> bool {
         self.contains(state)
     }
@@ -157,20 +169,19 @@ impl Set for StateSet {
     fn first_missing(&self, states: Range<usize>) -> Option<StateId> {
         self.first_in(states, false).map(StateId::new)
     }
+}
 
+impl Set for StateSet {
     fn complement(&self) -> StateSet {
         self.complement()
     }
 
-    fn union(self, other: &StateSet) -> StateSet {
-        self.union(other)
-    }
-
-    fn intersection(self, other: &StateSet) -> StateSet {
-        self.intersection(other)
-    }
-
-    fn difference(self, other: &StateSet) -> StateSet {
-        self.difference(other)
+    /// Whoever asks has paid [`Arena::set_cost`].
+    fn joined(self, connective: Connective, other: &StateSet, _: &Meter) -> Result<StateSet, Stop> {
+        Ok(match connective {
+            Connective::And => self.intersection(other),
+            Connective::Or => self.union(other),
+            Connective::AndNot => self.difference(other),
+        })
     }
 }

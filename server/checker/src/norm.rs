@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 use std::hash::{BuildHasher, Hash, Hasher};
+use std::sync::Arc;
 
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
@@ -44,8 +45,11 @@ pub enum NormFlaw {
 
 type Forbidden = Vec<(ActionId, Coalition)>;
 
-/// Two norms are equal if they forbid the same everywhere, however their bans are written.
+/// Two norms of listed states are equal if they forbid the same everywhere, however their bans are
+/// written.
 pub struct Norm {
+    /// Only if it is for decision diagrams. It is then not worked out for each state.
+    pub(crate) bans: Arc<[Ban]>,
     /// Each distinct list of what is forbidden, in the order of the first state that has it.
     forbidden: IndexSet<Forbidden, FxBuildHasher>,
     /// Each run of states with one such list: its first state, and the list's index.
@@ -60,7 +64,9 @@ pub struct Norm {
 impl PartialEq for Norm {
     fn eq(&self, other: &Norm) -> bool {
         std::ptr::eq(self, other)
-            || (self.runs == other.runs && self.forbidden.as_slice() == other.forbidden.as_slice())
+            || (self.bans == other.bans
+                && self.runs == other.runs
+                && self.forbidden.as_slice() == other.forbidden.as_slice())
     }
 }
 
@@ -80,18 +86,33 @@ impl Norm {
         Norm::metered(game, bans, &budget.meter())
     }
 
+    /// Whether decision diagrams can work with it.
+    pub(crate) fn is_symbolic(&self) -> bool {
+        self.forbidden.len() == 1
+    }
+
+    pub(crate) fn of_bans(
+        bans: Arc<[Ban]>,
+        (has_effect, flaws): (Vec<bool>, Vec<NormFlaw>),
+    ) -> Norm {
+        let mut norm = Norm {
+            fingerprint: FxBuildHasher.hash_one(&bans),
+            bans,
+            forbidden: IndexSet::from_iter([Forbidden::new()]),
+            runs: vec![(StateId::new(0), 0)],
+            has_effect,
+            flaws: Vec::new(),
+        };
+        flaws.into_iter().for_each(|flaw| norm.report(flaw));
+        norm
+    }
+
     pub(crate) fn metered<'a>(
         game: &Game,
         bans: &'a [Ban],
         meter: &Meter,
     ) -> Result<Norm, Unanswered> {
-        let mut norm = Norm {
-            forbidden: IndexSet::from_iter([Forbidden::new()]),
-            runs: vec![(StateId::new(0), 0)],
-            fingerprint: 0,
-            has_effect: vec![false; bans.len()],
-            flaws: Vec::new(),
-        };
+        let mut norm = Norm::of_bans(Arc::default(), (vec![false; bans.len()], Vec::new()));
         let (of_family, of_state) = places(game, bans, meter)?;
         let mut known = FxHashMap::<(usize, Active), u32>::default();
         let mut key = (0, Active::new());
@@ -223,7 +244,8 @@ impl Norm {
         self.has_effect[ban]
     }
 
-    /// Each action that is forbidden at the state, with those who have it but may not play it.
+    /// Each action that is forbidden at the state, with those who have it but may not play it. It is
+    /// for a norm of a [`Game`].
     pub fn forbidden(&self, state: StateId) -> &[(ActionId, Coalition)] {
         &self.forbidden[self.bans_id(state) as usize]
     }

@@ -25,9 +25,24 @@ pub enum Route {
     Extremes,
     /// A table of successors, wherever the rules compile and the profiles are not too many.
     Table,
+    /// The fastest way, but never decision diagrams where the states can be listed.
+    Listed,
+    /// Decision diagrams, wherever the rules are linear.
+    Symbolic,
+    /// The same, with every fixpoint accelerated from its first round.
+    Accelerated,
 }
 
 impl Route {
+    pub(crate) fn is_symbolic(self) -> bool {
+        matches!(self, Route::Symbolic | Route::Accelerated)
+    }
+
+    /// How the steps of listed states are decided.
+    pub(crate) fn for_listing(self) -> Route {
+        if self.is_symbolic() || self == Route::Listed { Route::Fastest } else { self }
+    }
+
     /// Whether the expressions of a family with so many states are compiled.
     pub(crate) fn compiles(self, states: usize) -> bool {
         match self {

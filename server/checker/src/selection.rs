@@ -62,46 +62,51 @@ impl Selection {
 
 impl Game {
     /// The indices of the selected states, as runs in order.
-    pub fn select(&self, selection: &Selection, budget: &Budget) -> Result<Runs, SelectionError> {
-        self.selected(selection, &budget.meter())
-    }
-
     pub(crate) fn selected(
         &self,
         selection: &Selection,
         meter: &Meter,
     ) -> Result<Runs, SelectionError> {
-        let Selection { family, values, condition } = selection;
-        let states = match self.space.find_whole(*family, values.iter().copied().map(Some)) {
-            _ if values.is_empty() => self.space.members(*family),
-            state => state.map_or(0..0, |state| state.index()..state.index() + 1),
-        };
-        let Some(condition) = condition else {
-            return Ok(Some(states).into_iter().filter(|run| !run.is_empty()).collect());
-        };
-        let filter = |_: &Selection| match self.filter(*family, states, condition, meter) {
+        let runs =
+            |selection: &Selection| selection.runs(&self.space, self.agents, self.route, meter);
+        if selection.condition.is_none() {
+            return runs(selection);
+        }
+        let filter = |selection: &Selection| match runs(selection) {
             Err(SelectionError::Stopped(stop)) => Err(stop.into()),
             result => Ok(result),
         };
         self.selected.0.get_or_compute(selection.clone(), meter, filter).map_err(|why| why.stop)?
     }
+}
 
-    fn filter(
+impl Selection {
+    /// For states that are numbered.
+    pub(crate) fn runs(
         &self,
-        family: FamilyId,
-        states: Range<usize>,
-        condition: &Expr,
+        space: &crate::StateSpace,
+        agents: i64,
+        route: crate::Route,
         meter: &Meter,
     ) -> Result<Runs, SelectionError> {
-        let bounds = self.space.bounds(family);
-        let mut machine = Machine::new(&bounds, 0, self.agents, self.route.compiles(states.len()));
+        let Selection { family, values, condition } = self;
+        let family = *family;
+        let states = match space.find_whole(family, values.iter().copied().map(Some)) {
+            _ if values.is_empty() => space.members(family),
+            state => state.map_or(0..0, |state| state.index()..state.index() + 1),
+        };
+        let Some(condition) = condition else {
+            return Ok(Some(states).into_iter().filter(|run| !run.is_empty()).collect());
+        };
+        let bounds = space.bounds(family);
+        let mut machine = Machine::new(&bounds, 0, agents, route.compiles(states.len()));
         let condition = machine.prepare(condition);
         let cost = bounds.len() + machine.cost() + condition.cost();
         let mut runs: Vec<Range<usize>> = Vec::new();
         for state in states {
             meter.spend(cost)?;
             machine.enter(|parameters| {
-                self.space.write_parameters(family, StateId::new(state), parameters)
+                space.write_parameters(family, StateId::new(state), parameters)
             });
             let faulty =
                 |fault: Box<Fault>| SelectionError::Fault(*fault, machine.parameters().to_vec());

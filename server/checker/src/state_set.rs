@@ -1,8 +1,15 @@
-//! Sets of listed states, with one bit for each.
+//! Sets of states: one bit for each where they are numbered, and otherwise decision diagrams.
 
 use std::ops::Range;
 
+use std::sync::Arc;
+
 use fixedbitset::FixedBitSet;
+use num_bigint::BigUint;
+
+use crate::Stop;
+use crate::budget::Meter;
+use crate::symbolic::Diagrams;
 
 /// A state's place in the order of declaration.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -18,66 +25,111 @@ impl StateId {
     }
 }
 
-/// Some of the states of one game.
+/// Some of the states of one game. What takes or gives indices is for states that are numbered.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub struct StateSet(FixedBitSet);
+pub struct StateSet {
+    /// Empty if the states are not numbered.
+    bits: FixedBitSet,
+    /// Present if the set was computed so, and has not been changed.
+    diagrams: Option<Arc<Diagrams>>,
+}
 
 const WORD: usize = usize::BITS as usize;
 
 impl StateSet {
     pub fn empty(states: usize) -> StateSet {
-        StateSet(FixedBitSet::with_capacity(states))
+        StateSet { bits: FixedBitSet::with_capacity(states), diagrams: None }
     }
 
-    /// The number of states in the game.
+    pub(crate) fn of_diagrams(diagrams: Diagrams, meter: &Meter) -> Result<StateSet, Stop> {
+        Ok(match diagrams.game.space.is_numbered() {
+            true => StateSet { bits: diagrams.bits(meter)?, diagrams: Some(Arc::new(diagrams)) },
+            false => StateSet::of_exact(diagrams.exact(meter)?),
+        })
+    }
+
+    /// For states that are not numbered.
+    pub(crate) fn of_exact(diagrams: Diagrams) -> StateSet {
+        StateSet { bits: FixedBitSet::new(), diagrams: Some(Arc::new(diagrams)) }
+    }
+
+    pub(crate) fn diagrams(&self) -> Option<&Arc<Diagrams>> {
+        self.diagrams.as_ref()
+    }
+
+    fn unnumbered(&self) -> Option<&Diagrams> {
+        self.diagrams.as_deref().filter(|it| !it.game.space.is_numbered())
+    }
+
+    fn bits_mut(&mut self) -> &mut FixedBitSet {
+        self.diagrams = None;
+        &mut self.bits
+    }
+
+    /// The number of states in the game, if they are numbered.
     pub fn universe(&self) -> usize {
-        self.0.len()
+        self.bits.len()
     }
 
+    /// `usize::MAX` if they are more than that, or are a crowd's.
     pub fn count(&self) -> usize {
-        self.0.count_ones(..)
+        match self.unnumbered() {
+            Some(_) => {
+                self.exact_count().and_then(|count| count.try_into().ok()).unwrap_or(usize::MAX)
+            }
+            None => self.bits.count_ones(..),
+        }
+    }
+
+    /// `None` for the states of a crowd.
+    pub fn exact_count(&self) -> Option<BigUint> {
+        self.unnumbered().map_or_else(|| Some(self.count().into()), Diagrams::count)
     }
 
     pub fn count_in(&self, states: Range<usize>) -> usize {
-        self.0.count_ones(states)
+        self.bits.count_ones(states)
     }
 
     #[inline]
     pub fn contains(&self, state: StateId) -> bool {
-        self.0.contains(state.index())
+        self.bits.contains(state.index()) || self.unnumbered().is_some_and(|it| it.contains(state))
     }
 
+    /// In order. Of a crowd's states it gives none.
     pub fn iter(&self) -> impl Iterator<Item = StateId> {
-        self.0.ones().map(StateId::new)
+        self.bits
+            .ones()
+            .map(StateId::new)
+            .chain(self.unnumbered().into_iter().flat_map(Diagrams::members))
     }
 
     #[inline]
     pub fn set(&mut self, state: StateId, member: bool) {
-        self.0.set(state.index(), member);
+        self.bits_mut().set(state.index(), member);
     }
 
     pub fn insert_all(&mut self, states: Range<usize>) {
-        self.0.insert_range(states);
+        self.bits_mut().insert_range(states);
     }
 
     pub(crate) fn complement(&self) -> StateSet {
-        let mut complement = self.0.clone();
+        let mut complement = self.bits.clone();
         complement.toggle_range(..);
-        StateSet(complement)
+        StateSet { bits: complement, diagrams: None }
     }
 
     pub(crate) fn union(mut self, other: &StateSet) -> StateSet {
-        self.0.union_with(&other.0);
+        self.bits_mut().union_with(&other.bits);
         self
     }
 
     pub(crate) fn intersection(mut self, other: &StateSet) -> StateSet {
-        self.0.intersect_with(&other.0);
+        self.bits_mut().intersect_with(&other.bits);
         self
     }
 
     pub(crate) fn difference(mut self, other: &StateSet) -> StateSet {
-        self.0.difference_with(&other.0);
+        self.bits_mut().difference_with(&other.bits);
         self
     }
 
@@ -100,7 +152,7 @@ impl StateSet {
         states: Range<usize>,
         member: bool,
     ) -> impl DoubleEndedIterator<Item = (usize, usize)> {
-        let words = self.0.as_slice();
+        let words = self.bits.as_slice();
         (states.start / WORD..states.end.div_ceil(WORD)).map(move |index| {
             let at = index * WORD;
             let from_start = usize::MAX << states.start.saturating_sub(at);

@@ -1,16 +1,19 @@
 //! The numbering of states: families in order, and in each the last parameter fastest.
 
 mod sparse;
+mod unnumbered;
 
 use std::ops::Range;
 
 pub(crate) use sparse::Sparse;
+pub(crate) use unnumbered::Concrete;
+use unnumbered::Unnumbered;
 
 use crate::budget::Meter;
 use crate::expr::{Evaluated, Scope};
 use crate::{Budget, Expr, Fault, FaultKind, Number, Site, StateId, Value};
 
-/// The most states a game may have.
+/// The most states that are numbered and listed.
 pub const MAX_STATES: usize = 10_000_000;
 
 /// A state declaration's place among the others.
@@ -35,6 +38,8 @@ pub enum SpaceError {
 #[derive(Debug, Default, PartialEq, Eq)]
 pub struct StateSpace {
     families: Vec<Members>,
+    /// If the states are too many to number. Then the families here have no members.
+    unnumbered: Option<Box<Unnumbered>>,
 }
 
 /// For each parameter, its least and its greatest value.
@@ -179,10 +184,16 @@ impl StateSpace {
     }
 
     pub fn family_of(&self, state: StateId) -> FamilyId {
+        if let Some(unnumbered) = &self.unnumbered {
+            return unnumbered.concrete(state).family;
+        }
         FamilyId(self.families.partition_point(|family| family.states.end <= state.index()))
     }
 
     pub fn parameters(&self, state: StateId) -> Vec<i64> {
+        if let Some(unnumbered) = &self.unnumbered {
+            return unnumbered.concrete(state).values;
+        }
         let family = self.family_of(state);
         let mut values = vec![0; self.arity(family)];
         self.write_parameters(family, state, &mut values);
@@ -195,6 +206,9 @@ impl StateSpace {
 
     #[inline]
     pub fn find(&self, family: FamilyId, indices: &[Number]) -> Option<StateId> {
+        if let Some(unnumbered) = &self.unnumbered {
+            return unnumbered.find(family, indices);
+        }
         self.find_whole(family, indices.iter().map(|index| index.as_whole()?.try_into().ok()))
     }
 
@@ -256,19 +270,30 @@ impl StateSpace {
         family: FamilyId,
         visit: &mut impl FnMut(StateId, &[i64]) -> Result<(), E>,
     ) -> Result<(), E> {
+        self.try_for_each_row(family, &mut |states, parameters| {
+            states.map(StateId::new).try_for_each(|state| {
+                visit(state, parameters)?;
+                if let Some(last) = parameters.last_mut() {
+                    *last += 1;
+                }
+                Ok(())
+            })
+        })
+    }
+
+    /// Visits runs of states that differ only in the last parameter, with the values at the first.
+    pub(crate) fn try_for_each_row<E>(
+        &self,
+        family: FamilyId,
+        visit: &mut impl FnMut(Range<usize>, &mut [i64]) -> Result<(), E>,
+    ) -> Result<(), E> {
         let Members { states, levels, .. } = &self.families[family.0];
         let mut parameters = vec![0; self.arity(family)];
         let mut node = 0;
         while node < states.len() {
             self.write_parameters(family, StateId::new(states.start + node), &mut parameters);
-            // Among siblings only the last parameter changes.
             let end = levels.last().map_or(node + 1, |last| last.children(last.parent(node)).1.end);
-            for sibling in node..end {
-                visit(StateId::new(states.start + sibling), &parameters)?;
-                if let Some(last) = parameters.last_mut() {
-                    *last += 1;
-                }
-            }
+            visit(states.start + node..states.start + end, &mut parameters)?;
             node = end;
         }
         Ok(())
@@ -276,6 +301,9 @@ impl StateSpace {
 
     /// For each parameter, a least and a greatest value between which all of its values lie.
     pub fn bounds(&self, family: FamilyId) -> Vec<(i64, i64)> {
+        if let Some(unnumbered) = &self.unnumbered {
+            return unnumbered.bounds(family).to_vec();
+        }
         let Members { levels, sparse, .. } = &self.families[family.0];
         sparse
             .as_ref()

@@ -5,6 +5,7 @@ mod fmt;
 mod input;
 mod progress;
 mod report;
+mod sweep;
 mod why;
 
 use std::io::{self, BufWriter, Write};
@@ -51,6 +52,14 @@ enum Command {
     Comply {
         #[command(flatten)]
         arguments: CheckArguments,
+    },
+    /// Find the values of some constants for which a check holds
+    Sweep {
+        #[command(flatten)]
+        arguments: CheckArguments,
+        /// A `const`, and its least and greatest value
+        #[arg(long, required = true, value_name = "CONST=LOW..HIGH")]
+        over: Vec<nchatl_analysis::sweep::Over>,
     },
     /// Print the game as Graphviz DOT
     Graph {
@@ -161,6 +170,7 @@ pub(crate) fn run() -> ExitCode {
         Command::Check { files, json, tuning } => check::run(&files, json, &tuning, &mut console),
         Command::Explain { arguments, at } => why::explain(&arguments, at.as_deref(), &mut console),
         Command::Comply { arguments } => why::comply(&arguments, &mut console),
+        Command::Sweep { arguments, over } => sweep::run(&arguments, over, &mut console),
         Command::Graph { file, check, at, fold, tuning } => {
             why::graph(&file, check.as_deref(), at.as_deref(), fold, &tuning, &mut console)
         }

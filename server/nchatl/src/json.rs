@@ -4,6 +4,9 @@ use nchatl_analysis::why::{Choosers, ComplianceReport, Explanation, Line, Part, 
 use nchatl_analysis::{Bounds, Span};
 use serde_json::{Map, Value, json};
 
+use nchatl_analysis::sweep::Sweep;
+use serde_json::value::RawValue;
+
 fn parts(parts: &[Part]) -> Value {
     parts.iter().map(|part| json!({ "agents": part.agents, "action": part.action })).collect()
 }
@@ -96,4 +99,38 @@ pub(crate) fn turn(
         "lines": lines(&turn.lines, locate),
         "next": turn.next,
     })
+}
+
+/// A whole number of any size, exactly.
+pub(crate) fn number(number: impl ToString) -> Box<RawValue> {
+    RawValue::from_string(number.to_string()).expect("it is a number")
+}
+
+/// Its counts are exact at any size, which those of a `Value` are not.
+#[derive(serde::Serialize)]
+pub(crate) struct SweepJson<'a> {
+    holds: Box<RawValue>,
+    fails: Box<RawValue>,
+    invalid: Box<RawValue>,
+    unknown: Box<RawValue>,
+    #[serde(rename = "where")]
+    condition: Option<&'a str>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    ranges: Option<&'a [(i64, i64)]>,
+    lines: Value,
+}
+
+pub(crate) fn sweep(
+    sweep: &Sweep,
+    locate: impl Fn(Span) -> (&'static str, Value),
+) -> SweepJson<'_> {
+    SweepJson {
+        holds: number(&sweep.counts.holds),
+        fails: number(&sweep.counts.fails),
+        invalid: number(&sweep.counts.invalid),
+        unknown: number(&sweep.counts.unknown),
+        condition: sweep.condition.as_deref(),
+        ranges: sweep.ranges.as_deref(),
+        lines: lines(&sweep.lines, locate),
+    }
 }

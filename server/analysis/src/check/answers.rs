@@ -23,11 +23,12 @@ const QUICK_CHECKS_PER_THREAD: usize = 32;
 /// What has been found out about one check.
 pub(super) struct Outcome {
     pub verdict: Verdict,
+    pub tally: Option<crate::reading::Tally>,
     /// The error, if it is over the budget.
     limit: Option<Diagnostic>,
     failure: Option<Failure>,
     /// Where it holds, as a description if there is one. That too comes after the verdict.
-    pub place: OnceLock<Option<String>>,
+    place: OnceLock<Option<String>>,
 }
 
 /// An assertion that fails. That is shown at once, and the reason when it has been worked out.
@@ -41,10 +42,15 @@ impl Outcome {
     pub(super) fn unanswered(reason: String) -> Outcome {
         Outcome {
             verdict: Verdict::Unanswered(reason),
+            tally: None,
             limit: None,
             failure: None,
             place: None.into(),
         }
+    }
+
+    pub(super) fn place(&self) -> Option<&str> {
+        self.place.get()?.as_deref()
     }
 
     pub(super) fn diagnostic(&self) -> Option<&Diagnostic> {
@@ -110,15 +116,25 @@ impl Analysis {
             Err(reason) => return Some(Outcome::unanswered(reason.into())),
         };
         let syntax = self.spec.model.checks[check].syntax(&self.spec.tree);
-        let states = match subject.checker.states(subject.formula, &subject.context, budget) {
-            Ok(states) => states,
+        let answer =
+            subject.checker.states(subject.formula, &subject.context, budget).and_then(|states| {
+                let failing = if syntax.is_assertion {
+                    subject.at.outside(&states, budget)?.first()
+                } else {
+                    None
+                };
+                Ok((subject.spec.tally(&states, budget)?, failing, states))
+            });
+        let (tally, failing, states) = match answer {
+            Ok(answer) => answer,
             Err(why) if self.is_final(why, budget) => {
-                let limit = flaws::describe_stop(
-                    subject.spec,
-                    subject.checker.game(),
-                    why,
-                    syntax.formula.span,
-                );
+                let limit = match subject.spec.space.is_numbered() {
+                    true => flaws::describe_stop(subject.spec, why, syntax.formula.span),
+                    false => super::smaller::describe_outgrown(&subject, check, why, budget),
+                };
+                if budget.cancel.is_cancelled() {
+                    return None;
+                }
                 return Some(Outcome {
                     limit: Some(limit.clone()),
                     ..Outcome::unanswered(limit.message)
@@ -126,12 +142,7 @@ impl Analysis {
             }
             Err(_) => return None,
         };
-        let failing = subject
-            .at
-            .iter()
-            .filter(|_| syntax.is_assertion)
-            .find_map(|run| states.first_in(run.clone(), false));
-        let failure = failing.map(StateId::new).map(|state| {
+        let failure = failing.map(|state| {
             let message = format!("the assertion fails at `{}`", subject.spec.state_name(state));
             let bare = Diagnostic::new(
                 Code::AssertionFailed,
@@ -148,6 +159,7 @@ impl Analysis {
         let passed = syntax.is_assertion.then_some(failure.is_none());
         Some(Outcome {
             verdict: Verdict::Answered { states, passed },
+            tally: Some(tally),
             limit: None,
             failure,
             place: OnceLock::new(),
@@ -179,7 +191,7 @@ impl Analysis {
 }
 
 /// Does `work` on each item, on this thread and up to `threads - 1` more.
-fn in_parallel(items: &[usize], threads: usize, work: impl Fn(usize) + Sync) {
+pub(crate) fn in_parallel(items: &[usize], threads: usize, work: impl Fn(usize) + Sync) {
     let next = AtomicUsize::new(0);
     let drain = || {
         std::iter::from_fn(|| items.get(next.fetch_add(1, Ordering::Relaxed)))

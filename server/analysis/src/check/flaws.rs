@@ -1,6 +1,6 @@
 //! What the checker finds wrong with a game, or too hard, in the user's words.
 
-use nchatl_checker::{Flaw, FlawKind, Game, Stop, Unanswered};
+use nchatl_checker::{Flaw, FlawKind, Stop, Unanswered};
 use nchatl_syntax::{Kind, Span};
 
 use crate::index::Space;
@@ -14,7 +14,7 @@ const COUNTS_SHOWN: usize = 16;
 pub(super) const RAISE_BUDGET: &str =
     "raise the budget with `--budget` or the setting `nchatl.budget`";
 
-pub(super) fn describe(spec: Numbered<'_>, game: &Game, flaw: &Flaw) -> Diagnostic {
+pub(super) fn describe(spec: Numbered<'_>, flaw: &Flaw) -> Diagnostic {
     let tree = &spec.tree;
     let model = &spec.model;
     let family = spec.space.family_of(flaw.state);
@@ -70,7 +70,6 @@ pub(super) fn describe(spec: Numbered<'_>, game: &Game, flaw: &Flaw) -> Diagnost
         FlawKind::Undecided(stop) => {
             let diagnostic = describe_stop(
                 spec,
-                game,
                 Unanswered { stop: *stop, state: Some(flaw.state) },
                 info.span(tree),
             );
@@ -113,12 +112,7 @@ pub(super) fn add_loop(spec: &Spec, info: &FamilyInfo) -> Option<Edit> {
 }
 
 /// Work that was given up on at `span`: the state and the rule that are the cause, and the remedy.
-pub(crate) fn describe_stop(
-    spec: Numbered<'_>,
-    game: &Game,
-    why: Unanswered,
-    span: Span,
-) -> Diagnostic {
+pub(crate) fn describe_stop(spec: Numbered<'_>, why: Unanswered, span: Span) -> Diagnostic {
     let raise = RAISE_BUDGET;
     let Some(state) = why.state else {
         return Diagnostic::new(
@@ -129,8 +123,9 @@ pub(crate) fn describe_stop(
     };
     let info = spec.family_of(state);
     let name = spec.state_name(state);
-    let nonlinear = game
-        .nonlinear_rule(state)
+    let nonlinear = spec
+        .board
+        .and_then(|board| board.nonlinear_rule(state))
         .and_then(|rule| info.rules(&spec.tree).nth(rule))
         .map(|(rule, ..)| rule);
     let first_guard = info

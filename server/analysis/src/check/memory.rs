@@ -1,16 +1,13 @@
 //! What one document keeps from edit to edit. Everything is found by its meaning, never by its
 //! place in the text, so moving or rewording things costs nothing and nothing can go stale.
 
-use std::ops::Range;
 use std::sync::Arc;
 
-use nchatl_checker::{
-    Ban, Budget, Cache, Domain, Family, FamilyId, Game, Norm, Route, Selection, Stop, Unanswered,
-    Unexplored, explore,
-};
+use nchatl_checker::{Ban, Budget, Cache, FamilyId, Norm, Route, Selection, Stop, Unanswered};
 
 use crate::model::Model;
-use crate::numbered::Numbered;
+
+use nchatl_checker::{Blueprint, Board, Unbuilt};
 
 #[derive(Default)]
 pub struct Memory {
@@ -21,14 +18,14 @@ pub struct Memory {
     retired: usize,
 }
 
+/// A game whose states are not numbered keeps each that was spoken of. Past so many it is built afresh.
+const MAX_STATES_MET: usize = 200_000;
+
 #[derive(PartialEq)]
 struct Key {
-    agents: i64,
-    /// `None` for a family with an error.
-    domains: Vec<Option<Domain>>,
-    /// The initial states, if the game is only what they reach.
-    starts: Option<Vec<Selection>>,
-    definitions: Arc<Vec<Family>>,
+    blueprint: Blueprint,
+    /// For each family, whether it is free of errors.
+    is_declared: Vec<bool>,
     route: Route,
     budget: u64,
 }
@@ -36,9 +33,10 @@ struct Key {
 pub(super) struct Built {
     key: Key,
     is_sound: bool,
-    pub game: Arc<Game>,
+    pub board: Arc<Board>,
     pub cache: Arc<Cache>,
-    unreached: Option<(Vec<Range<usize>>, Vec<FamilyId>)>,
+    /// For these starts, and for the first state if it is one, the families that are not reached.
+    unreached: Option<(Vec<Selection>, bool, Vec<FamilyId>)>,
 }
 
 impl Memory {
@@ -49,40 +47,28 @@ impl Memory {
         route: Route,
         budget: &Budget,
         exploring: &(dyn Fn(usize) + Sync),
-    ) -> Result<&mut Built, Unexplored> {
-        let domains = model.families.iter().zip(&model.domains);
-        let starts = || model.initial.iter().flatten().map(|it| it.selection.clone()).collect();
-        let key = Key {
-            agents: model.agents.unwrap_or(0),
-            domains: domains
-                .map(|(info, domain)| info.is_declared.then(|| domain.clone()))
-                .collect(),
-            starts: model.is_reachable_only.then(starts),
-            definitions: model.definitions.clone(),
-            route,
-            budget: budget.steps,
-        };
-        let mut built = match self.games.iter().position(|built| built.key == key) {
+    ) -> Result<&mut Built, Unbuilt> {
+        let is_declared = model.families.iter().map(|family| family.is_declared).collect();
+        let key = Key { blueprint: model.blueprint(), is_declared, route, budget: budget.steps };
+        let is_usable =
+            |built: &Built| built.key == key && built.board.space().met() <= MAX_STATES_MET;
+        let mut built = match self.games.iter().position(is_usable) {
             Some(known) => self.games.remove(known),
             None => {
-                let space = match &key.starts {
-                    Some(starts) => Arc::new(explore(
-                        (&model.domains, &key.definitions),
-                        starts,
-                        key.agents,
-                        route,
-                        budget,
-                        exploring,
-                    )?),
-                    None => model.declared.clone(),
-                };
-                let earlier = self.games.last().map(|built| &*built.game);
-                let game = Game::build(space, &key.definitions, key.agents, route, earlier, budget);
-                let game = Arc::new(game.map_err(|stop| Unexplored::Stopped(stop, 0))?);
-                Built { key, is_sound: false, game, cache: Arc::default(), unreached: None }
+                let declared = model.numbers_declared_states().then(|| model.declared.clone());
+                let earlier = self.games.last().map(|built| &*built.board);
+                let board = Arc::new(Board::new(
+                    &key.blueprint,
+                    declared,
+                    route,
+                    earlier,
+                    budget,
+                    exploring,
+                )?);
+                Built { key, is_sound: false, board, cache: Arc::default(), unreached: None }
             }
         };
-        built.is_sound |= model.is_game_sound && built.game.flaws().is_empty();
+        built.is_sound |= model.is_game_sound && built.board.flaws().is_empty();
         let dropped = self.games.extract_if(.., |earlier| built.is_sound || !earlier.is_sound);
         self.retired += dropped.map(|earlier| earlier.computed()).sum::<usize>();
         self.games.push(built);
@@ -113,24 +99,25 @@ impl Built {
         bans: Vec<Ban>,
         budget: &Budget,
     ) -> Result<Result<Arc<Norm>, Unanswered>, Stop> {
-        let norm = self.cache.norm(&self.game, bans, budget);
+        let norm = self.cache.norm_on(&self.board, bans, budget);
         if budget.cancel.is_cancelled() { Err(Stop::Cancelled) } else { Ok(norm) }
     }
 
     /// Empty if finding out takes more than the budget.
     pub(super) fn unreached(
         &mut self,
-        spec: Numbered<'_>,
-        starts: Vec<Range<usize>>,
+        starts: Vec<Selection>,
+        from_first: bool,
         budget: &Budget,
     ) -> Result<&[FamilyId], Stop> {
-        if self.unreached.as_ref().is_none_or(|(known, _)| *known != starts) {
-            let families = match self.game.unreached_families(&spec.state_set(&starts), budget) {
+        if self.unreached.as_ref().is_none_or(|known| (&known.0, known.1) != (&starts, from_first))
+        {
+            let families = match self.board.unreached_families(&starts, from_first, budget) {
                 Err(Stop::Cancelled) => return Err(Stop::Cancelled),
                 families => families.unwrap_or_default(),
             };
-            self.unreached = Some((starts, families));
+            self.unreached = Some((starts, from_first, families));
         }
-        Ok(self.unreached.as_ref().map_or(&[], |(_, families)| families))
+        Ok(self.unreached.as_ref().map_or(&[], |(.., families)| families))
     }
 }

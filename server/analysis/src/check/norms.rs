@@ -3,9 +3,7 @@
 
 use std::sync::Arc;
 
-use nchatl_checker::{
-    Ban, Budget, Coalition, Game, Norm, NormFlaw, Place, Selection, StateId, Stop,
-};
+use nchatl_checker::{Ban, Budget, Coalition, Norm, NormFlaw, Place, Selection, StateId, Stop};
 use nchatl_syntax::Span;
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -30,14 +28,14 @@ pub(super) fn build(
     let mut norms = Norms::default();
     for (index, info) in spec.model.norms.iter().enumerate() {
         let norm =
-            built.norm(info.bans.iter().map(|ban| placed(ban, &built.game)).collect(), budget)?;
+            built.norm(info.bans.iter().map(|ban| placed(ban, spec.space)).collect(), budget)?;
         let name = info
             .syntax(&spec.tree)
             .name
             .map_or(spec.tree.statements[info.statement].span, |name| name.span);
         let errors = match &norm {
             Ok(norm) => norm.flaws().iter().map(|flaw| describe(spec, info, flaw)).collect(),
-            Err(_) => vec![flaws::describe_stop(spec, &built.game, Stop::OverBudget.into(), name)],
+            Err(_) => vec![flaws::describe_stop(spec, Stop::OverBudget.into(), name)],
         };
         let norm = norm.ok().filter(|_| errors.is_empty() && info.is_sound && has_places[index]);
         diagnostics.extend(errors);
@@ -55,11 +53,10 @@ pub(super) fn build(
 }
 
 /// The ban, with the states that its `at` names in this game.
-fn placed(info: &BanInfo, game: &Game) -> Ban {
+fn placed(info: &BanInfo, space: &nchatl_checker::StateSpace) -> Ban {
     let place = |it: &Selection| match &it.values[..] {
         [] => Some(Place::Family(it.family)),
-        values => game
-            .space()
+        values => space
             .find(it.family, &values.iter().map(|&it| it.into()).collect::<Vec<_>>())
             .map(Place::State),
     };
@@ -96,8 +93,7 @@ fn add_unions(
         }
         let infos = parts.iter().map(|&part| &spec.model.norms[part]);
         let bans: Vec<_> = infos.clone().flat_map(|info| &info.bans).collect();
-        let union =
-            built.norm(bans.iter().map(|ban| placed(ban, &built.game)).collect(), budget)?;
+        let union = built.norm(bans.iter().map(|ban| placed(ban, spec.space)).collect(), budget)?;
         let syntax = check.syntax(&spec.tree);
         let span = syntax.under.as_ref().map_or(syntax.keyword, |under| under.span);
         let error = match union.as_ref().map(|union| union.flaws().first()) {
@@ -114,7 +110,7 @@ fn add_unions(
             }
             // A fault in a ban is a fault in its own norm.
             Ok(_) => None,
-            Err(_) => Some(flaws::describe_stop(spec, &built.game, Stop::OverBudget.into(), span)),
+            Err(_) => Some(flaws::describe_stop(spec, Stop::OverBudget.into(), span)),
         };
         let union = union.ok().filter(|_| error.is_none());
         norms.insert(

@@ -4,12 +4,12 @@ use nchatl_checker::{Budget, FamilyId, Stop};
 
 use super::flaws::add_loop;
 use super::memory::Built;
-use crate::numbered::{Numbered, Runs};
+use crate::numbered::Numbered;
 use crate::{Code, Diagnostic, Edit, NameKind};
 
 pub(super) fn of_game(
     spec: Numbered<'_>,
-    at: &[Option<Runs>],
+
     built: &mut Built,
     budget: &Budget,
     diagnostics: &mut Vec<Diagnostic>,
@@ -20,11 +20,15 @@ pub(super) fn of_game(
         .families
         .iter()
         .enumerate()
-        .filter(|&(family, _)| !spec.space.members(FamilyId(family)).is_empty())
+        .filter(|&(family, _)| !spec.states_in(FamilyId(family)).is_empty())
     {
         let definition = &model.definitions[family];
         // The only state of a game has nowhere else to go.
-        if definition.rules.is_empty() && !definition.offers.is_empty() && spec.space.len() > 1 {
+        if definition.rules.is_empty()
+            && !definition.offers.is_empty()
+            && model.changes[family].is_empty()
+            && !spec.everything().are_at_most(1)
+        {
             let message =
                 format!("`{}` has actions but no rules, so it loops whatever is played", info.name);
             let warning = Diagnostic::new(Code::NoRules, info.span(tree), message);
@@ -33,7 +37,7 @@ pub(super) fn of_game(
         // Chance can pick any target of a rule that fires, so they all agree.
         let rules = info.rules(tree).enumerate();
         for (_, (span, ..)) in
-            rules.filter(|&(rule, _)| !built.game.can_fire(FamilyId(family), rule))
+            rules.filter(|&(rule, _)| !built.board.can_fire(FamilyId(family), rule))
         {
             let message = match model.is_reachable_only {
                 true => "this rule never fires in a state that play reaches",
@@ -49,20 +53,19 @@ pub(super) fn of_game(
     }
 
     // A state that an assertion starts from is meant to be a start.
-    let asserted = model.checks.iter().zip(at).filter(|(check, _)| check.syntax(tree).at.is_some());
-    let mut starts: Vec<_> = asserted
-        .flat_map(|(_, at)| at.as_deref().unwrap_or_default())
-        .chain(spec.initial)
-        .cloned()
-        .collect();
-    starts.sort_unstable_by_key(|run| (run.start, run.end));
-    starts.dedup();
+    let asserted = model.checks.iter().flat_map(|check| &check.query).flat_map(|query| &query.at);
+    let starts: indexmap::IndexSet<_> =
+        model.starts().into_iter().chain(asserted.map(|it| it.selection.clone())).collect();
+    let starts = starts.into_iter().collect();
     // With `reachable`, no other state is reported on.
-    let unreached =
-        if model.is_reachable_only { &[] } else { built.unreached(spec, starts, budget)? };
+    let unreached = if model.is_reachable_only {
+        &[]
+    } else {
+        built.unreached(starts, model.initial.is_empty(), budget)?
+    };
     for &family in unreached {
         let info = &model.families[family.0];
-        let message = match spec.space.members(family).is_empty() {
+        let message = match spec.states_in(family).is_empty() {
             true => format!("`{}` has no states, as one of its ranges is empty", info.name),
             false => format!("no play from an initial state reaches `{}`", info.name),
         };

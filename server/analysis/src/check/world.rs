@@ -2,21 +2,24 @@
 
 use std::sync::Arc;
 
-use nchatl_checker::{Budget, Checker, FormulaId, Game, Norm, Route, Stop, Unexplored};
+use nchatl_checker::{Budget, Checker, FormulaId, Norm, Route, Stop};
 use rustc_hash::FxHashSet;
 
-use super::selections::{Purpose, Selector, describe_too_large, describe_unexplored};
+use super::selections::{Purpose, Selector};
 use super::{Memory, flaws, norms, warnings};
-use crate::numbered::{Numbered, Runs};
+use crate::numbered::Numbered;
 use crate::obstacle::Obstacle;
 use crate::{Code, Diagnostic, Spec};
 
+use super::unbuilt;
+use nchatl_checker::{Board, SelectionError, States};
+
 #[derive(Default)]
 pub(crate) struct World {
-    game: Option<Arc<Game>>,
-    initial: Runs,
+    board: Option<Arc<Board>>,
+    initial: States,
     /// For each check, the states that it is asked about; `None` if they have an error.
-    pub at: Vec<Option<Runs>>,
+    pub at: Vec<Option<States>>,
     /// Present if the game has no error.
     pub checker: Option<Checker>,
     norms: norms::Norms,
@@ -37,26 +40,39 @@ impl World {
         exploring: &(dyn Fn(usize) + Sync),
     ) -> Result<World, Stop> {
         let model = &spec.model;
-        // What play reaches in a game with errors says nothing about the game that is meant.
-        if model.agents.is_none() || (model.is_reachable_only && !model.is_game_sound) {
+        // What play reaches in a game with errors says nothing about the game that is meant, and
+        // diagrams need every family.
+        let is_declared = model.families.iter().all(|family| family.is_declared);
+        if model.agents.is_none()
+            || (model.is_reachable_only && !model.is_game_sound)
+            || !(is_declared || model.numbers_declared_states())
+        {
             return Ok(World::default());
         }
-        if let Some(error) = describe_too_large(spec) {
-            return Ok(World::with_errors(vec![error]));
-        }
+        let route = if is_declared { route } else { Route::Listed };
         let built = match memory.game(model, route, budget, exploring) {
             Ok(built) => built,
-            Err(Unexplored::Stopped(Stop::Cancelled, _)) => return Err(Stop::Cancelled),
-            Err(why) => return Ok(World::with_errors(vec![describe_unexplored(spec, &why)])),
+            Err(why) if unbuilt::is_cancel(&why) => return Err(Stop::Cancelled),
+            Err(why) => {
+                let error = unbuilt::describe(spec, &why, budget);
+                return if budget.cancel.is_cancelled() {
+                    Err(Stop::Cancelled)
+                } else {
+                    Ok(World::with_errors(vec![error]))
+                };
+            }
         };
-        let game = built.game.clone();
-        let unstarted = Numbered::of(spec, &game, &[]);
+        let board = built.board.clone();
         let mut world = World::with_errors(
-            game.flaws().iter().map(|flaw| flaws::describe(unstarted, &game, flaw)).collect(),
+            board
+                .flaws()
+                .iter()
+                .map(|flaw| flaws::describe(Numbered::of(spec, &board), flaw))
+                .collect(),
         );
-        let mut is_sound = model.is_game_sound && game.flaws().is_empty();
+        let mut is_sound = model.is_game_sound && board.flaws().is_empty();
         let mut diagnostics = Vec::new();
-        let mut selector = Selector { spec, game: &game, budget, diagnostics: &mut diagnostics };
+        let mut selector = Selector { spec, board: &board, budget, diagnostics: &mut diagnostics };
         is_sound &= world.select(&mut selector)?;
         let mut places = Vec::new();
         for norm in &model.norms {
@@ -68,20 +84,20 @@ impl World {
             places.push(lines.collect::<Result<Vec<_>, _>>()?.iter().all(Option::is_some));
         }
         // In a game with flaws, states that were meant to be reached may be missing.
-        diagnostics.retain(|it| it.code != Code::NoSuchState || game.flaws().is_empty());
+        diagnostics.retain(|it| it.code != Code::NoSuchState || board.flaws().is_empty());
 
-        let numbered = Numbered::of(spec, &game, &world.initial);
+        let numbered = Numbered { initial: &world.initial, ..Numbered::of(spec, &board) };
         world.norms = norms::build(numbered, built, (is_sound, &places), budget, &mut diagnostics)?;
         if is_sound {
-            warnings::of_game(numbered, &world.at, built, budget, &mut diagnostics)?;
+            warnings::of_game(numbered, built, budget, &mut diagnostics)?;
             world.checker =
-                Some(Checker::new(game.clone(), model.formulas.clone(), built.cache.clone()));
+                Some(Checker::on(board.clone(), model.formulas.clone(), built.cache.clone()));
         }
         world.diagnostics.append(&mut diagnostics);
         // A line with binders shows the same fault for many values.
         let mut seen = FxHashSet::default();
         world.diagnostics.retain(|it| seen.insert((it.span, it.code.as_str())));
-        Ok(World { game: Some(game), ..world })
+        Ok(World { board: Some(board), ..world })
     }
 
     fn with_errors(diagnostics: Vec<Diagnostic>) -> World {
@@ -97,10 +113,28 @@ impl World {
         for line in &model.initial {
             lines.push(selector.states(line, Purpose::Start)?);
         }
-        self.initial = match &lines[..] {
-            [] => Runs::from_iter(Some(0..selector.game.space().len().min(1))),
-            lines => lines.iter().flatten().flat_map(|runs| runs.iter().cloned()).collect(),
+        let is_sound = lines.iter().all(Option::is_some);
+        let initial = match &lines[..] {
+            [] => selector.board.first_state(selector.budget),
+            [Some(only)] => Ok(only.clone()),
+            _ => {
+                selector.board.select(&model.starts(), selector.budget).map_err(|(_, error)| error)
+            }
         };
+        match initial {
+            Ok(initial) => self.initial = initial,
+            Err(SelectionError::Stopped(Stop::Cancelled)) => return Err(Stop::Cancelled),
+            Err(_) if !is_sound => {}
+            Err(_) => {
+                let span = model.families[0].span(&selector.spec.tree);
+                selector.diagnostics.push(flaws::describe_stop(
+                    Numbered::unbuilt(selector.spec),
+                    Stop::OverBudget.into(),
+                    span,
+                ));
+                return Ok(false);
+            }
+        }
         for check in &model.checks {
             self.at.push(match &check.query {
                 Ok(query) if !query.at.is_empty() => selector.states(&query.at, Purpose::Start)?,
@@ -112,7 +146,7 @@ impl World {
                 self.faulty.insert(*formula);
             }
         }
-        Ok(lines.iter().all(Option::is_some))
+        Ok(is_sound)
     }
 
     /// Whether a condition in the formula has a fault.
@@ -122,9 +156,8 @@ impl World {
     }
 
     pub(crate) fn numbered<'a>(&'a self, text: &'a Spec) -> Numbered<'a> {
-        self.game
-            .as_ref()
-            .map_or_else(|| Numbered::unbuilt(text), |game| Numbered::of(text, game, &self.initial))
+        let built = |board| Numbered { initial: &self.initial, ..Numbered::of(text, board) };
+        self.board.as_deref().map_or_else(|| Numbered::unbuilt(text), built)
     }
 
     /// The checker and the union of `norms`, or why they cannot be used.

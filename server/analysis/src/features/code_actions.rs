@@ -1,11 +1,13 @@
 //! Quick fixes for diagnostics, and what else can be done at a place.
 
-use nchatl_checker::{FamilyId, StateId, StateSet};
+use nchatl_checker::{FamilyId, StateSet};
 use nchatl_syntax::ast::{FormulaKind, StatementKind};
 
 use super::formatting;
 use crate::numbered::Numbered;
 use crate::{Analysis, Diagnostic, Edit, Notation, Span, Verdict};
+
+use crate::check::QUICK_STEPS;
 
 /// An assertion names no more states than this; past it, it speaks of the initial ones.
 const MAX_REFERENCES: usize = 24;
@@ -83,12 +85,14 @@ fn assertion(analysis: &Analysis, check: usize) -> Option<Action> {
     let Verdict::Answered { states, passed: None } = analysis.verdict(check) else { return None };
     let syntax = info.syntax(&spec.tree);
     let end = spec.tree.statements[info.statement].span.end();
-    let nowhere = states.count() == 0;
-    let (is_negated, at) = match references(spec, &states, !nowhere) {
+    let budget = analysis.budget(&crate::Cancel::default()).at_most(QUICK_STEPS);
+    let nowhere = spec.everything().inside(&states, &budget).ok()?.is_empty();
+    let (is_negated, at) = match references(spec, &states, !nowhere, &budget) {
         Some(references) => (nowhere, format!(" at {}", references.join(", "))),
         None => {
-            let initial = spec.state_set(spec.initial);
-            let is_uniform = |holds| initial.iter().all(|state| states.contains(state) == holds);
+            let is_uniform = |holds: bool| {
+                spec.initial.having(&states, !holds, &budget).is_ok_and(|it| it.is_empty())
+            };
             ([false, true].into_iter().find(|&is_negated| is_uniform(!is_negated))?, String::new())
         }
     };
@@ -112,16 +116,23 @@ fn assertion(analysis: &Analysis, check: usize) -> Option<Action> {
 }
 
 /// References to the states whose membership is `member`, if they are few.
-fn references(spec: Numbered<'_>, states: &StateSet, member: bool) -> Option<Vec<String>> {
+fn references(
+    spec: Numbered<'_>,
+    states: &std::sync::Arc<StateSet>,
+    member: bool,
+    budget: &crate::Budget,
+) -> Option<Vec<String>> {
     let mut references = Vec::new();
     for (family, info) in spec.model.families.iter().enumerate() {
-        let members = spec.space.members(FamilyId(family));
-        if !members.is_empty() && states.first_in(members.clone(), !member).is_none() {
+        let members = spec.states_in(FamilyId(family));
+        if !members.is_empty() && members.having(states, !member, budget).ok()?.is_empty() {
             references.push(info.name.clone());
         } else {
-            let chosen =
-                members.map(StateId::new).filter(|&state| states.contains(state) == member);
-            references.extend(chosen.take(MAX_REFERENCES + 1).map(|state| spec.state_name(state)));
+            let chosen = members
+                .having(states, member, budget)
+                .ok()
+                .filter(|it| it.are_at_most(MAX_REFERENCES))?;
+            references.extend(chosen.iter().map(|state| spec.state_name(state)));
         }
         if references.len() > MAX_REFERENCES {
             return None;

@@ -23,6 +23,9 @@ use crate::{Analysis, Cancel, NameKind, Span, Spec, with_stack};
 /// A game of up to this many states is built before anyone notices.
 const SMALL_GAME: usize = 20_000;
 
+/// Diagrams answer in about as many steps at any size, but seldom in very few.
+const QUICK_DIAGRAM_STEPS: u64 = 10 * QUICK_STEPS;
+
 const MARKUP: &str = r"\`*_[]<>#|~&!$";
 
 pub struct Hover {
@@ -79,9 +82,9 @@ fn path_to(spec: &Spec, token: Token) -> Vec<Node<'_>> {
 
 fn is_small(spec: &Spec) -> bool {
     let declared: f64 = spec.model.domains.iter().map(|domain| domain.combinations()).sum();
-    match spec.model.is_reachable_only || spec.model.too_large.is_some() {
-        true => declared <= SMALL_GAME as f64,
-        false => spec.model.declared.len() <= SMALL_GAME,
+    match spec.model.numbers_declared_states() {
+        true => spec.model.declared.len() <= SMALL_GAME,
+        false => declared <= SMALL_GAME as f64,
     }
 }
 
@@ -99,7 +102,12 @@ pub fn hover(analysis: &Analysis, offset: usize, cancel: &Cancel) -> Option<Hove
     let (span, paragraphs) = with_stack(|| match name_of(spec, token) {
         Some(name) => {
             if !is_small(spec) {
-                hovered.budget.steps = hovered.budget.steps.min(QUICK_STEPS);
+                hovered.budget.steps =
+                    hovered.budget.steps.min(if hovered.spec.space.is_numbered() {
+                        QUICK_STEPS
+                    } else {
+                        QUICK_DIAGRAM_STEPS
+                    });
             }
             Some((name.span, names::describe(&hovered, name)))
         }

@@ -146,6 +146,10 @@ impl Lowering<'_> {
 
     /// The value of an expression without parameters or counts.
     pub(super) fn evaluate(&mut self, expr: &Expr) -> Option<Value> {
+        if !expr.is_closed() {
+            // It reads a constant that is left open.
+            return None;
+        }
         let agents = self.model.agents.unwrap_or(0);
         expr.evaluate(agents).map_or_else(
             |fault| self.report(describe_fault(self.tree, &self.sites, &fault, agents, "")),
@@ -155,6 +159,6 @@ impl Lowering<'_> {
 
     /// The same for each entry.
     pub(super) fn evaluate_all(&mut self, expanded: &Expanded) -> Option<Expanded> {
-        expanded.try_map(&mut |expr| self.evaluate(expr).map(Expr::Constant))
+        expanded.try_map(&mut |expr| self.settled(expr))
     }
 }

@@ -93,3 +93,24 @@ pub(crate) fn describe_missing_state(
     Diagnostic::new(Code::NoSuchState, span, message)
         .related(declaration, "the family is declared here")
 }
+
+/// A fault in the range of a parameter, after those with these values.
+pub(crate) fn describe_range_fault(
+    tree: &Tree,
+    model: &Model,
+    family: FamilyId,
+    sites: &[SiteInfo],
+    fault: &Fault,
+    values: &[i64],
+) -> Diagnostic {
+    let parameters = model.families[family.0].parameters.iter();
+    let bindings = parameters
+        .zip(values)
+        .map(|(it, &value)| format!("{} = {}", it.name, it.value_name(value)));
+    let circumstances = if values.is_empty() {
+        String::new()
+    } else {
+        format!(" when {}", crate::wording::listed(bindings, "and"))
+    };
+    describe_fault(tree, sites, fault, model.agents.unwrap_or(0), &circumstances)
+}

@@ -12,6 +12,8 @@ use super::{Lowering, Origin, every};
 use crate::NameKind;
 use crate::index::{DefinitionId, Sort};
 
+use nchatl_checker::Expr;
+
 /// A formula takes about as much memory as so many parts of an expression.
 const PARTS_OF_A_FORMULA: usize = 8;
 
@@ -63,6 +65,7 @@ impl Lowering<'_> {
         if self.scopes.is_expanding() {
             self.spend(PARTS_OF_A_FORMULA, span)?;
         }
+        let mut members = None;
         let lowered = match &formula.kind {
             FormulaKind::Missing => return None,
             FormulaKind::Group(inner) => return self.formula(inner),
@@ -103,17 +106,20 @@ impl Lowering<'_> {
                 self.proposition(id, &[], span)?
             }
             FormulaKind::Comply(brackets, body) => {
-                let coalition = self.coalition(brackets);
+                members = self.coalition(brackets);
                 let body = self.formula(body);
-                Formula::Comply(coalition?, body?)
+                Formula::Comply(fixed(members.as_ref()?), body?)
             }
             FormulaKind::Enforce { dual, brackets, path } => {
-                let coalition = self.coalition(brackets);
+                members = self.coalition(brackets);
                 let path = self.path(path);
-                Formula::Enforce { coalition: coalition?, dual: *dual, path: path? }
+                Formula::Enforce { coalition: fixed(members.as_ref()?), dual: *dual, path: path? }
             }
         };
         let id = self.add(lowered, span, [span]);
+        if let Some((open, members)) = self.model.open.as_mut().zip(members) {
+            open.coalitions.insert(id, members);
+        }
         if let FormulaKind::Comply(brackets, _) | FormulaKind::Enforce { brackets, .. } =
             &formula.kind
         {
@@ -136,14 +142,14 @@ impl Lowering<'_> {
         })
     }
 
-    fn coalition(&mut self, brackets: &Brackets) -> Option<Coalition> {
+    fn coalition(&mut self, brackets: &Brackets) -> Option<Expr> {
         let members =
             self.members(&brackets.members).filter(|_| !brackets.close.range().is_empty())?;
-        let Value::Agents(coalition) = self.evaluate(&members)? else { return None };
+        let members = self.settled(&members)?;
         if self.is_self_contained(brackets.span()) {
-            self.model.coalition_at.insert(brackets.open.start(), coalition.clone());
+            self.model.coalition_at.insert(brackets.open.start(), fixed(&members));
         }
-        Some(coalition)
+        Some(members)
     }
 
     fn chain(&mut self, first: &ast::Formula, rest: &[(Token, ast::Formula)]) -> Option<FormulaId> {
@@ -191,5 +197,14 @@ impl Lowering<'_> {
             .formula_at
             .extend(heads.into_iter().filter(|_| is_self_contained).map(|head| (head.start(), id)));
         id
+    }
+}
+
+/// A set that reads an open constant is settled later, and until then any will do.
+fn fixed(members: &Expr) -> Coalition {
+    if let Expr::Constant(Value::Agents(members)) = members {
+        members.clone()
+    } else {
+        Coalition::default()
     }
 }

@@ -12,6 +12,10 @@ use super::order::Order;
 use crate::NameKind;
 use crate::index::{DefinitionId, Sort};
 
+use crate::{Code, Diagnostic};
+use nchatl_checker::Change;
+use nchatl_syntax::ast::{self, Name};
+
 impl<'a> Lowering<'a> {
     pub(super) fn families(&mut self, is_complete: &mut bool) -> Vec<Family> {
         let families = (0..self.model.families.len()).map(FamilyId);
@@ -26,6 +30,7 @@ impl<'a> Lowering<'a> {
 
     fn family(&mut self, family: FamilyId, is_complete: &mut bool) -> Family {
         let mut lowered = Family::default();
+        self.model.changes.push(Vec::new());
         if self.tree.statements[self.model.families[family.0].statement].broken {
             return lowered;
         }
@@ -48,11 +53,13 @@ impl<'a> Lowering<'a> {
         actions.dedup();
 
         let rules = self.rules(family, is_complete);
-        *is_complete &= offers.is_some();
+        let changes = self.changes(family);
+        *is_complete &= offers.is_some() && changes.is_some();
         if let Some(offers) = offers {
             lowered.offers = offers;
             lowered.offers.extend(self.offer_to_chance(family));
             lowered.rules = rules;
+            self.model.changes[family.0] = changes.unwrap_or_default();
         }
         // A count that only an unused `let` reads must not give the state more roles.
         let counters = self.counters.len();
@@ -143,6 +150,54 @@ impl<'a> Lowering<'a> {
         }
         self.counting_in = None;
         rules
+    }
+
+    /// The `become` lines of the family at hand, written out.
+    fn changes(&mut self, family: FamilyId) -> Option<Vec<Change>> {
+        self.counting_in = Some(self.model.families[family.0].statement);
+        let lines = super::every(self.items(family).iter().filter_map(|item| match &item.kind {
+            ItemKind::Become { local, members, condition } => {
+                Some(self.change(item, (*local)?, (members, condition)))
+            }
+            _ => None,
+        }));
+        self.counting_in = None;
+        lines.map(|lines| lines.concat())
+    }
+
+    fn change(
+        &mut self,
+        item: &Item,
+        local: Name,
+        clauses: (&Option<Vec<ast::Expr>>, &Option<ast::Expr>),
+    ) -> Option<Vec<Change>> {
+        let lines = self.line(&item.patterns, clauses, false);
+        let definition = &self.index[self.index.meaning(local)?];
+        if definition.sort != Sort::LocalState {
+            let name = self.tree.spelling(local);
+            let message = format!(
+                "`{name}` is no local state; agents can become only what a line such as `local {{ healthy, ill }}` declares"
+            );
+            return self.report(
+                Diagnostic::new(Code::Type, local.span, message)
+                    .related(definition.name.span, "it is declared here"),
+            );
+        }
+        let lines = lines?;
+        if lines.iter().flat_map(|line| &line.members).any(Expr::reads_counts) {
+            let message = "whom a `become` is for cannot depend on a count, but its `if` can";
+            return self.report(Diagnostic::new(Code::Type, item.span, message));
+        }
+        let change = |Named { ids, members, condition }| {
+            let mut change = Change::default();
+            change.local = definition.ordinal;
+            change.actions =
+                (!item.patterns.is_empty()).then(|| ids.into_iter().map(ActionId).collect());
+            change.members = members;
+            change.condition = condition;
+            change
+        };
+        Some(lines.into_iter().map(change).collect())
     }
 
     /// Chance's action that picks the target at this place.

@@ -3,9 +3,7 @@
 use std::sync::Arc;
 
 use indexmap::IndexMap;
-use nchatl_checker::{
-    ActionId, Ban, Coalition, Expr, FamilyId, Operator, Selection, SetOperation, Value,
-};
+use nchatl_checker::{ActionId, Ban, Expr, FamilyId, Operator, Selection, SetOperation};
 use nchatl_syntax::ast::{self, StatementKind};
 use nchatl_syntax::{Kind, Span};
 
@@ -61,7 +59,8 @@ impl Lowering<'_> {
             let mut plain = selection.clone();
             groups.entry((Some(plain.family), plain.condition.take())).or_default().push(plain);
         }
-        if at.is_empty() && ban.is_requirement {
+        // Who is in a local state is read as a parameter of the family.
+        if at.is_empty() && (ban.is_requirement || self.model.is_crowd()) {
             let names: Vec<_> =
                 ban.actions.iter().map(|&name| self.index.meaning(name)).collect::<Option<_>>()?;
             for (family, info) in self.model.families.iter().enumerate() {
@@ -117,7 +116,7 @@ impl Lowering<'_> {
         required: Vec<Named>,
         span: Span,
     ) -> Option<Vec<Named>> {
-        let everyone = Expr::Constant(Value::Agents(Coalition::between(1, self.model.agents?)));
+        let everyone = self.everyone(span)?;
         let covered = |it: &mut Self, members: Option<Expr>, condition: Option<Expr>| {
             it.set_if(condition.unwrap_or(truth(true)), members.unwrap_or(everyone.clone()), span)
         };

@@ -13,6 +13,8 @@ use crate::index::Space;
 use crate::wording::counted;
 use crate::{Code, Diagnostic, Edit};
 
+use nchatl_checker::Relation;
+
 /// Some states, as the text names them. Which ones they are is settled when the game is built.
 #[derive(Clone)]
 pub(crate) struct Reference {
@@ -117,14 +119,27 @@ impl Lowering<'_> {
             )?,
             _ => self.positional(family, reference)?.into_iter().map(Some).collect(),
         };
+        let mut selection = Selection::of(family);
+        let mut tests = Vec::new();
+        // With open constants, whether there is such a state is settled for each of their values.
+        let given = match &mut self.model.open {
+            Some(open) => {
+                open.references.push((family, given.clone()));
+                for (position, value) in given.into_iter().enumerate() {
+                    tests.extend(value.map(|value| {
+                        self.compare(Expr::Parameter(position), Relation::Equal, value, span)
+                    }));
+                }
+                Vec::new()
+            }
+            None => given,
+        };
         let given =
             every(given.iter().map(|value| match value.as_ref().map(|it| self.evaluate(it)) {
                 Some(Some(Value::Number(number))) => Some(Some(number)),
                 Some(_) => None,
                 None => Some(None),
             }))?;
-        let mut selection = Selection::of(family);
-        let mut tests = Vec::new();
         match given.iter().copied().collect::<Option<Vec<Number>>>() {
             Some(all) if self.model.domains[family.0].first_out_of_range(&all).is_some() => {
                 return self.report(describe_missing_state(

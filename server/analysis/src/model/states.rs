@@ -6,9 +6,11 @@ use nchatl_checker::{Domain, FamilyId, SpaceError, StateSpace};
 use nchatl_syntax::Kind;
 use nchatl_syntax::ast::StatementKind;
 
-use super::{FamilyInfo, Lowering, describe_fault, keyword};
-use crate::wording::{line_end, listed};
+use super::{FamilyInfo, Lowering, keyword};
+use crate::wording::line_end;
 use crate::{Code, Diagnostic, Edit};
+
+use super::describe_range_fault;
 
 impl Lowering<'_> {
     pub(super) fn game(&mut self) {
@@ -126,7 +128,7 @@ impl Lowering<'_> {
 
     /// Whether all the family's declared states get a number; `None` after an error.
     fn number_states(&mut self, family: FamilyId, space: &mut StateSpace) -> Option<bool> {
-        if self.model.is_reachable_only || self.model.too_large.is_some() {
+        if !self.model.numbers_declared_states() {
             return Some(false);
         }
         let agents = self.model.agents.unwrap_or(0);
@@ -139,16 +141,14 @@ impl Lowering<'_> {
                 }
                 Err(SpaceError::Fault(fault, values)) => (fault, values),
             };
-        let parameters = self.model.families[family.0].parameters.iter();
-        let bindings = parameters
-            .zip(&values)
-            .map(|(it, &value)| format!("{} = {}", it.name, it.value_name(value)));
-        let circumstances = if values.is_empty() {
-            String::new()
-        } else {
-            format!(" when {}", listed(bindings, "and"))
-        };
-        self.report(describe_fault(self.tree, &self.sites, &fault, agents, &circumstances))
+        self.report(describe_range_fault(
+            self.tree,
+            &self.model,
+            family,
+            &self.sites,
+            &fault,
+            &values,
+        ))
     }
 }
 

@@ -126,6 +126,10 @@ impl Term {
         Term::new(TermKind::Constant(value.clone()), Ty::of(&value), span)
     }
 
+    pub(super) fn known(value: nchatl_checker::Expr, ty: Ty, span: Span) -> Term {
+        Term::new(TermKind::Known(Expanded::One(value)), ty, span)
+    }
+
     pub(super) fn apply(operator: Operator, operands: Vec<Term>, ty: Ty, span: Span) -> Term {
         Term::new(TermKind::Apply(operator, operands), ty, span)
     }

@@ -45,11 +45,15 @@ impl Lowering<'_> {
             }
             ExprKind::Number { digits, percent: true } => {
                 let agents = self.agents_for(span)?;
-                Term::constant(self.number(*digits, Some(agents))?, span)
+                match self.open_agents() {
+                    Some(count) => {
+                        let share = self.number(*digits, Some(1))?;
+                        Term::known(self.of_open_agents(share, count, span), Ty::Number, span)
+                    }
+                    None => Term::constant(self.number(*digits, Some(agents))?, span),
+                }
             }
-            ExprKind::All => {
-                Term::constant(Value::Agents(Coalition::between(1, self.agents_for(span)?)), span)
-            }
+            ExprKind::All => Term::known(self.everyone(span)?, Ty::Agents, span),
             ExprKind::Set(members) => grouped(self.members_term(members)?, span),
             ExprKind::Group(inner) => grouped(self.term(inner)?, span),
             ExprKind::Count { action, of } => self.count((*action)?, &[], of.as_deref(), span)?,

@@ -24,8 +24,9 @@ impl<'a> Lowering<'a> {
         };
         let overrides: Overrides<'a> =
             overrides.iter().filter_map(|it| Some((target(it)?, it))).collect();
+        let open = self.model.open.as_ref().map(|open| open.constants.clone()).unwrap_or_default();
         let uses = |id| {
-            if overrides.contains_key(&id) {
+            if overrides.contains_key(&id) || open.contains(&id) {
                 Vec::new()
             } else {
                 used_by(tree, index, index[id].statement, Definition::is_computed)
@@ -82,6 +83,9 @@ impl<'a> Lowering<'a> {
             _ => return Some(self.model.agent_names.len() as i64),
         };
         let lowered = self.whole(count)?;
+        if !lowered.is_closed() {
+            return self.leave_agents_open(lowered);
+        }
         let Value::Number(number) = self.evaluate(&lowered)? else { return None };
         match number.as_whole()? {
             ..1 => self.report(Diagnostic::new(
@@ -103,6 +107,9 @@ impl<'a> Lowering<'a> {
         self.sites.clear();
         let value = match (&statement.kind, overrides.get(&id)) {
             _ if statement.broken => None,
+            _ if self.open_constant(id).is_some() => {
+                self.open_constant(id).map(|open| (Ty::Number, Expanded::One(open)))
+            }
             (_, Some(given)) => self.overridden(id, given),
             (StatementKind::Const { value, .. }, None) => self.constant(value),
             (StatementKind::Coalition { members, .. }, None) => self

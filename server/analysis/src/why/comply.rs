@@ -47,7 +47,7 @@ pub fn comply_reporting(
             "there are several norms; say with `under` which one is to be complied with".to_owned()
         );
     }
-    if subject.starts().next().is_none() {
+    if subject.at.is_empty() {
         return Err(
             "there is no state to ask about, as the family it starts from is empty".to_owned()
         );
@@ -62,14 +62,17 @@ pub fn comply_reporting(
         _ => (subject.formula, everyone.clone(), format!("`all` ({})", spec.share(&everyone))),
     };
     let context = Context { complying: coalition, ..subject.context.clone() };
-    let at = spec.state_set(subject.at);
+    let at = subject.checker.board().set_of(subject.at);
     let report = |so_far: SearchProgress| progress(so_far.spent, &|| bounds_so_far(so_far));
     let found = with_stack(|| {
         subject.checker.comply_reporting(body, &context, &at, &analysis.budget(cancel), &report)
     });
     let found = found.map_err(|why| subject.gave_up(why))?;
 
-    let places = spec.state_list(at.iter(), at.count(), "and");
+    let places = match spec.space.is_numbered() {
+        true => spec.state_list(at.iter(), at.count(), "and"),
+        false => spec.states_named(subject.at),
+    };
     let question = format!(
         "who in {who} must comply with {} for {} to hold at {places}?",
         spec.norm_names(&subject.norms),

@@ -59,14 +59,22 @@ pub fn explain(
     let state = state.map(|state| spec.find_state(state)).transpose()?;
     let explained = with_stack(|| {
         let states = subject.checker.states(subject.formula, &subject.context, &budget)?;
-        let state = state.unwrap_or_else(|| subject.telling_start(&states));
-        let mut explainer = Explainer::new(&subject, &budget, Detail::Full);
+        let state = state.map_or_else(|| subject.telling_start(&states, &budget), Ok)?;
+        let mut explainer = Explainer::new(
+            &subject,
+            &budget,
+            if with_evidence { Detail::Evidence } else { Detail::Full },
+        );
         explainer.explain(subject.formula, &subject.context, state, 0)?;
-
-        let mut offered: Vec<_> = subject.starts().take(STATES_OFFERED).chain([state]).collect();
-        offered.extend((0..states.universe().min(STATES_OFFERED)).map(StateId::new));
-        offered.sort_unstable();
-        offered.dedup();
+        let everything = spec.everything();
+        let mut offered: indexmap::IndexSet<_> =
+            subject.at.iter().take(STATES_OFFERED).chain([state]).collect();
+        offered.extend(everything.iter().take(STATES_OFFERED));
+        if spec.space.is_numbered() {
+            offered.sort_unstable();
+        } else {
+            offered.extend(everything.having(&states, !states.contains(state), &budget)?.first());
+        }
         let (strategy, refutation) =
             if with_evidence { evidence::of(&subject, state, &budget)? } else { (None, None) };
         Ok::<_, Unanswered>(Explanation {

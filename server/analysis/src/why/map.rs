@@ -12,6 +12,12 @@ use crate::numbered::Numbered;
 use crate::wording::states_of;
 use crate::{Analysis, Cancel, with_stack};
 
+mod blocks;
+use crate::Span;
+use crate::check::describe_stop;
+use blocks::Layers;
+use nchatl_checker::{Coalition, Stop};
+
 const DEFAULT_CELLS: usize = 64;
 const MAX_CELLS: usize = 256;
 
@@ -101,25 +107,33 @@ pub fn map(
     let subject = Subject::at(analysis, offset).ok();
     let asked = view.state.as_deref().map(|state| spec.find_state(state)).transpose()?;
     let has_map = |family: &FamilyId| {
-        !spec.model.families[family.0].parameters.is_empty()
-            && !spec.space.members(*family).is_empty()
+        (!spec.model.families[family.0].parameters.is_empty() || spec.model.locals.len() > 1)
+            && !spec.states_in(*family).is_empty()
     };
     let families: Vec<_> = (0..spec.model.families.len()).map(FamilyId).filter(has_map).collect();
     let Some(&largest) =
-        families.iter().rev().max_by_key(|&&family| spec.space.members(family).len())
+        families.iter().rev().max_by_key(|&&family| spec.states_in(family).count())
     else {
         return Ok(None);
     };
-    let first = StateId::new(spec.initial.iter().flat_map(Clone::clone).next().unwrap_or(0));
+    let budget = analysis.budget(cancel);
     let (state, marks) = match &subject {
-        Some(subject) => with_stack(|| marks(subject, asked, &analysis.budget(cancel)))
-            .map_err(|why| subject.gave_up(why))?,
-        None => (asked.unwrap_or(first), Marks::default()),
+        Some(subject) => {
+            with_stack(|| marks(subject, asked, &budget)).map_err(|why| subject.gave_up(why))?
+        }
+        None => (asked.unwrap_or_else(|| spec.first_start()), Marks::default()),
     };
     let family = Some(spec.space.family_of(state)).filter(has_map).unwrap_or(largest);
-    let first_of = |family| StateId::new(spec.space.members(family).start);
+    let first_of = |family| spec.states_in(family).first().expect("it has states");
+    let gave_up = |stop: Stop| describe_stop(spec, stop.into(), Span::default()).message;
+    let layers = (!spec.space.is_numbered())
+        .then(|| with_stack(|| Layers::new(spec, family, &marks, &budget)))
+        .transpose()
+        .map_err(gave_up)?;
+    let classes = layers.as_ref().map_or(&[][..], |layers| &layers.classes);
     let parameters = parameters(
         spec,
+        classes,
         if spec.space.family_of(state) == family { state } else { first_of(family) },
         view,
     );
@@ -130,7 +144,7 @@ pub fn map(
         let steps: Vec<_> = steps
             .iter()
             .filter(is_here)
-            .map(|step| step.map(|it| spec.space.parameters(it)))
+            .map(|step| step.map(|it| coordinates(spec, classes, it)))
             .collect();
         let drift = |&(axis, _): &(usize, _)| {
             steps.iter().map(|[from, to]| (to[axis] - from[axis]).signum()).sum::<i64>()
@@ -139,7 +153,7 @@ pub fn map(
         // What only the edges of the family add is no direction.
         let strongest = drifts.iter().map(|drift| drift.abs()).max().unwrap_or(0);
         let sign = |drift: &i64| if 2 * drift.abs() > strongest { drift.signum() } else { 0 };
-        (spec.plays(&region.play), drifts.iter().map(sign).collect())
+        (spec.plays_in_region(&region.play), drifts.iter().map(sign).collect())
     };
     Ok(Some(Map {
         family: spec.model.families[family.0].name.clone(),
@@ -149,7 +163,11 @@ pub fn map(
             .collect(),
         formula: subject.map(|subject| spec.excerpt(subject.span())),
         state: spec.state_name(state),
-        rows: rows(spec, family, (&parameters, &axes), &marks, state),
+        rows: match &layers {
+            Some(layers) => with_stack(|| layers.rows(spec, (&parameters, &axes), state, &budget))
+                .map_err(gave_up)?,
+            None => rows(spec, family, (&parameters, &axes), &marks, state),
+        },
         moves: marks.regions.iter().map(direction).collect(),
         compares_norm: marks.lawless.is_some(),
         parameters,
@@ -166,7 +184,7 @@ fn marks(
     let model = &subject.spec.model;
     let inquiry = subject.checker.inquiry(budget);
     let holds = inquiry.states(subject.formula, &subject.context)?;
-    let state = asked.unwrap_or_else(|| subject.telling_start(&holds));
+    let state = asked.map_or_else(|| subject.telling_start(&holds, budget), Ok)?;
     let compares =
         subject.context.norm.is_some() && model.origins[subject.formula.index()].has_compliers;
     let lawless =
@@ -181,7 +199,12 @@ fn marks(
         for region in regions.into_iter().flatten().filter(|region| has_choice(&region.play)) {
             let stride = region.states.count().div_ceil(SOURCES_COMPARED).max(1);
             let mut steps = Vec::new();
-            for source in region.states.iter().step_by(stride) {
+            let sources: Vec<_> = if subject.spec.space.is_numbered() {
+                region.states.iter().step_by(stride).collect()
+            } else {
+                vec![region.first]
+            };
+            for source in sources {
                 for transition in contest
                     .first_step(source, TARGETS_COMPARED)?
                     .iter()
@@ -201,22 +224,44 @@ fn marks(
     Ok((state, marks))
 }
 
-fn parameters(spec: Numbered<'_>, state: StateId, view: &MapView) -> Vec<MapParameter> {
-    let bounds = spec.space.bounds(spec.space.family_of(state));
-    let values = spec.space.parameters(state);
-    let parameter = |(position, info): (usize, &crate::model::ParameterInfo)| {
-        let (low, high) = bounds[position];
+/// Each class of a crowd with each local state but the last, which has those who are left over.
+fn counters<'a>(
+    spec: Numbered<'_>,
+    classes: &'a [Coalition],
+) -> impl Iterator<Item = (&'a Coalition, usize)> + use<'a> {
+    let locals = spec.model.locals.len();
+    classes.iter().flat_map(move |class| (1..locals).map(move |local| (class, local - 1)))
+}
+
+/// The state's parameters, and then its counters.
+fn coordinates(spec: Numbered<'_>, classes: &[Coalition], state: StateId) -> Vec<i64> {
+    let locals = spec.space.locals(state);
+    let counts =
+        counters(spec, classes).map(|(class, local)| locals[local].intersection(class).size());
+    spec.space.parameters(state).into_iter().chain(counts).collect()
+}
+
+fn parameters(
+    spec: Numbered<'_>,
+    classes: &[Coalition],
+    state: StateId,
+    view: &MapView,
+) -> Vec<MapParameter> {
+    let declared = spec
+        .family_of(state)
+        .parameters
+        .iter()
+        .map(|it| (it.name.clone(), it.names.as_deref().map(<[_]>::to_vec)));
+    let declared = declared.zip(spec.space.bounds(spec.space.family_of(state)));
+    let counted = counters(spec, classes)
+        .map(|(class, local)| ((spec.counter(local, class), None), (0, class.size())));
+    let values = coordinates(spec, classes, state);
+    let parameter = |(position, ((name, names), (low, high))): (usize, (_, (i64, i64)))| {
         let fixed = view.fixed.iter().rfind(|(fixed, _)| *fixed == position);
         let value = fixed.map_or(values[position], |&(_, value)| value.clamp(low, high));
-        MapParameter {
-            name: info.name.clone(),
-            low,
-            high,
-            value,
-            names: info.names.as_deref().map(<[_]>::to_vec),
-        }
+        MapParameter { name, low, high, value, names }
     };
-    spec.family_of(state).parameters.iter().enumerate().map(parameter).collect()
+    declared.chain(counted).enumerate().map(parameter).collect()
 }
 
 fn axes(parameters: &[MapParameter], view: &MapView) -> Vec<(usize, Vec<i64>)> {
@@ -256,7 +301,7 @@ fn rows(
     let fixed: Vec<_> = (0..parameters.len())
         .filter(|position| axes.iter().all(|(axis, _)| axis != position))
         .collect();
-    let initial = spec.state_set(spec.initial);
+    let initial = spec.board.map_or_else(|| StateSet::empty(0), |board| board.set_of(spec.initial));
     let Ok(()) = spec.space.try_for_each_member(family, &mut |state, values| {
         let place = |axis: usize| match axes.get(axis) {
             Some((position, starts)) => (starts[0]..starts[starts.len() - 1])

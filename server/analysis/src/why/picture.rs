@@ -77,15 +77,19 @@ pub fn picture(
         .map(|offset| Subject::at(analysis, offset))
         .filter(|subject| insists || subject.is_ok())
         .transpose()?;
-    let first = || StateId::new(spec.initial.iter().flat_map(Clone::clone).next().unwrap_or(0));
+
     let state = state.map(|state| spec.find_state(state)).transpose()?;
     let budget = analysis.budget(cancel);
     // As an explanation does, so that the two speak of one state.
     let telling = |subject: &Subject<'_>| {
         let holds = with_stack(|| checker.states(subject.formula, &subject.context, &budget));
-        holds.map_or_else(|_| subject.first_start(), |holds| subject.telling_start(&holds))
+        holds
+            .ok()
+            .and_then(|holds| subject.telling_start(&holds, &budget).ok())
+            .unwrap_or_else(|| subject.first_start())
     };
-    let state = state.unwrap_or_else(|| subject.as_ref().map_or_else(first, telling));
+    let state =
+        state.unwrap_or_else(|| subject.as_ref().map_or_else(|| spec.first_start(), telling));
     let mut scene = Scene {
         spec,
         checker,
@@ -101,7 +105,7 @@ pub fn picture(
         Ok((graph::of(&scene, view)?, profiles::of(&scene)?))
     });
     let (graph, profiles) =
-        drawn.map_err(|why| describe_stop(spec, checker.game(), why, Span::default()).message)?;
+        drawn.map_err(|why| describe_stop(spec, why, Span::default()).message)?;
     let (dot, elements) = dot::write(&graph, formula.as_deref());
     Ok(Picture {
         dot,

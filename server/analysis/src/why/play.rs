@@ -122,11 +122,14 @@ pub fn play(
             state.as_deref().map(|state| spec.find_state(state)).transpose()
         };
         let gave_up = |why: Unanswered| subject.gave_up(why);
-        let inquiry = subject.checker.inquiry(&analysis.budget(cancel));
+        let budget = analysis.budget(cancel);
+        let inquiry = subject.checker.inquiry(&budget);
         let holds = inquiry.states(subject.formula, &subject.context).map_err(gave_up)?;
         let asked = find(&request.state)?;
-        let start =
-            find(&request.start)?.or(asked).unwrap_or_else(|| subject.telling_start(&holds));
+        let start = find(&request.start)?
+            .or(asked)
+            .map_or_else(|| subject.telling_start(&holds, &budget), Ok)
+            .map_err(|stop| subject.gave_up(stop))?;
         let state = asked.unwrap_or(start);
 
         let formulas = &spec.model.formulas;
@@ -165,9 +168,11 @@ fn turn(
     request: &TurnRequest,
 ) -> Result<Turn, String> {
     let spec = subject.spec;
-    let game = subject.checker.game();
+    let board = subject.checker.board();
     let coalition = played.as_ref().map(|it| it.coalition.clone()).unwrap_or_default();
-    let menus = game.menus_of(&spec.others(&coalition).union(&Coalition::chance()), state, context);
+    let menus = board
+        .menus_of(&spec.others(&coalition).union(&Coalition::chance()), state, context)
+        .map_err(|stop| subject.gave_up(stop))?;
     let moves = played
         .as_mut()
         .map(|it| it.contest.turn(state))
@@ -175,7 +180,7 @@ fn turn(
         .map_err(|why| subject.gave_up(why))?;
     let [answer, worst] = moves.unwrap_or_else(|| [Move::default(), first_legal(&menus)]);
     let reply = request.counts.as_ref().map_or(Ok(worst), |counts| chosen(spec, &menus, counts))?;
-    let (rule, next) = game
+    let (rule, next) = board
         .after(state, &Move([&answer.0[..], &reply.0].concat()))
         .map_err(|stop| subject.gave_up(stop))?;
 
@@ -226,8 +231,13 @@ fn turn(
             status(played.as_ref(), &next_name, standing(next, request.round.saturating_add(1)));
         sentences.push((status, Some(spec.family_of(next).span(&spec.tree))));
     }
+    let locals = spec.space.locals(state);
+    let local_of = |menu: &Menu| {
+        let local = locals.iter().position(|local| menu.agents.difference(local).is_empty());
+        local.map(|local| format!(" ({})", spec.model.locals[local])).unwrap_or_default()
+    };
     let group = |menu: &Menu| Choosers {
-        agents: spec.agents(&menu.agents),
+        agents: spec.agents(&menu.agents) + &local_of(menu),
         size: menu.agents.size(),
         actions: menu
             .actions

@@ -3,7 +3,7 @@
 use nchatl_checker::{CHANCE, Coalition, FormulaId, Move, Path, Ranges, Round, StateId, Step};
 
 use crate::numbered::Numbered;
-use crate::wording::{abridged, amount, listed, states_of};
+use crate::wording::{abridged, amount, listed};
 
 /// Where a step is told in passing, its targets are not counted beyond this.
 pub(crate) const TARGETS_SOUGHT: usize = 12;
@@ -64,7 +64,7 @@ impl Numbered<'_> {
         self.step_to(
             step,
             coalition,
-            &self.state_list(states_of(&targets), targets.size() as usize, "or"),
+            &self.state_list(self.successors(&targets), targets.size() as usize, "or"),
         )
     }
 
@@ -75,7 +75,7 @@ impl Numbered<'_> {
             return self.step(step, coalition);
         }
         let examples =
-            states_of(&targets).take(3).map(|state| format!("`{}`", self.state_name(state)));
+            self.successors(&targets).take(3).map(|state| format!("`{}`", self.state_name(state)));
         self.step_to(
             step,
             coalition,
@@ -116,6 +116,15 @@ impl Numbered<'_> {
         }
     }
 
+    /// In a crowd, who may play an action differs from state to state of a region.
+    pub(crate) fn plays_in_region(&self, play: &Move) -> String {
+        format!(
+            "{}{}",
+            self.plays(play),
+            if self.model.is_crowd() { ", as far as they may" } else { "" }
+        )
+    }
+
     pub(crate) fn round(&self, round: &Round) -> String {
         let next = format!("play goes to `{}`", self.state_name(round.next));
         format!("at `{}`, {}", self.state_name(round.state), self.exchange(round, &next))
@@ -127,7 +136,7 @@ impl Numbered<'_> {
         let of_agents = without_chance(reply);
         let picked = || {
             let (rule, _) =
-                self.game?.after(state, &Move([&attempt.0[..], &reply.0].concat())).ok()?;
+                self.board?.after(state, &Move([&attempt.0[..], &reply.0].concat())).ok()?;
             let rules = || self.family_of(state).rules(&self.tree);
             let (line, _, target) = rules().nth(rule)?;
             rules().filter(|it| it.0 == line).nth(1)?;

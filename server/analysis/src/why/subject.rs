@@ -1,7 +1,5 @@
 //! The formula that a question is about, with the norm and the compliance around it.
 
-use std::ops::Range;
-
 use nchatl_checker::{
     Checker, Coalition, Context, Formula, FormulaId, StateId, StateSet, Unanswered,
 };
@@ -15,6 +13,9 @@ use crate::obstacle::Obstacle;
 use crate::wording::{closest, listed};
 use crate::{Analysis, NameKind, Spec};
 
+use nchatl_checker::{Budget, Stop};
+use std::sync::Arc;
+
 #[derive(Clone)]
 pub(crate) struct Subject<'a> {
     pub spec: Numbered<'a>,
@@ -24,7 +25,7 @@ pub(crate) struct Subject<'a> {
     /// The parts of the norm in the context.
     pub norms: Vec<usize>,
     /// The states that it is asked about.
-    pub at: &'a [Range<usize>],
+    pub at: &'a nchatl_checker::States,
 }
 
 impl<'a> Subject<'a> {
@@ -116,21 +117,27 @@ impl<'a> Subject<'a> {
         self.spec.model.origins[self.formula.index()].span
     }
 
-    pub(crate) fn starts(&self) -> impl Iterator<Item = StateId> + use<'a> {
-        self.at.iter().cloned().flatten().map(StateId::new)
-    }
-
     pub(crate) fn first_start(&self) -> StateId {
-        self.starts().next().unwrap_or(StateId::new(0))
+        self.at.first().unwrap_or_else(|| self.spec.first_start())
     }
 
     /// The first start that is not among the states where the formula holds, or else the first.
-    pub(crate) fn telling_start(&self, holds: &StateSet) -> StateId {
-        self.starts().find(|&start| !holds.contains(start)).unwrap_or(self.first_start())
+    pub(crate) fn telling_start(
+        &self,
+        holds: &Arc<StateSet>,
+        budget: &Budget,
+    ) -> Result<StateId, Stop> {
+        Ok(self.at.outside(holds, budget)?.first().unwrap_or_else(|| self.first_start()))
+    }
+
+    /// Whether it holds at all the states that it is asked about.
+    pub(crate) fn holds(&self, budget: &Budget) -> Result<bool, Unanswered> {
+        let states = self.checker.states(self.formula, &self.context, budget)?;
+        Ok(self.at.outside(&states, budget)?.is_empty())
     }
 
     pub(crate) fn gave_up(&self, why: impl Into<Unanswered>) -> String {
-        describe_stop(self.spec, self.checker.game(), why.into(), self.span()).message
+        describe_stop(self.spec, why.into(), self.span()).message
     }
 }
 

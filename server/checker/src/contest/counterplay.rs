@@ -1,7 +1,7 @@
 //! A play in which the others defeat the coalition.
 
-use super::Solved;
-use crate::arena::{Arena, Pre, Set};
+use super::solved::Solved;
+use crate::arena::{Members, Set, Walkable, Witness};
 use crate::fixpoint::Objective;
 use crate::{Round, StateId, Unanswered};
 
@@ -22,7 +22,7 @@ pub struct Play {
     pub ending: Ending,
 }
 
-impl<A: Arena> Solved<'_, A> {
+impl<A: Walkable> Solved<'_, A> {
     pub(super) fn follow_play(
         &mut self,
         start: StateId,
@@ -32,7 +32,7 @@ impl<A: Arena> Solved<'_, A> {
         let mut target = self.final_target();
         // The states at which a play that only has to stay clear of a goal can end.
         let mut ends = match &self.objective {
-            Objective::Reach { won, open } => Some(won.complement().difference(open)),
+            Objective::Reach { won, open } => Some(won.complement().without(open, &self.meter)?),
             _ => None,
         };
         let mut rounds = 0;

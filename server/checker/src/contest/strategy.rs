@@ -8,8 +8,8 @@ use std::collections::BinaryHeap;
 use std::ops::{ControlFlow, Range};
 use std::sync::Arc;
 
-use super::{Rewind, Solved};
-use crate::arena::{Arena, History, Pre, Set};
+use super::solved::{Rewind, Solved};
+use crate::arena::{History, Members, Walkable, Witness};
 use crate::fixpoint::Objective;
 use crate::{Move, StateId, Step, Stop, Unanswered};
 
@@ -44,7 +44,7 @@ struct Frontier<S> {
     found: usize,
 }
 
-impl<S: Set> Frontier<S> {
+impl<S: Members> Frontier<S> {
     /// Adds those of the states that are in `target`.
     fn add(&mut self, mut states: Range<usize>, target: &S, rank: impl Fn(StateId) -> usize) {
         while let Some(next) = self.seen.first_missing(states.clone()) {
@@ -58,7 +58,7 @@ impl<S: Set> Frontier<S> {
     }
 }
 
-impl<A: Arena> Solved<'_, A> {
+impl<A: Walkable> Solved<'_, A> {
     fn must_progress(&self) -> bool {
         matches!(self.objective, Objective::Reach { .. })
     }

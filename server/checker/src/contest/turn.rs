@@ -1,14 +1,14 @@
 //! One round of a play that the user steers.
 
-use super::Solved;
-use crate::arena::{Arena, History, Pre, Set};
+use super::solved::Solved;
+use crate::arena::{History, Members, Walkable, Witness};
 use crate::fixpoint::Objective;
 use crate::{Move, StateId, Unanswered};
 
 /// The worst reply is sought among so many successors.
 const TARGETS_COMPARED: usize = 2000;
 
-impl<A: Arena> Solved<'_, A> {
+impl<A: Walkable> Solved<'_, A> {
     /// The coalition's move, and the reply that is worst for it.
     pub(super) fn turn(&mut self, state: StateId) -> Result<[Move; 2], Unanswered> {
         let at_state = |stop: crate::Stop| stop.at(state);

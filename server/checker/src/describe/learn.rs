@@ -16,7 +16,7 @@ const MAX_CONSTRAINTS: usize = 7;
 const MAX_STEPS: usize = 5;
 const CANDIDATES: usize = 4;
 
-pub(super) struct Example {
+pub(crate) struct Example {
     pub parameters: Vec<i64>,
     pub is_member: bool,
 }
@@ -31,7 +31,7 @@ struct Column<'a> {
 }
 
 /// The shortest that is found, of the members or of the others.
-pub(super) fn learn(
+pub(crate) fn learn(
     vocabulary: &Vocabulary,
     examples: &[Example],
     meter: &Meter,
@@ -42,7 +42,7 @@ pub(super) fn learn(
     others.toggle_range(..);
     if members.is_clear() || others.is_clear() {
         let clauses = if members.is_clear() { Vec::new() } else { vec![Vec::new()] };
-        return Ok(Some(Description { is_negated: false, clauses }));
+        return Ok(Some(Description { is_negated: false, clauses, classes: Vec::new() }));
     }
 
     let mut columns = Vec::new();
@@ -72,7 +72,8 @@ pub(super) fn learn(
             let (inside, outside) =
                 if is_negated { (&others, &members) } else { (&members, &others) };
             let found = Learner { columns: &columns, outside, meter }.clauses(inside)?;
-            let found = found.map(|clauses| Description { is_negated, clauses });
+            let found =
+                found.map(|clauses| Description { is_negated, clauses, classes: Vec::new() });
             best = best.into_iter().chain(found).min_by_key(length);
         }
     }
@@ -80,7 +81,7 @@ pub(super) fn learn(
 }
 
 fn tier_of(quantity: &Quantity) -> usize {
-    if quantity.modulus.is_some() { 2 } else { usize::from(quantity.terms.len() > 1) }
+    if quantity.modulus.is_some() { 2 } else { usize::from(quantity.words() > 1) }
 }
 
 /// About how long it is to read.
@@ -92,7 +93,7 @@ fn length(description: &Description) -> usize {
 fn clause_length(clause: &[Constraint]) -> usize {
     let one = |it: &Constraint| {
         let has_two_ends = it.low.zip(it.high).is_some_and(|(low, high)| low < high);
-        3 + it.quantity.terms.len()
+        3 + it.quantity.words()
             + 2 * usize::from(it.quantity.modulus.is_some())
             + usize::from(has_two_ends || it.is_excluded)
     };

@@ -13,6 +13,9 @@ const MAX_BORROWED: usize = 16;
 /// Sums and differences of two parameters are tried in families with up to so many.
 const MAX_PAIRED: usize = 5;
 
+/// Every union of classes is tried in a crowd with up to so many.
+const MAX_COMBINED: usize = 4;
+
 /// Periods that are tried although the spec does not mention them, where they fit so many times.
 const PERIODS: std::ops::RangeInclusive<i64> = 2..=8;
 const LEAST_REPEATS: i64 = 3;
@@ -24,9 +27,15 @@ pub struct Quantity {
     /// Each parameter's position and its factor. The first factor is positive.
     pub terms: Vec<(usize, i32)>,
     pub modulus: Option<i64>,
+    /// So many of the terms need no words of their own, as when a local state's counters add up.
+    pub(super) merged: usize,
 }
 
 impl Quantity {
+    pub(super) fn words(&self) -> usize {
+        self.terms.len() - self.merged
+    }
+
     #[inline]
     pub(super) fn at(&self, parameters: &[i64]) -> i128 {
         let sum: i128 = self
@@ -62,7 +71,7 @@ impl Vocabulary {
         let varying = (0..bounds.len()).filter(|&position| bounds[position].0 < bounds[position].1);
         let ordered: Vec<_> =
             varying.clone().filter(|position| !unordered.contains(position)).collect();
-        let plain = |terms| Quantity { terms, modulus: None };
+        let plain = |terms| Quantity { terms, modulus: None, merged: 0 };
         let mut quantities: IndexSet<_> =
             varying.map(|position| plain(vec![(position, 1)])).collect();
 
@@ -103,6 +112,66 @@ impl Vocabulary {
         Vocabulary { quantities: quantities.into_iter().collect(), unordered }
     }
 
+    /// The same, and sums of a crowd's counters, which have these positions, class by class.
+    pub(crate) fn with_counters(
+        &self,
+        counters: std::ops::Range<usize>,
+        locals: usize,
+    ) -> Vocabulary {
+        if counters.is_empty() {
+            return self.clone();
+        }
+        let classes = counters.len() / locals;
+        let mut sets: IndexSet<Vec<usize>> = IndexSet::from([(0..classes).collect()]);
+        sets.extend((0..classes).map(|class| vec![class]));
+        let subsets = if classes <= MAX_COMBINED { 1..1usize << classes } else { 0..0 };
+        sets.extend(
+            subsets.map(|subset| (0..classes).filter(|class| subset >> class & 1 == 1).collect()),
+        );
+        let sum = |set: &[usize], parts: &[(usize, i32)]| {
+            let terms = parts.iter().flat_map(|&(local, factor)| {
+                set.iter().map(move |class| (counters.start + class * locals + local, factor))
+            });
+            Quantity {
+                terms: terms.collect(),
+                modulus: None,
+                merged: (set.len() - 1) * parts.len(),
+            }
+        };
+        let mut quantities = self.quantities.clone();
+        quantities
+            .extend(sets.iter().flat_map(|set| (0..locals).map(|local| sum(set, &[(local, 1)]))));
+        for (first, second) in
+            (0..locals).flat_map(|second| (0..second).map(move |first| (first, second)))
+        {
+            quantities.push(sum(&sets[0], &[(first, 1), (second, -1)]));
+            // With three local states, two together are those outside the third.
+            quantities.extend(
+                sets.iter()
+                    .take(1 + classes)
+                    .filter(|_| locals > 3)
+                    .map(|set| sum(set, &[(first, 1), (second, 1)])),
+            );
+        }
+        // Those of one local state in some classes, and of another in the rest.
+        for (set, rest) in sets.iter().skip(1).take(MAX_COMBINED).map(|set| {
+            (set, sets[0].iter().copied().filter(|it| !set.contains(it)).collect::<Vec<_>>())
+        }) {
+            for (own, other) in (0..locals)
+                .flat_map(|own| (0..locals).map(move |other| (own, other)))
+                .filter(|(own, other)| own != other && !rest.is_empty())
+            {
+                let [first, second] = [sum(set, &[(own, 1)]), sum(&rest, &[(other, 1)])];
+                quantities.push(Quantity {
+                    terms: [first.terms, second.terms].concat(),
+                    merged: first.merged + second.merged,
+                    modulus: None,
+                });
+            }
+        }
+        Vocabulary { quantities, unordered: self.unordered.clone() }
+    }
+
     /// Whether it makes sense to ask if the quantity is at least something.
     pub(super) fn is_ordered(&self, quantity: &Quantity) -> bool {
         !self.unordered.contains(&quantity.terms[0].0)
@@ -118,12 +187,11 @@ fn borrow(expr: &Expr, found: &mut IndexSet<Quantity>) {
     match (operator, &operands[..]) {
         (Operator::Compare(Type::Number, _), _) => {
             let difference = |pair: &[Expr]| direction(&[(&pair[0], 1), (&pair[1], -1)]);
-            found.extend(
-                operands
-                    .windows(2)
-                    .filter_map(difference)
-                    .map(|terms| Quantity { terms, modulus: None }),
-            );
+            found.extend(operands.windows(2).filter_map(difference).map(|terms| Quantity {
+                terms,
+                modulus: None,
+                merged: 0,
+            }));
         }
         (Operator::Arithmetic(steps), [dividend, Expr::Constant(Value::Number(divisor))])
             if steps[0] == Arithmetic::Modulo =>
@@ -133,7 +201,7 @@ fn borrow(expr: &Expr, found: &mut IndexSet<Quantity>) {
                 .and_then(|whole| i64::try_from(whole.abs()).ok())
                 .filter(|&it| it > 1);
             let terms = direction(&[(dividend, 1)]).filter(|_| modulus.is_some());
-            found.extend(terms.map(|terms| Quantity { terms, modulus }));
+            found.extend(terms.map(|terms| Quantity { terms, modulus, merged: 0 }));
         }
         _ => {}
     }

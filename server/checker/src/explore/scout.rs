@@ -172,7 +172,7 @@ impl<'a> Notes<'a> {
         let rules = self.rules.as_ref().filter(|_| layout.everyone.profile_count(&layout) <= most);
         let table = rules.map(|rules| {
             let table = rules.table(&layout, &mut self.machine, usize::MAX, meter)?;
-            Ok(table.map(|(table, _)| {
+            Ok::<_, Stop>(table.map(|(table, _)| {
                 let cost = table.cost(rules);
                 (table, cost)
             }))

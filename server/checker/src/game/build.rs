@@ -23,6 +23,7 @@ impl Game {
         earlier: Option<&Game>,
         budget: &Budget,
     ) -> Result<Game, Stop> {
+        let route = route.for_listing();
         let offered = |family: &Family| {
             family.offers.iter().flat_map(|offer| offer.actions.iter().copied()).collect()
         };

@@ -38,7 +38,7 @@ impl Game {
 
     /// For each family, the rules that fire in some member, but in none while those in `context`
     /// comply.
-    pub fn removed_rules(
+    pub(crate) fn removed_rules(
         &self,
         context: &Context,
         budget: &Budget,

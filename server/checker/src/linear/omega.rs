@@ -143,8 +143,9 @@ fn try_slices(
 ) -> Result<Option<Point>, Stop> {
     let near = |rows: &[Form], facing: &[Form]| -> Result<Vec<(Form, i128)>, Stop> {
         let largest = facing.iter().map(|row| split.weight(row)).max().unwrap_or(1);
-        let slices =
-            |weight| Ok((multiply(weight, largest)? - weight - largest).div_euclid(largest) + 1);
+        let slices = |weight| {
+            Ok::<_, Stop>((multiply(weight, largest)? - weight - largest).div_euclid(largest) + 1)
+        };
         rows.iter().map(|row| Ok((row.clone(), slices(split.weight(row))?))).collect()
     };
     let across = narrowest

@@ -90,8 +90,9 @@ impl Projection<'_> {
         let lower = std::mem::take(&mut split.lower);
         // How much more slack, in units of the variable, one bound has than another.
         let looser = |a: &Form, b: &Form| a.combine(split.weight(b), b, -split.weight(a));
-        let tighter =
-            |best, row| Ok(if looser(row, best)?.at(&self.point)? < 0 { row } else { best });
+        let tighter = |best, row| {
+            Ok::<_, Stop>(if looser(row, best)?.at(&self.point)? < 0 { row } else { best })
+        };
         let tightest = lower.iter().try_fold(&lower[0], tighter)?;
         let dominated =
             lower.iter().map(|row| looser(row, tightest)).collect::<Result<Vec<_>, _>>()?;

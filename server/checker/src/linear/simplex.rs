@@ -72,11 +72,13 @@ impl Tableau {
         let line = |row: &Form| {
             let size =
                 row.terms().try_fold(0, |sum, (_, coefficient)| add(sum, coefficient.abs()))?;
-            Ok([row.constant]
-                .into_iter()
-                .chain(used.iter().map(|&variable| row.coefficient(variable)))
-                .chain([-size])
-                .collect())
+            Ok::<_, Stop>(
+                [row.constant]
+                    .into_iter()
+                    .chain(used.iter().map(|&variable| row.coefficient(variable)))
+                    .chain([-size])
+                    .collect(),
+            )
         };
         let mut lines: Vec<Vec<i128>> = rows.iter().map(line).collect::<Result<_, _>>()?;
         // A region without end has no centre, so the margin has a cap.
@@ -134,7 +136,7 @@ impl Tableau {
         let Some(first) = limiting.next() else { return Ok(None) };
         let tighter = |best: usize, line: usize| {
             let key = |of: usize, other: usize| {
-                Ok((multiply(self.lines[of][0], rate(other))?, self.basic[of]))
+                Ok::<_, Stop>((multiply(self.lines[of][0], rate(other))?, self.basic[of]))
             };
             Ok(if key(line, best)? < key(best, line)? { line } else { best })
         };

@@ -81,8 +81,10 @@ fn by_solver(
     let example = |rules: &mut LinearRules<'_>, parts: [Condition; 2]| {
         let conditions = &mut rules.algebra.conditions;
         let goal = conditions.all(parts);
-        Ok(find(conditions, &profiles, goal, meter)?
-            .map(|point| layout.profile_at(&point, &layout.everyone)))
+        Ok::<_, Stop>(
+            find(conditions, &profiles, goal, meter)?
+                .map(|point| layout.profile_at(&point, &layout.everyone)),
+        )
     };
     let mut survey = Survey::default();
     let mut failing = Vec::new();

@@ -47,6 +47,11 @@ impl Compliers {
         self.agents.is_empty() && self.undecided.is_empty()
     }
 
+    /// With every undecided agent changed, which bounds what any fewer changes can do.
+    pub(crate) fn at_extreme(&self) -> Coalition {
+        toggled(&self.agents, &self.undecided)
+    }
+
     pub(crate) fn is_exact(&self) -> bool {
         self.undecided.is_empty()
     }

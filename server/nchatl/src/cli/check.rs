@@ -14,6 +14,10 @@ use super::input::{self, Input};
 use super::progress::with_bar;
 use super::{Console, Status, Tuning, report};
 
+use crate::json;
+use nchatl_analysis::MAX_STATES;
+use serde_json::value::RawValue;
+
 pub(super) fn run(
     files: &[PathBuf],
     as_json: bool,
@@ -94,7 +98,8 @@ fn check(
                 input.place(it.span.start()),
             )
         };
-        let checks = checks.iter().map(|check| CheckJson::new(input, analysis, check)).collect();
+        let checks =
+            checks.iter().enumerate().map(|check| CheckJson::new(input, analysis, check)).collect();
         return FileJson {
             path: &input.name,
             diagnostics: diagnostics.iter().map(diagnostic).collect(),
@@ -149,8 +154,11 @@ struct CheckJson<'a> {
     name: Option<&'a str>,
     kind: &'static str,
     line: usize,
-    count: Option<usize>,
-    states: Option<StateNames<'a>>,
+    /// These two are null if it is not answered, and left out if there is nothing exact to give.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    count: Option<Option<Box<RawValue>>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    states: Option<Option<StateNames<'a>>>,
     #[serde(skip_serializing_if = "Option::is_none")]
     passed: Option<bool>,
     /// Why it is not answered.
@@ -163,7 +171,11 @@ struct CheckJson<'a> {
 }
 
 impl<'a> CheckJson<'a> {
-    fn new(input: &Input, analysis: &'a Analysis, check: &'a CheckReport) -> CheckJson<'a> {
+    fn new(
+        input: &Input,
+        analysis: &'a Analysis,
+        (place, check): (usize, &'a CheckReport),
+    ) -> CheckJson<'a> {
         let (states, passed, reason) = match &check.verdict {
             Verdict::Answered { states, passed } => (Some(states), *passed, None),
             Verdict::Unanswered(reason) => (None, None, Some(&**reason)),
@@ -173,11 +185,14 @@ impl<'a> CheckJson<'a> {
             name: check.name.as_deref(),
             kind: if check.is_assertion { "assert" } else { "check" },
             line: input.place(check.span.start()).0,
-            count: states.map(|states| states.count()),
-            states: states.map(|states| StateNames(analysis, states)),
+            count: states
+                .map_or(Some(None), |states| Some(Some(json::number(states.exact_count()?)))),
+            states: states.map_or(Some(None), |states| {
+                (states.count() <= MAX_STATES).then_some(Some(StateNames(analysis, states)))
+            }),
             passed,
             reason,
-            initially: states.map(|states| analysis.holds_initially(states)),
+            initially: analysis.holds_initially(place),
             conditions: states.map(|states| {
                 analysis.conditions(states, &Cancel::default()).into_iter().collect()
             }),

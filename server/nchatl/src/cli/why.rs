@@ -80,13 +80,11 @@ pub(super) fn graph(
     answer.map_or(Ok(()), |(_, picture)| console.out.write_all(picture.dot.as_bytes()))
 }
 
-/// Builds the game and puts a question to it. What goes wrong is reported, with the spec's errors.
-fn ask<T>(
+pub(super) fn load(
     file: &Path,
     tuning: &Tuning,
     console: &mut Console,
-    question: impl FnOnce(&Input, &Analysis, &ProgressBar) -> Result<T, String>,
-) -> Option<(Input, T)> {
+) -> Option<(Input, Analysis)> {
     let input = input::read(file)
         .inspect_err(report::unreadable)
         .inspect_err(|_| console.note(Status::Error))
@@ -97,22 +95,36 @@ fn ask<T>(
         return None;
     }
     let analysis = Analysis::new(spec, tuning.settings());
+    Some((input, analysis))
+}
+
+/// Builds the game and puts a question to it. What goes wrong is reported, with the spec's errors.
+fn ask<T>(
+    file: &Path,
+    tuning: &Tuning,
+    console: &mut Console,
+    question: impl FnOnce(&Input, &Analysis, &ProgressBar) -> Result<T, String>,
+) -> Option<(Input, T)> {
+    let (input, analysis) = load(file, tuning, console)?;
     let answer = with_bar(&input.name, |bar| {
         analysis.prepare(&mut Memory::default(), &Cancel::default());
         question(&input, &analysis, bar)
     });
-    let answer = answer.inspect_err(|reason| {
-        report::diagnostics(
-            &input,
-            analysis.diagnostics().iter().filter(|it| it.code.severity() == Severity::Error),
-        );
-        console.fail(&format!("{}: {reason}", input.name));
-    });
+    let answer = answer.inspect_err(|reason| refuse(&input, &analysis, reason, console));
     Some((input, answer.ok()?))
 }
 
+/// Says why a question has no answer, after the spec's errors.
+pub(super) fn refuse(input: &Input, analysis: &Analysis, reason: &str, console: &mut Console) {
+    report::diagnostics(
+        input,
+        analysis.diagnostics().iter().filter(|it| it.code.severity() == Severity::Error),
+    );
+    console.fail(&format!("{}: {reason}", input.name));
+}
+
 /// The offset of the check with this name, or on this line.
-fn find(input: &Input, analysis: &Analysis, check: &str) -> Result<usize, String> {
+pub(super) fn find(input: &Input, analysis: &Analysis, check: &str) -> Result<usize, String> {
     let Ok(number) = check.parse() else { return analysis.spec().find_check(check) };
     let line = input.line(number);
     let on_line = |span: Span| line.is_some_and(|line| span.overlaps(line));
@@ -128,11 +140,15 @@ fn find(input: &Input, analysis: &Analysis, check: &str) -> Result<usize, String
     }
 }
 
-fn line_of(input: &Input, span: Span) -> (&'static str, Value) {
+pub(super) fn line_of(input: &Input, span: Span) -> (&'static str, Value) {
     ("line", json!(input.place(span.start()).0))
 }
 
-fn print(json: Option<Value>, lines: &[Line], console: &mut Console) -> io::Result<()> {
+pub(super) fn print(
+    json: Option<impl std::fmt::Display>,
+    lines: &[Line],
+    console: &mut Console,
+) -> io::Result<()> {
     match json {
         Some(json) => writeln!(console.out, "{json}"),
         None => lines

@@ -65,10 +65,13 @@ pub(super) fn compliance(hovered: &Hovered<'_>, brackets: &Brackets) -> Vec<Stri
     let built = hovered.norms().and_then(|mut norms| {
         norms.sort_unstable();
         norms.dedup();
-        hovered.analysis.built().ok()?.under(&norms).ok()?.1
+        Some((hovered.analysis.built().ok()?.under(&norms).ok()?.1?, norms))
     });
-    paragraphs
-        .extend(built.filter(|_| !agents.is_empty()).map(|norm| forbidden(spec, &norm, agents)));
+    paragraphs.extend(
+        built
+            .filter(|_| !agents.is_empty())
+            .map(|(norm, parts)| forbidden(spec, (&norm, &parts), agents)),
+    );
     if let Some(outer) = hovered.outer_compliance(brackets.open) {
         paragraphs.push(format!(
             "It **replaces** the outer `{}`: here only its own members comply.",
@@ -89,8 +92,15 @@ pub(super) fn compliance(hovered: &Hovered<'_>, brackets: &Brackets) -> Vec<Stri
     paragraphs
 }
 
-/// What a norm forbids some agents, and where.
-pub(super) fn forbidden(spec: Numbered<'_>, norm: &Norm, agents: &Coalition) -> String {
+/// What a norm, which is the union of `parts`, forbids some agents, and where.
+pub(super) fn forbidden(
+    spec: Numbered<'_>,
+    (norm, parts): (&Norm, &[usize]),
+    agents: &Coalition,
+) -> String {
+    if spec.board.is_some_and(|board| board.is_symbolic()) {
+        return by_lines(spec, parts, agents);
+    }
     // For each action and those it is forbidden: the first few states, and how many there are.
     let mut places = IndexMap::<_, (Vec<StateId>, usize)>::new();
     let mut has_more = false;
@@ -129,6 +139,30 @@ pub(super) fn forbidden(spec: Numbered<'_>, norm: &Norm, agents: &Coalition) -> 
     match lines.collect::<String>() {
         lines if lines.is_empty() => "The norm forbids them nothing.".to_owned(),
         lines => format!("The norm forbids:{lines}{}", if has_more { "\n- and more" } else { "" }),
+    }
+}
+
+/// The lines that can bind the agents, for a game whose states are not listed.
+fn by_lines(spec: Numbered<'_>, norms: &[usize], agents: &Coalition) -> String {
+    let binds = |info: &&crate::model::BanInfo| match &info.ban.members {
+        Some(nchatl_checker::Expr::Constant(nchatl_checker::Value::Agents(members))) => {
+            !members.intersection(agents).is_empty()
+        }
+        _ => true,
+    };
+    let bans = norms.iter().flat_map(|&norm| &spec.model.norms[norm].bans).filter(binds);
+    let spans: indexmap::IndexSet<_> = bans.map(|info| info.span).collect();
+    let lines: String = spans
+        .iter()
+        .take(BANS_SHOWN)
+        .map(|&span| format!("\n- `{}`", spec.excerpt(span)))
+        .collect();
+    match spans.len() {
+        0 => "The norm forbids them nothing.".to_owned(),
+        count => format!(
+            "The norm binds them by:{lines}{}",
+            if count > BANS_SHOWN { "\n- and more" } else { "" }
+        ),
     }
 }
 
@@ -203,13 +237,15 @@ fn first_move(hovered: &Hovered<'_>, subject: &Subject<'_>) -> Option<String> {
         .states(subject.formula, &subject.context, &hovered.budget)
         .ok()
         .filter(|_| !coalition.is_empty())?;
-    let starts = subject
-        .starts()
-        .filter(|&start| winning.contains(start))
-        .take(STARTS_TRIED)
-        .chain(winning.iter().take(STARTS_TRIED));
-    let mut contest =
-        subject.checker.contest(coalition, false, *path, &subject.context, &hovered.budget).ok()?;
+    let [starts, others] = [subject.at, &subject.spec.everything()]
+        .map(|it| it.inside(&winning, &hovered.budget).unwrap_or_default());
+    let starts = starts.iter().take(STARTS_TRIED).chain(others.iter().take(STARTS_TRIED));
+    let mut contest = subject
+        .checker
+        .inquiry(&hovered.budget)
+        .listing_up_to(0)
+        .contest(coalition, false, *path, &subject.context)
+        .ok()?;
     let mut steps = starts.filter_map(|start| contest.first_step(start, TARGETS_SOUGHT).ok()?);
     let step = steps.find(|step| step.play.0.iter().any(|(action, _)| action.is_some()))?;
     // A named formula is shown on its own, and its move may be forbidden where it is used.

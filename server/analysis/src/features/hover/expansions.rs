@@ -1,6 +1,6 @@
 //! What an expression, a `let` or a call comes to.
 
-use nchatl_checker::{Expr, FamilyId, StateId};
+use nchatl_checker::{Expr, FamilyId};
 
 use super::Hovered;
 use crate::Span;
@@ -33,11 +33,9 @@ fn at_start(
     if leaves.iter().any(|it| it.reads_counts()) || leaves.iter().all(|it| it.is_closed()) {
         return None;
     }
-    let game = spec.game?;
-    let members = spec.space.members(family);
-    let initial = spec.initial.iter().map(|run| run.start).find(|state| members.contains(state));
-    let state = StateId::new(initial.or(members.clone().next())?);
+    let board = spec.board?;
+    let state = spec.example_of(family, &hovered.budget)?;
     let value =
-        expanded.try_map(&mut |expr| game.value_at(expr, state).ok().map(Expr::Constant))?;
+        expanded.try_map(&mut |expr| board.value_at(expr, state).ok().map(Expr::Constant))?;
     Some(format!(", which at `{}` is `{}`", spec.state_name(state), spec.written(&value, ty, None)))
 }

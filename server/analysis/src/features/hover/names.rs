@@ -122,11 +122,11 @@ pub(super) fn describe(hovered: &Hovered<'_>, occurrence: Occurrence) -> Vec<Str
         (NameKind::Proposition, _) => {
             paragraphs.push(format!("`{name}` is a proposition."));
             if let Ok(checker) = hovered.analysis.checker() {
-                let states = Arc::new(checker.game().labelled(PropositionId(definition.ordinal)));
-                paragraphs.push(format!(
-                    "`{}`",
-                    capitalised(&spec.described(checker, &states, &hovered.budget))
-                ));
+                let states =
+                    checker.board().labelled(PropositionId(definition.ordinal), &hovered.budget);
+                let reading = states
+                    .and_then(|states| spec.described(checker, &Arc::new(states), &hovered.budget));
+                paragraphs.extend(reading.map(|reading| format!("`{}`", capitalised(&reading))));
             }
         }
         (NameKind::Action, _) => {
@@ -161,11 +161,14 @@ pub(super) fn describe(hovered: &Hovered<'_>, occurrence: Occurrence) -> Vec<Str
         ),
         (NameKind::Norm, _) => {
             let built = |norm| world.clone()?.under(&[norm]);
-            match model.norm_at(definition.statement).filter(|_| super::is_small(&spec)).map(built)
+            match model
+                .norm_at(definition.statement)
+                .filter(|_| super::is_small(&spec) || spec.board.is_some_and(|it| it.is_symbolic()))
+                .map(built)
             {
                 Some(Ok((_, Some(norm)))) => paragraphs.push(coalitions::forbidden(
                     spec,
-                    &norm,
+                    (&norm, model.norm_at(definition.statement).as_slice()),
                     &spec.others(&Coalition::default()),
                 )),
                 Some(Err(reason)) => {
@@ -182,7 +185,8 @@ pub(super) fn describe(hovered: &Hovered<'_>, occurrence: Occurrence) -> Vec<Str
                 let reading = hovered
                     .analysis
                     .checker()
-                    .map(|checker| spec.described(checker, &states, &hovered.budget));
+                    .ok()
+                    .and_then(|checker| spec.described(checker, &states, &hovered.budget).ok());
                 paragraphs.extend(
                     reading.map(|reading| format!("{}`{}`", mark(passed), capitalised(&reading))),
                 );

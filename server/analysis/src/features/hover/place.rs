@@ -89,8 +89,11 @@ impl<'a> Hovered<'a> {
 
     fn verdict(&self, subject: &Subject<'_>) -> Result<String, Obstacle> {
         let is_hurried = self.budget.steps < self.analysis.budget(&self.budget.cancel).steps;
-        match subject.checker.states(subject.formula, &subject.context, &self.budget) {
-            Ok(states) => Ok(self.spec.described(subject.checker, &states, &self.budget)),
+        let states = subject.checker.states(subject.formula, &subject.context, &self.budget);
+        match states
+            .and_then(|states| Ok(self.spec.described(subject.checker, &states, &self.budget)?))
+        {
+            Ok(reading) => Ok(reading),
             Err(_) if is_hurried => Err(Obstacle::TooLargeForHover),
             Err(why) => Err(Obstacle::Reported(subject.gave_up(why))),
         }

@@ -1,34 +1,37 @@
 //! A state's actions and successors, and how much smaller its profiles are than its action tuples.
 
 use indexmap::IndexMap;
-use nchatl_checker::{Context, FamilyId, Formula, Game, Ranges, StateId};
+use nchatl_checker::{FamilyId, Formula, Ranges};
 use nchatl_syntax::ast::Node;
 
 use super::Hovered;
 use crate::Spec;
-use crate::wording::{abridged, counted, listed, states_of};
+use crate::wording::{abridged, counted, listed};
+
+use crate::why::sentences::TARGETS_SOUGHT;
+use nchatl_checker::{ActionId, Coalition};
 
 const ROLES_SHOWN: usize = 6;
+
+type Roles = [(Coalition, Vec<ActionId>)];
 
 pub(super) fn describe(hovered: &Hovered<'_>, family: FamilyId) -> Vec<String> {
     let spec = hovered.spec;
     let model = &hovered.spec.model;
     let info = &model.families[family.0];
-    let members = spec.space.members(family);
+    let members = spec.states_in(family);
     let is_family = !info.syntax(&spec.tree).parameters.is_empty();
-    let mut paragraphs: Vec<_> =
-        (is_family && info.is_declared && (spec.game.is_some() || !members.is_empty()))
-            .then(|| {
-                format!(
-                    "A family of {}.",
-                    counted(
-                        members.len(),
-                        if model.is_reachable_only { "reachable state" } else { "state" }
-                    )
-                )
-            })
-            .into_iter()
-            .collect();
+    let noun = if model.is_reachable_only { "reachable state" } else { "state" };
+    let mut paragraphs = Vec::from_iter(match members.count() {
+        None => Some(
+            "With each way to put the agents in local states, it is one state of the game."
+                .to_owned(),
+        ),
+        Some(count) => {
+            (is_family && info.is_declared && (spec.board.is_some() || !members.is_empty()))
+                .then(|| format!("A family of {}.", counted(count, noun)))
+        }
+    });
     let checker = match hovered.analysis.built().and_then(|world| world.under(&[])) {
         Ok(_) if members.is_empty() => return paragraphs,
         Ok((checker, _)) => checker,
@@ -44,36 +47,50 @@ pub(super) fn describe(hovered: &Hovered<'_>, family: FamilyId) -> Vec<String> {
     let named = hovered.path.iter().rev().find_map(|node| match node {
         Node::Formula(formula) => {
             match &model.formulas[*model.formula_at.get(&formula.span.start())?] {
-                Formula::Selected(selection) => checker
-                    .game()
-                    .select(selection, &hovered.budget)
-                    .ok()?
-                    .first()
-                    .filter(|_| selection.family == family && !selection.values.is_empty())
-                    .map(|run| run.start),
+                Formula::Selected(selection)
+                    if selection.family == family && !selection.values.is_empty() =>
+                {
+                    checker
+                        .board()
+                        .select(std::slice::from_ref(selection), &hovered.budget)
+                        .ok()?
+                        .first()
+                }
                 _ => None,
             }
         }
         _ => None,
     });
-    let initial = || spec.initial.iter().map(|run| run.start).find(|state| members.contains(state));
-    let game = checker.game();
-    let state = StateId::new(named.or_else(initial).unwrap_or(members.start));
+    let board = checker.board();
+    let Some(state) = named.or_else(|| spec.example_of(family, &hovered.budget)) else {
+        return paragraphs;
+    };
+    let Ok(roles) = board.roles(state) else { return paragraphs };
     if let Some(about) = paragraphs.first_mut() {
         *about += &format!(" At `{}`:", spec.state_name(state));
     }
 
-    let mut facts = vec![actions(&spec, game, state)];
-    if let Ok(transitions) = game.transitions(state, &Context::default(), &hovered.budget) {
+    let mut facts = vec![actions(&spec, &roles)];
+    if let Ok(transitions) = board.transitions(state, &hovered.budget) {
         let targets: Ranges =
             transitions.iter().flat_map(|it| it.targets.ranges()).copied().collect();
-        facts.push(format!(
-            "Successors: {}",
-            spec.state_list(states_of(&targets), targets.size() as usize, "and")
-        ));
+        let count = targets.size() as usize;
+        facts.push(match board.is_symbolic() && count > TARGETS_SOUGHT {
+            true => format!(
+                "Successors: many, such as {}",
+                spec.state_list(spec.successors(&targets).take(3), 3, "and")
+            ),
+            false => {
+                format!("Successors: {}", spec.state_list(spec.successors(&targets), count, "and"))
+            }
+        });
     }
-    facts.push(sizes(game, state));
-    facts.push(match game.menus(state).count() {
+    facts.push(sizes(&roles));
+    facts.push(match roles.len() {
+        1 if model.is_crowd() => {
+            "Those in one local state are alike, unless a `become` line names some of them"
+                .to_owned()
+        }
         1 => "Anonymous: only how many play each action matters".to_owned(),
         roles => format!("It has {roles} roles: it matters who plays what"),
     });
@@ -81,10 +98,9 @@ pub(super) fn describe(hovered: &Hovered<'_>, family: FamilyId) -> Vec<String> {
     paragraphs
 }
 
-fn actions(spec: &Spec, game: &Game, state: StateId) -> String {
+fn actions(spec: &Spec, roles: &Roles) -> String {
     let mut menus = IndexMap::<_, Vec<_>>::new();
-    game.menus(state)
-        .for_each(|(agents, menu)| menus.entry(menu).or_default().extend(agents.ranges()));
+    roles.iter().for_each(|(agents, menu)| menus.entry(menu).or_default().extend(agents.ranges()));
     let roles = menus.len();
     let menus = menus.into_iter().take(ROLES_SHOWN).map(|(menu, agents)| {
         let names = abridged(
@@ -107,9 +123,9 @@ fn actions(spec: &Spec, game: &Game, state: StateId) -> String {
     )
 }
 
-fn sizes(game: &Game, state: StateId) -> String {
-    let choices: Vec<_> = game
-        .menus(state)
+fn sizes(roles: &Roles) -> String {
+    let choices: Vec<_> = roles
+        .iter()
         .map(|(agents, menu)| (agents.size() as u128, menu.len().max(1) as u128))
         .collect();
     // A role of n agents with k actions has C(n + k - 1, k - 1) profiles.

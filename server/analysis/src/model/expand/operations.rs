@@ -30,6 +30,19 @@ impl Lowering<'_> {
                 return operands.pop().unwrap_or(truth(!decisive));
             }
         }
+        // Whether a range has a fault depends on the number of agents, so it is made to read that.
+        if let Some(agents) = self
+            .open_agents()
+            .filter(|_| operator == Operator::Range && operands.iter().all(Expr::is_closed))
+        {
+            let nothing = Expr::Apply {
+                operator: Operator::Arithmetic(vec![Arithmetic::Multiply]),
+                operands: vec![number(0), agents],
+                site: self.site(span),
+            };
+            let last = operands[operands.len() - 1].clone();
+            operands = vec![operands.swap_remove(0), self.sum(vec![last, nothing], span)];
+        }
         Expr::apply(operator, operands, self.site(span), self.model.agents.unwrap_or(0))
     }
 

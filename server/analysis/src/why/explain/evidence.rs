@@ -6,6 +6,8 @@ use crate::Spec;
 use crate::why::sentences::without_chance;
 use crate::why::subject::Subject;
 
+use nchatl_checker::Path;
+
 /// Agents, as inclusive ranges, who play one action; `None` is the nameless one.
 pub struct Part {
     pub agents: Vec<(i64, i64)>,
@@ -39,7 +41,14 @@ pub(super) fn of(
     let Formula::Enforce { coalition, dual, path } = &spec.model.formulas[formula] else {
         return Ok((None, None));
     };
-    let mut contest = checker.contest(coalition, *dual, *path, &context, budget)?;
+    let mut contest = checker
+        .inquiry(budget)
+        .listing_up_to(usize::MAX)
+        .contest(coalition, *dual, *path, &context)?;
+    // Diagrams give a strategy only by its regions, and a part of one could not be replayed.
+    if contest.wins(state) && !(contest.is_exhaustive() || matches!(path, Path::Next(_))) {
+        return Ok((None, None));
+    }
     if contest.wins(state) {
         // The moves are those that the sentences tell of.
         contest.regions(state)?;
@@ -55,6 +64,9 @@ pub(super) fn of(
         ));
     }
     let play = contest.counterplay(state, usize::MAX)?;
+    if play.ending == Ending::Unfinished {
+        return Ok((None, None));
+    }
     let rounds = play.rounds.iter().map(|round| Exchange {
         state: spec.state_name(round.state),
         attempt: parts(&spec, &round.attempt),

@@ -22,11 +22,16 @@ const PARTS_SHOWN: usize = 8;
 /// that its verdict took.
 const SUMMARY_ROUNDS: usize = 64;
 
+/// With decision diagrams, each round takes about as long as one of the fixpoint.
+const SYMBOLIC_SUMMARY_ROUNDS: usize = 8;
+
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Detail {
     /// No more work than the summary needs.
     Summary,
     Full,
+    /// The moves must be those of the evidence, which lists the states wherever it can.
+    Evidence,
 }
 
 /// Why a connective holds or fails, and the parts that bear it out.
@@ -51,7 +56,11 @@ impl<'a> Explainer<'a> {
             spec: subject.spec,
             checker: subject.checker,
             budget: budget.clone(),
-            inquiry: subject.checker.inquiry(budget),
+            inquiry: match detail {
+                Detail::Summary => subject.checker.inquiry(budget).listing_up_to(0),
+                Detail::Full => subject.checker.inquiry(budget),
+                Detail::Evidence => subject.checker.inquiry(budget).listing_up_to(usize::MAX),
+            },
             detail,
             norm: subject.spec.norm_names(&subject.norms),
             compliance: String::new(),
@@ -255,7 +264,7 @@ impl<'a> Explainer<'a> {
         let mut contest = self.inquiry.contest(coalition, dual, path, context)?;
         let wins = contest.wins(state);
         // The state at which the path is settled, if it is in the part of the play that is told.
-        let is_full = self.detail == Detail::Full;
+        let is_full = self.detail != Detail::Summary;
         let (sentences, settled_at) = if wins {
             let sentences = match is_full {
                 true => strategy::tell(
@@ -275,8 +284,11 @@ impl<'a> Explainer<'a> {
             self.conclude(first.map_or(verdict.clone(), |first| format!("{verdict}: {first}")));
             (sentences, settled_at)
         } else {
-            let limit =
-                if is_full { usize::MAX } else { SUMMARY_ROUNDS.max(self.spec.space.len() / 16) };
+            let limit = match contest.is_exhaustive() {
+                _ if is_full => usize::MAX,
+                true => SUMMARY_ROUNDS.max(self.spec.space.len() / 16),
+                false => SYMBOLIC_SUMMARY_ROUNDS,
+            };
             let told = counterplay::tell(self.spec, &mut contest, state, limit)?;
             self.conclude(
                 told.summary

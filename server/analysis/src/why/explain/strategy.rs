@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use nchatl_checker::{
-    Budget, Checker, Coalition, Contest, FamilyId, Region, StateId, StateSet, Stop, Unanswered,
+    Budget, Checker, Coalition, Contest, Region, StateId, StateSet, Stop, Unanswered,
 };
 
 use super::Sentence;
@@ -20,7 +20,7 @@ const REGIONS_SHOWN: usize = 8;
 const STATES_NAMED: usize = 3;
 const FAMILIES_SHOWN: usize = 5;
 
-const SEE_JSON: &str = "`nchatl explain --json` lists them all";
+const SEE_JSON: &str = "; `nchatl explain --json` lists them all";
 
 pub(super) fn tell(
     spec: Numbered<'_>,
@@ -30,14 +30,20 @@ pub(super) fn tell(
     start: StateId,
     budget: &Budget,
 ) -> Result<Vec<Sentence>, Unanswered> {
+    let is_exhaustive = contest.is_exhaustive();
+    let see_json = if is_exhaustive { SEE_JSON } else { "" };
     let Some(regions) = contest.regions(start)? else {
         let steps = contest.strategy(start, STEPS_SHOWN + 1)?;
-        let told = steps
-            .iter()
-            .take(STEPS_SHOWN)
-            .map(|step| (spec.step(step, coalition), Some(step.state)));
+        let sentence = |step| {
+            if is_exhaustive {
+                spec.step(step, coalition)
+            } else {
+                spec.first_step(step, coalition)
+            }
+        };
+        let told = steps.iter().take(STEPS_SHOWN).map(|step| (sentence(step), Some(step.state)));
         let rest = (steps.len() > STEPS_SHOWN)
-            .then(|| (format!("and so on, at more states; {SEE_JSON}"), None));
+            .then(|| (format!("and so on, at more states{see_json}"), None));
         return Ok(told.chain(rest).collect());
     };
     let mut sentences = Vec::new();
@@ -61,7 +67,7 @@ pub(super) fn tell(
             });
             let place = place(spec, checker, [&region.states, &most], budget)?;
             let sentence = match chooses {
-                true => format!("{place}, {}", spec.plays(&region.play)),
+                true => format!("{place}, {}", spec.plays_in_region(&region.play)),
                 false => format!("it goes the same way {place}"),
             };
             sentences.push((sentence, Some(region.first)));
@@ -70,7 +76,7 @@ pub(super) fn tell(
     if regions.len() > REGIONS_SHOWN {
         sentences.push((
             format!(
-                "and so on, with {}; {SEE_JSON}",
+                "and so on, with {}{see_json}",
                 counted(regions.len() - REGIONS_SHOWN, "more move")
             ),
             None,
@@ -97,20 +103,23 @@ fn place(
     if least.count() <= STATES_NAMED {
         return Ok(format!("at {}", spec.state_list(least.iter(), least.count(), "and")));
     }
-    let is_touched =
-        |family: &FamilyId| least.first_in(spec.space.members(*family), true).is_some();
-    let families: Vec<_> =
-        (0..spec.model.families.len()).map(FamilyId).filter(is_touched).collect();
-    let has_parameters = |family: &FamilyId| !spec.model.families[family.0].parameters.is_empty();
-    let (parameterised, single): (Vec<_>, Vec<_>) = families.into_iter().partition(has_parameters);
-    let is_only_family =
-        spec.model.families.iter().filter(|info| !info.parameters.is_empty()).count() == 1;
+    let each =
+        spec.families().map(|family| Ok((family, spec.states_in(family).inside(least, budget)?)));
+    let touched = each
+        .collect::<Result<Vec<_>, Stop>>()?
+        .into_iter()
+        .filter(|(_, members)| !members.is_empty());
+    let varies =
+        |info: &crate::model::FamilyInfo| !info.parameters.is_empty() || spec.model.is_crowd();
+    let (parameterised, single): (Vec<_>, Vec<_>) =
+        touched.partition(|(family, _)| varies(&spec.model.families[family.0]));
+    let is_only_family = spec.model.families.iter().filter(|info| varies(info)).count() == 1;
     let mut parts = Vec::new();
     if !single.is_empty() {
-        let states = single.iter().map(|&family| StateId::new(spec.space.members(family).start));
+        let states = single.iter().filter_map(|(_, only)| only.first());
         parts.push(format!("at {}", spec.state_list(states, single.len(), "and")));
     }
-    for &family in parameterised.iter().take(FAMILIES_SHOWN + 1) {
+    for &(family, ref members) in parameterised.iter().take(FAMILIES_SHOWN + 1) {
         let name = &spec.model.families[family.0].name;
         let extent = match spec.extent(checker, family, [least, most], budget) {
             Err(why) if why.stop != Stop::Cancelled => Extent::Part(None),
@@ -125,11 +134,7 @@ fn place(
                     format!("in `{name}` while `{condition}`")
                 }
             }
-            Extent::Part(None) => {
-                let members = spec.space.members(family);
-                let states = least.iter().filter(|state| members.contains(&state.index()));
-                format!("at {}", spec.state_list(states, least.count_in(members.clone()), "and"))
-            }
+            Extent::Part(None) => format!("at {}", spec.states_named(members)),
             _ => format!("anywhere in `{name}`"),
         });
     }

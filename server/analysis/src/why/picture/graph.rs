@@ -51,14 +51,15 @@ pub(super) struct Edge {
 
 pub(super) fn of(scene: &Scene<'_>, view: View) -> Result<Graph, Unanswered> {
     let model = &scene.spec.model;
-    if view == View::Fitting && scene.spec.space.len() <= MAX_NODES {
-        let graph = of_states(scene, &(0..scene.spec.space.len()).map(StateId::new).collect())?;
+    let everything = scene.spec.everything();
+    if view == View::Fitting && everything.are_at_most(MAX_NODES) {
+        let graph = of_states(scene, &everything.iter().collect())?;
         if graph.edges.len() <= MAX_EDGES {
             return Ok(graph);
         }
     }
     let families = model.families.len();
-    let folding_helps = (3..scene.spec.space.len()).contains(&families);
+    let folding_helps = families >= 3 && !everything.are_at_most(families);
     if families <= MAX_NODES && (view == View::Folded || (view == View::Fitting && folding_helps)) {
         return folded(scene);
     }
@@ -66,24 +67,14 @@ pub(super) fn of(scene: &Scene<'_>, view: View) -> Result<Graph, Unanswered> {
     let mut graph = of_states(scene, &states)?;
     graph.edges.truncate(MAX_EDGES);
     let centre = scene.spec.state_name(scene.state);
-    graph.note = Some(format!(
-        "Showing the neighbourhood of {centre}: {} of {} states.",
-        states.len(),
-        amount(scene.spec.space.len())
-    ));
+    let all = everything.count().map_or("its".to_owned(), amount);
+    graph.note =
+        Some(format!("Showing the neighbourhood of {centre}: {} of {all} states.", states.len()));
     Ok(graph)
 }
 
-fn transitions(
-    scene: &Scene<'_>,
-    state: StateId,
-    context: &Context,
-) -> Result<Vec<Transition>, Unanswered> {
-    scene
-        .checker
-        .game()
-        .transitions(state, context, &scene.budget)
-        .map_err(|stop| Unanswered { stop, state: Some(state) })
+fn at(state: StateId) -> impl Fn(Stop) -> Unanswered {
+    move |stop| Unanswered { stop, state: Some(state) }
 }
 
 /// Breadth first, and of a rule with many targets only its ends.
@@ -91,7 +82,11 @@ fn neighbourhood(scene: &Scene<'_>) -> Result<IndexSet<StateId>, Unanswered> {
     let mut states = IndexSet::from([scene.state]);
     let mut visited = 0;
     while visited < states.len() && states.len() < NEIGHBOURS {
-        for Transition { targets, .. } in transitions(scene, states[visited], &Context::default())?
+        for Transition { targets, .. } in scene
+            .checker
+            .board()
+            .transitions(states[visited], &scene.budget)
+            .map_err(at(states[visited]))?
         {
             let last = targets.ranges().last().map(|&(_, high)| StateId::new(high as usize));
             states.extend(states_of(&targets).take(NEIGHBOURS / 4).chain(last));
@@ -106,23 +101,38 @@ fn of_states(scene: &Scene<'_>, states: &IndexSet<StateId>) -> Result<Graph, Una
     let spec = scene.spec;
     let mut graph = Graph::default();
 
+    let board = scene.checker.board();
+    let free = Context::default();
+    let shown: Vec<_> = states.iter().copied().collect();
     for (from, &state) in states.iter().enumerate() {
+        let transitions = |context| {
+            board.transitions_to(state, &shown, context, &scene.budget).map_err(at(state))
+        };
         let family = spec.space.family_of(state);
-        let labels = scene
-            .checker
-            .game()
-            .labels(state)
+        let labels = board
+            .labels(state)?
+            .into_iter()
             .take(LABELS_SHOWN)
             .map(|it| &spec.model.propositions[it.0][..]);
         let details = Some(labels.collect::<Vec<_>>().join(", "))
             .filter(|labels| !labels.is_empty())
             .into_iter()
             .collect();
-        graph.nodes.push(Node { details, ..node(scene, family, state.index()..state.index() + 1) });
+        let holds = if scene.holds.as_ref().is_some_and(|holds| holds.contains(state)) {
+            Holds::Wholly
+        } else {
+            Holds::Nowhere
+        };
+        graph.nodes.push(Node {
+            details,
+            holds,
+            is_initial: spec.initial.contains(state),
+            ..node(scene, state)
+        });
 
-        let legal = transitions(scene, state, &scene.context)?;
+        let legal = transitions(&scene.context)?;
         let planned = scene.strategy.get(&state).map_or(&[][..], |step| &step.transitions);
-        for Transition { rule, targets } in transitions(scene, state, &Context::default())? {
+        for Transition { rule, targets } in transitions(&free)? {
             for (to, target) in states
                 .iter()
                 .map(|it| it.index() as i64)
@@ -145,48 +155,31 @@ fn of_states(scene: &Scene<'_>, states: &IndexSet<StateId>) -> Result<Graph, Una
 
 fn folded(scene: &Scene<'_>) -> Result<Graph, Unanswered> {
     let budget = Budget { steps: scene.budget.steps.min(REMOVAL_STEPS), ..scene.budget.clone() };
-    let removed = match scene.checker.game().removed_rules(&scene.context, &budget) {
+    let removed = match scene.checker.board().removed_rules(&scene.context, &budget) {
         Err(Stop::Cancelled) => return Err(Stop::Cancelled.into()),
         removed => removed.ok(),
     };
     let model = &scene.spec.model;
     let mut graph = Graph::default();
+    let initial = std::sync::Arc::new(scene.checker.board().set_of(scene.spec.initial));
     let families: IndexSet<_> = (0..model.families.len())
         .map(FamilyId)
-        .filter(|&it| !scene.spec.space.members(it).is_empty())
+        .filter(|&it| !scene.spec.states_in(it).is_empty())
         .collect();
     for (from, &family) in families.iter().enumerate() {
-        let info = &model.families[family.0];
-        let members = scene.spec.space.members(family);
-        let mut node = node(scene, family, members.clone());
-        let parameters: Vec<_> = info
-            .syntax(&scene.spec.tree)
-            .parameters
-            .iter()
-            .map(|it| scene.spec.tree.spelling(it.name))
-            .collect();
-        if !parameters.is_empty() {
-            node.title = format!("{}[{}]", info.name, parameters.join(", "));
-            node.details.push(counted(members.len(), "state"));
-            node.details.extend(
-                scene
-                    .holds
-                    .as_ref()
-                    .map(|holds| format!("holds at {}", amount(holds.count_in(members.clone())))),
-            );
-        }
-        graph.nodes.push(node);
-
+        graph.nodes.push(folded_node(scene, family, &initial)?);
         let rules = &model.definitions[family.0].rules;
         for rule in
-            (0..rules.len().max(1)).filter(|&rule| scene.checker.game().can_fire(family, rule))
+            (0..rules.len().max(1)).filter(|&rule| scene.checker.board().can_fire(family, rule))
         {
             let target = rules
                 .get(rule)
                 .and_then(|rule| rule.target.as_ref())
                 .map_or(family, |target| target.family);
-            let mut steps =
-                scene.strategy.values().filter(|step| members.contains(&step.state.index()));
+            let mut steps = scene
+                .strategy
+                .values()
+                .filter(|step| scene.spec.space.family_of(step.state) == family);
             let in_strategy = steps.any(|step| step.transitions.iter().any(|it| it.rule == rule));
             let is_removed = removed.as_ref().is_some_and(|it| it[family.0].contains(&rule));
             graph.edges.extend(families.get_index_of(&target).map(|to| Edge {
@@ -204,31 +197,64 @@ fn folded(scene: &Scene<'_>) -> Result<Graph, Unanswered> {
         }
         Some(_) => "",
     };
-    graph.note = Some(format!(
-        "Families are folded: {} in all.{removal}",
-        counted(scene.spec.space.len(), "state")
-    ));
+    let all =
+        scene.spec.everything().count().map(|all| format!(": {} in all", counted(all, "state")));
+    graph.note = Some(format!("Families are folded{}.{removal}", all.unwrap_or_default()));
     Ok(graph)
 }
 
-fn node(scene: &Scene<'_>, family: FamilyId, states: std::ops::Range<usize>) -> Node {
+/// Without marks.
+fn node(scene: &Scene<'_>, state: StateId) -> Node {
     let spec = scene.spec;
-    let state = scene.spec.state_name(StateId::new(states.start));
-    let holds = match scene.holds.as_ref().map_or(0, |holds| holds.count_in(states.clone())) {
-        0 => Holds::Nowhere,
-        count if count < states.len() => Holds::Partly,
-        _ => Holds::Wholly,
+    let span = spec.family_of(state).span(&spec.tree);
+    let state = spec.state_name(state);
+    // A crowd's counts each get a line.
+    let title = if spec.model.is_crowd() {
+        state.replacen(", with ", "\n", 1).replace(", ", "\n")
+    } else {
+        state.clone()
     };
-    let is_initial =
-        spec.initial.iter().any(|run| run.start < states.end && states.start < run.end);
-    Node {
-        title: state.clone(),
-        details: Vec::new(),
-        state,
-        span: spec.model.families[family.0].span(&spec.tree),
-        is_initial,
-        holds,
+    Node { title, details: Vec::new(), state, span, is_initial: false, holds: Holds::Nowhere }
+}
+
+/// For a family that has states.
+fn folded_node(
+    scene: &Scene<'_>,
+    family: FamilyId,
+    initial: &std::sync::Arc<nchatl_checker::StateSet>,
+) -> Result<Node, Stop> {
+    let spec = scene.spec;
+    let info = &spec.model.families[family.0];
+    let members = spec.states_in(family);
+    let mut node = node(scene, members.first().expect("it has states"));
+    node.is_initial = !members.inside(initial, &scene.budget)?.is_empty();
+    let parameters: Vec<_> =
+        info.syntax(&spec.tree).parameters.iter().map(|it| spec.tree.spelling(it.name)).collect();
+    node.title = if parameters.is_empty() {
+        info.name.clone()
+    } else {
+        format!("{}[{}]", info.name, parameters.join(", "))
+    };
+    node.details.extend(
+        members.count().filter(|_| !parameters.is_empty()).map(|count| counted(count, "state")),
+    );
+    if let Some(holds) = &scene.holds {
+        let holding = members.inside(holds, &scene.budget)?;
+        node.details.extend(
+            holding
+                .count()
+                .filter(|_| !parameters.is_empty())
+                .map(|count| format!("holds at {}", amount(count))),
+        );
+        if !holding.is_empty() {
+            node.holds = if members.outside(holds, &scene.budget)?.is_empty() {
+                Holds::Wholly
+            } else {
+                Holds::Partly
+            };
+        }
     }
+    Ok(node)
 }
 
 fn edge(scene: &Scene<'_>, family: FamilyId, rule: usize, ends: (usize, usize)) -> Edge {

@@ -34,9 +34,9 @@ type Totals = [(ActionId, i64, i64)];
 
 pub(super) fn of(scene: &Scene<'_>) -> Result<Result<ProfileSpace, String>, Unanswered> {
     let spec = scene.spec;
-    let game = scene.checker.game();
+    let board = scene.checker.board();
     let state = scene.state;
-    let free = game.totals(state, &Context::default(), &scene.budget)?;
+    let free = board.totals(state, &Context::default(), &scene.budget)?;
     let name = spec.state_name(state);
     if !(2..=3).contains(&free.len()) {
         return Ok(Err(format!(
@@ -45,13 +45,14 @@ pub(super) fn of(scene: &Scene<'_>) -> Result<Result<ProfileSpace, String>, Unan
         )));
     }
     let actions: Vec<_> = free.iter().map(|&(action, ..)| action).collect();
-    let legal = game.totals(state, &scene.context, &scene.budget)?;
+    let legal = board.totals(state, &scene.context, &scene.budget)?;
     let legal: Vec<_> = actions
         .iter()
         .map(|&action| legal.iter().copied().find(|it| it.0 == action).unwrap_or((action, 0, 0)))
         .collect();
-    let agents: i64 = game
-        .menus(state)
+    let agents: i64 = board
+        .roles(state)?
+        .iter()
         .filter(|(_, menu)| !menu.is_empty())
         .map(|(agents, _)| agents.size())
         .sum();
@@ -59,7 +60,7 @@ pub(super) fn of(scene: &Scene<'_>) -> Result<Result<ProfileSpace, String>, Unan
 
     let mut profiles = grid(agents, steps, actions.len());
     // A rule that fires on a thin slice would fall between the points of the grid.
-    for example in game.examples(state, &scene.budget)? {
+    for example in board.examples(state, &scene.budget)? {
         let players = |action| {
             example.0.iter().filter(|part| part.0 == Some(action)).map(|part| part.1.size()).sum()
         };
@@ -69,7 +70,7 @@ pub(super) fn of(scene: &Scene<'_>) -> Result<Result<ProfileSpace, String>, Unan
     let mut points = Vec::new();
     for counts in profiles.into_iter().filter(|counts| is_within(counts, &free)) {
         let totals: Vec<_> = actions.iter().copied().zip(counts.iter().copied()).collect();
-        let Some(successor) = game.successor(state, &totals) else {
+        let Some(successor) = board.successor(state, &totals) else {
             return Ok(Err(format!(
                 "At {name} it matters who plays an action, so totals alone do not give the successor."
             )));

@@ -1,0 +1,191 @@
+//! Which representation a game gets.
+
+use std::sync::{Arc, Mutex, OnceLock};
+
+use super::{Board, Unlisted};
+use crate::arena::Set;
+use crate::explore::explore;
+use crate::symbolic::Symbolic;
+use crate::{
+    Blueprint, Budget, Context, FamilyId, Game, Hindrance, Route, Selection, StateSpace, States,
+    Stop, Unexplored, with_stack,
+};
+
+/// About the steps that listing takes for a state whose targets read counts, and for any other.
+const COUNTED_STATE_COST: u64 = 600;
+const PLAIN_STATE_COST: u64 = 30;
+
+/// Diagrams are not tried for a game that is listed in fewer steps.
+const WORTH_DIAGRAMS: u64 = 1_000_000;
+
+/// With no more agents, a state has few profiles, and listing them is quick.
+const FEW_AGENTS: i64 = 24;
+
+/// `reachable` explores for so many steps before diagrams are tried, which get this share of the budget.
+const FIRST_EXPLORATION: u64 = 30_000_000;
+const SHARE_FOR_REACHING: u64 = 4;
+
+/// Why there is no board.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub enum Unbuilt {
+    /// What play reaches could be found in neither way.
+    Unexplored(Unexplored),
+    /// The states cannot be listed, and this keeps them from being sets of diagrams.
+    Hindered(Hindrance),
+}
+
+impl From<Stop> for Unbuilt {
+    fn from(stop: Stop) -> Unbuilt {
+        Unbuilt::Hindered(Hindrance::Stopped(stop))
+    }
+}
+
+impl Board {
+    /// `declared` is the numbering of the declared states, if they have one and are the game's. An
+    /// `earlier` board only makes it quicker. `exploring` is told how many states have been reached.
+    pub fn new(
+        blueprint: &Blueprint,
+        declared: Option<Arc<StateSpace>>,
+        route: Route,
+        earlier: Option<&Board>,
+        budget: &Budget,
+        exploring: &(dyn Fn(usize) + Sync),
+    ) -> Result<Board, Unbuilt> {
+        let list = |space| {
+            let earlier = earlier.and_then(|board| board.listed.get()).map(|game| &**game);
+            let game =
+                Game::build(space, &blueprint.families, blueprint.agents, route, earlier, budget)?;
+            Ok(Board::of_game(Arc::new(game)))
+        };
+        let may_be_symbolic = route == Route::Fastest || route.is_symbolic();
+        // `None` if listing is to be tried instead.
+        let attempt = |space, steps: u64| {
+            let steps = if route.is_symbolic() { budget.steps } else { steps.min(budget.steps) };
+            match Board::of_diagrams(blueprint, space, route, budget, steps) {
+                Err(Hindrance::Stopped(Stop::Cancelled)) => Err(Stop::Cancelled),
+                // The list names the first state that has a flaw.
+                board => {
+                    Ok(board.ok().filter(|it| it.flaws().is_empty() || !it.space.is_numbered()))
+                }
+            }
+        };
+        if let Some(space) = declared {
+            let cost = listing_cost(blueprint, &space);
+            let is_tried = route.is_symbolic()
+                || (may_be_symbolic && cost >= WORTH_DIAGRAMS && suits_diagrams(blueprint));
+            let numbering = Some(space.clone()).filter(|_| route != Route::Symbolic);
+            let board = if is_tried { attempt(numbering, cost)? } else { None };
+            return board.map_or_else(|| list(space), Ok);
+        }
+        let Some(starts) = blueprint
+            .starts
+            .as_ref()
+            .filter(|_| blueprint.locals == 0 && blueprint.sweep.is_none())
+        else {
+            return Board::of_diagrams(blueprint, None, route, budget, budget.steps)
+                .map_err(Unbuilt::Hindered);
+        };
+        let explored = |budget: &Budget| {
+            explore(
+                (&blueprint.domains, &blueprint.families),
+                starts,
+                blueprint.agents,
+                route,
+                budget,
+                exploring,
+            )
+        };
+        if may_be_symbolic {
+            if route == Route::Fastest {
+                match explored(&budget.at_most(FIRST_EXPLORATION)) {
+                    Ok(space) => return list(Arc::new(space)),
+                    Err(Unexplored::Stopped(Stop::OverBudget, _) | Unexplored::TooManyStates) => {}
+                    Err(why) => return Err(Unbuilt::Unexplored(why)),
+                }
+            }
+            if let Some(board) = attempt(None, budget.steps / SHARE_FOR_REACHING)? {
+                return Ok(board);
+            }
+        }
+        list(Arc::new(explored(budget).map_err(Unbuilt::Unexplored)?))
+    }
+
+    /// It takes no more than `allowance` steps, and neither does a question if listing could answer it.
+    fn of_diagrams(
+        blueprint: &Blueprint,
+        declared: Option<Arc<StateSpace>>,
+        route: Route,
+        budget: &Budget,
+        allowance: u64,
+    ) -> Result<Board, Hindrance> {
+        let meter = budget.at_most(allowance).meter();
+        let mut blueprint = blueprint.clone();
+        if blueprint.starts.as_ref().is_some_and(Vec::is_empty) {
+            blueprint.starts = Some(blueprint.first_state(&meter).into_iter().collect());
+        }
+        with_stack(|| {
+            let game = Arc::new(Symbolic::new(&blueprint, declared, route, &meter)?);
+            let flaws = game.flaws(&meter)?;
+            let live_rules = match blueprint.sweep {
+                Some(_) => vec![Vec::new(); blueprint.families.len()],
+                None => game.live_rules(&Context::default(), &meter)?,
+            };
+            let is_numbered = game.space.is_numbered();
+            let members = |family| {
+                let whole = game
+                    .selected(&Selection::of(FamilyId(family)), &meter)
+                    .map_err(|error| error.stop())?;
+                States::of_diagrams(&whole, &meter)
+            };
+            let unlisted = Unlisted {
+                members: (0..if is_numbered { 0 } else { live_rules.len() })
+                    .map(members)
+                    .collect::<Result<_, _>>()?,
+                everything: if is_numbered {
+                    States::default()
+                } else {
+                    States::of_diagrams(&game.nothing().complement(), &meter)?
+                },
+                allowance: if is_numbered { allowance } else { u64::MAX },
+                game: game.clone(),
+                flaws,
+                live_rules,
+                route,
+                budget: budget.steps,
+            };
+            Ok(Board {
+                space: game.space.clone(),
+                unlisted: Some(unlisted),
+                listed: OnceLock::new(),
+                listing: Mutex::default(),
+            })
+        })
+    }
+}
+
+fn has_counted_target(blueprint: &Blueprint, family: usize) -> bool {
+    blueprint.families[family]
+        .rules
+        .iter()
+        .flat_map(|rule| &rule.target)
+        .any(|target| target.reads_counts())
+}
+
+fn listing_cost(blueprint: &Blueprint, space: &StateSpace) -> u64 {
+    let cost = |family| {
+        if has_counted_target(blueprint, family) { COUNTED_STATE_COST } else { PLAIN_STATE_COST }
+    };
+    (0..blueprint.families.len())
+        .map(|family| space.members(FamilyId(family)).len() as u64 * cost(family))
+        .sum()
+}
+
+/// Diagrams gain where a state has very many successors, or is many small variables. Where play
+/// moves in small steps, as on a grid, they need a round for each step, and gain nothing.
+fn suits_diagrams(blueprint: &Blueprint) -> bool {
+    let is_counted =
+        (0..blueprint.families.len()).any(|family| has_counted_target(blueprint, family));
+    is_counted
+        && (blueprint.agents > FEW_AGENTS || crate::symbolic::has_many_small_parameters(blueprint))
+}

@@ -1,0 +1,231 @@
+//! The members of a set of diagrams: how many they are, the first few, or all of them as bits.
+
+use std::ops::Range;
+
+use biodivine_lib_bdd::BddPointer;
+use fixedbitset::FixedBitSet;
+use num_bigint::BigUint;
+
+use super::Symbolic;
+use super::diagram::{Diagram, Level, Valuation, satisfy, variable};
+use super::sets::{Diagrams, read};
+use crate::budget::Meter;
+use crate::state_space::Sparse;
+use crate::{FamilyId, StateId, StateSpace, Stop};
+
+impl Diagrams {
+    /// For an exact set. `None` for a crowd's.
+    pub(crate) fn count(&self) -> Option<BigUint> {
+        let of = |(family, part): (usize, &Diagram)| {
+            part.count(
+                self.game
+                    .parameter_variables(FamilyId(family))
+                    .iter()
+                    .map(|it| usize::from(it.width()))
+                    .sum(),
+            )
+        };
+        (!self.is_of_crowd()).then(|| self.parts.iter().enumerate().map(of).sum())
+    }
+
+    /// One member, which is the first if the set is exact and not a crowd's.
+    pub(crate) fn first(&self, meter: &Meter) -> Result<Option<StateId>, Stop> {
+        if !self.is_of_crowd() {
+            // In a sweep, only values of the constants are ever named.
+            let mut parts = self.parts.clone();
+            let named = self
+                .game
+                .blueprint
+                .family_of_constants()
+                .filter(|_| self.game.blueprint.locals > 0);
+            parts[..named.map_or(0, |family| family.0)].fill(self.game.order.constant(false));
+            return Ok(Diagrams { parts, ..self.clone() }.members().next());
+        }
+        let view = self.game.view(self.game.key(&self.classes), meter)?;
+        for (family, part) in self.parts.iter().enumerate() {
+            // Bits that are 1 for as long as they can be put the agents in the first local states.
+            let domain = view.families[family].domain.iter();
+            let counters = view.families[family].counters();
+            let mut is_of_counter =
+                |level| counters.iter().any(|it| it.slot == self.game.order.owner(level));
+            if let Some(found) =
+                satisfy(&domain.chain([part]).collect::<Vec<_>>(), &mut is_of_counter, meter)?
+            {
+                return Ok(Some(self.game.space.state(self.game.state_at(
+                    FamilyId(family),
+                    &self.classes,
+                    &found,
+                ))));
+            }
+        }
+        Ok(None)
+    }
+
+    /// Of an exact set that is not a crowd's, in order. Each takes a while.
+    pub(crate) fn members(&self) -> impl Iterator<Item = StateId> {
+        self.parts.iter().enumerate().filter(|_| !self.is_of_crowd()).flat_map(
+            move |(family, part)| {
+                let axes = self.game.axes(FamilyId(family), &self.classes);
+                let levels: Vec<_> = axes.iter().flat_map(|(it, _)| it.levels().rev()).collect();
+                let mut valuation = Valuation::with_capacity(self.game.order.levels.into());
+                let mut pending = vec![(part.clone(), 0, false)];
+                std::iter::from_fn(move || {
+                    loop {
+                        let (rest, depth, value) = pending.pop()?;
+                        let decided = usize::checked_sub(depth, 1).map(|last| levels[last]);
+                        let rest = decided.map_or(rest.clone(), |level| {
+                            rest.restricted(&[(variable(level), value)])
+                        });
+                        decided.into_iter().for_each(|level| valuation.set(level.into(), value));
+                        if depth == levels.len() && !rest.is_false() {
+                            return Some(self.game.space.state(self.game.concrete(
+                                FamilyId(family),
+                                &self.classes,
+                                &read(&axes, &valuation),
+                            )));
+                        }
+                        pending.extend(
+                            [true, false]
+                                .into_iter()
+                                .filter(|_| !rest.is_false())
+                                .map(|value| (rest.clone(), depth + 1, value)),
+                        );
+                    }
+                })
+            },
+        )
+    }
+
+    /// For states that are numbered.
+    pub(crate) fn bits(&self, meter: &Meter) -> Result<FixedBitSet, Stop> {
+        let space = &self.game.space;
+        let mut bits = FixedBitSet::with_capacity(space.len());
+        for (family, part) in self.parts.iter().enumerate().filter(|(_, part)| !part.is_false()) {
+            let family = FamilyId(family);
+            if part.is_true() {
+                bits.insert_range(space.members(family));
+                continue;
+            }
+            let lows: Vec<_> = self.game.blueprint.domains[family.0]
+                .bounds()
+                .iter()
+                .map(|bounds| bounds.0)
+                .collect();
+            let mut places = vec![(0, 0); usize::from(self.game.order.levels)];
+            self.game
+                .bits_of(family)
+                .into_iter()
+                .for_each(|(level, position, bit)| places[usize::from(level)] = (position, bit));
+            space.try_for_each_row(family, &mut |states, values| {
+                values.iter_mut().zip(&lows).for_each(|(value, low)| *value -= low);
+                let first = values[values.len() - 1];
+                let offsets = first..first + states.len() as i64;
+                let row = Row { part, places: &places, values, offsets };
+                let width =
+                    if states.len() == 1 { 0 } else { i64::BITS - row.offsets.end.leading_zeros() };
+                let mut fill = |run: Range<i64>| {
+                    bits.insert_range(
+                        states.start + (run.start - first) as usize
+                            ..states.start + (run.end - first) as usize,
+                    )
+                };
+                row.runs(part.root(), first >> width << width, width, &mut fill);
+                // It takes about as long as any other pass over the listed states.
+                meter.spend(0)
+            })?;
+        }
+        Ok(bits)
+    }
+}
+
+/// States that differ only in their last parameter. All values are less their least.
+struct Row<'a> {
+    part: &'a Diagram,
+    /// For each level, its parameter and its bit.
+    places: &'a [(usize, u32)],
+    values: &'a [i64],
+    offsets: Range<i64>,
+}
+
+impl Row<'_> {
+    /// Visits the runs of members among the `2^width` values from `start` on.
+    fn runs(
+        &self,
+        mut node: BddPointer,
+        start: i64,
+        width: u32,
+        visit: &mut impl FnMut(Range<i64>),
+    ) {
+        let run = start.max(self.offsets.start)..(start + (1 << width)).min(self.offsets.end);
+        while !run.is_empty() && !node.is_terminal() {
+            let level = self.part.level_of(node);
+            let (position, bit) = self.places[usize::from(level)];
+            let is_last = position + 1 == self.values.len();
+            if is_last && bit < width {
+                self.runs(node, start, width - 1, visit);
+                return self.runs(node, start + (1 << (width - 1)), width - 1, visit);
+            }
+            let value = if is_last { start } else { self.values[position] };
+            node = self.part.descend(node, level, value >> bit & 1 == 1);
+        }
+        if node.is_one() && !run.is_empty() {
+            visit(run);
+        }
+    }
+}
+
+impl Symbolic {
+    /// From the top: each level of the family's parameters, its parameter, and its bit.
+    fn bits_of(&self, family: FamilyId) -> Vec<(Level, usize, u32)> {
+        let variables = self.parameter_variables(family).into_iter().enumerate();
+        let mut bits: Vec<_> = variables
+            .flat_map(|(position, it)| {
+                it.levels().zip(0..).map(move |(level, bit)| (level, position, bit))
+            })
+            .collect();
+        bits.sort_unstable();
+        bits
+    }
+
+    /// The states that play reaches, with numbers; `None` if they are more than `most`.
+    pub(super) fn numbering(
+        &self,
+        reached: &[Diagram],
+        most: usize,
+        meter: &Meter,
+    ) -> Result<Option<StateSpace>, Stop> {
+        let bits: Vec<_> =
+            (0..reached.len()).map(|family| self.bits_of(FamilyId(family))).collect();
+        if reached.iter().zip(&bits).map(|(part, bits)| part.count(bits.len())).sum::<BigUint>()
+            > most.into()
+        {
+            return Ok(None);
+        }
+        let mut space = StateSpace::default();
+        for ((part, bits), domain) in reached.iter().zip(&bits).zip(&self.blueprint.domains) {
+            let mut members = Sparse::new(domain.bounds());
+            let mut offsets = vec![0; domain.bounds().len()];
+            // Each entry is a node, how many bits are set on the way to it, and the last of those.
+            let mut pending = vec![(part.root(), 0, 0)];
+            while let Some((node, depth, value)) = pending.pop_if(|(node, ..)| !node.is_zero()) {
+                if let Some(&(_, position, bit)) = bits[..depth].last() {
+                    offsets[position] = offsets[position] & !(1 << bit) | value << bit;
+                }
+                let Some(&(level, ..)) = bits.get(depth) else {
+                    meter.spend(10)?;
+                    let values = offsets
+                        .iter()
+                        .zip(domain.bounds())
+                        .map(|(offset, bounds)| Some(offset + bounds.0));
+                    members.insert(&members.pack(values).expect("it is in the domain"));
+                    continue;
+                };
+                let children =
+                    [1, 0].map(|value| (part.descend(node, level, value == 1), depth + 1, value));
+                pending.extend(children.into_iter().filter(|(child, ..)| !child.is_zero()));
+            }
+            space.add_sparse(&members);
+        }
+        Ok(Some(space))
+    }
+}
