@@ -112,7 +112,8 @@ fn a_description_is_exactly_its_set() {
     let mut described = 0;
     for seed in seeds(15) {
         let text = linear::crowd(seed, 1000);
-        let analysis = analyse(&text);
+        let settings = nchatl_analysis::Settings { budget: 60_000_000, ..Default::default() };
+        let analysis = nchatl_test_support::analyse_with(&text, settings, &mut Default::default());
         for check in analysis.checks() {
             let Verdict::Answered { states, .. } = &check.verdict else { continue };
             let Some(condition) = analysis.conditions(states, &Cancel::default()).remove(0).1
@@ -120,7 +121,8 @@ fn a_description_is_exactly_its_set() {
                 continue;
             };
             let formula = text[check.span.range()].split_once(": ").unwrap().1;
-            let same = analyse(&format!("{text}assert ({formula}) <-> {{{condition}}} at s"));
+            let game = text.split_once("check").unwrap().0;
+            let same = analyse(&format!("{game}assert ({formula}) <-> {{{condition}}} at s"));
             assert!(
                 same.checks().pop().unwrap().title.starts_with('✓'),
                 "seed {seed}: {condition}\n{text}"
@@ -138,7 +140,7 @@ fn every_feature_copes_with_crowds() {
     for text in random.chain([read(OUTBREAK)]) {
         exercise::parser(&text);
         exercise::formatter(&text);
-        exercise::analysis(&text, (0..text.len()).step_by(23));
+        exercise::analysis_within(30_000_000, &text, (0..text.len()).step_by(23));
     }
 }
 
@@ -205,7 +207,7 @@ fn bad_input_gets_one_error() {
         become ill for 1..#a }
           type: whom a `become` is for cannot depend on a count, but its `if` can
         become ill if 1 / size(ill) > 0 }
-          limit: the states of this crowd are too many to list, and a line of `s` is not linear, as decision diagrams need; make it linear
+          limit: the states of this crowd are too many to list, and `1 / size(ill)` is not linear, as decision diagrams need; make it linear
         } check <<ill>> X true
           type: who is `ill` changes from state to state, so it can stand only in a state, in a ban, in braces, or in the `if` after states
         } coalition D = ill
@@ -215,7 +217,7 @@ fn bad_input_gets_one_error() {
         when size(ill) > 3 -> s }
           missing-transition: no rule says where `s, with 10 of C well, 999,987 others well, 3 others ill` goes; add one, or an `else`
         become ill if size(ill) * size(well) > n }
-          limit: the states of this crowd are too many to list, and a line of `s` is not linear, as decision diagrams need; it can be checked with `n` = 10, or else make it linear
+          limit: the states of this crowd are too many to list, and `size(ill) * size(well)` is not linear, as decision diagrams need; it can be checked with `n` = 10, or else make it linear
     "#]].assert_eq(&shown.concat());
 }
 

@@ -188,7 +188,7 @@ fn bad_input_gets_one_error() {
             agents 1000 state s check forall(i in all, j in all, k in all: {i + j > k})
                 limit [i + j] written out, the binders, functions and `let`s pass the limit of 2,000,000 parts here; binders are for few agents. For many, count with `#a` and `size`, and give each agent a state of its own with `local`
             agents 1 state s[h[i in 1..40]: 0..9] { actions a -> s[h[1]: h[2] * h[3] * h[4] * h[5] * h[6] * h[7] * h[8] * h[9] mod 7] } check true
-                limit [s] the game has about 10^40 states, which is past the limit of 10,000,000; with `reachable`, only those that play can reach count ⇒ reachable
+                limit [s] the game has about 10^40 states, which is past the limit of 10,000,000 for a list, and its decision diagrams outgrow the budget; raise the budget with `--budget` or the setting `nchatl.budget`. With `reachable`, only the states that play can reach count ⇒ reachable
         "#]],
     );
 }

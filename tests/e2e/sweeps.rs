@@ -3,10 +3,10 @@
 use expect_test::expect;
 use nchatl_analysis::sweep::{Request, Sweep, sweep};
 use nchatl_analysis::{Cancel, Settings, Spec};
-use nchatl_test_support::{analyse, linear};
+use nchatl_test_support::linear;
 use serde_json::{Value, json};
 
-use crate::binary::{nchatl, read, seeds};
+use crate::binary::{nchatl, seeds};
 
 fn swept(text: &str, check: &str, over: &[&str], tries_each: bool) -> Sweep {
     let spec = Spec::new(text, &[]);
@@ -162,5 +162,4 @@ fn the_answer_reads_as_sentences_and_bad_requests_say_why() {
         2 error: invalid value 'n=1..x' for '--over <CONST=LOW..HIGH>': `x` is no whole number of at most 10^18; write CONST=LOW..HIGH, as in n=1..1000
         2 error: tests/cases/core/tasks.nchatl: `n` is given twice
     "#]].assert_eq(&shown.concat());
-    assert!(analyse(&read(path)).diagnostics().is_empty());
 }

@@ -146,7 +146,7 @@ fn a_count_past_64_bits_is_exact() {
 fn every_feature_copes_with_a_billion_states() {
     for path in ["bench/town.nchatl", "bench/fund.nchatl"] {
         let text = read(path).replace("n = 100", "n = 20").replace("n = 20", "n = 1_000_000_000");
-        exercise::analysis(&text, (0..text.len()).step_by(11));
+        exercise::analysis_within(30_000_000, &text, (0..text.len()).step_by(11));
     }
 }
 
@@ -176,7 +176,7 @@ fn errors_name_a_concrete_state() {
     expect![[r#"
         missing-transition: no rule says where `s[0]` goes when #a = 0; add one, or an `else`
         no-such-state: there is no state `s[1000000001]` for `s[1]` to go to when #a = 1000000000: the range of `k` is 0..1000000000
-        limit: the game has 1,000,000,001 states, which is past the limit of 10,000,000 for a list, and a line of `s` is not linear, as decision diagrams need; it can be checked with `n` = 1_000_000, or else make it linear. With `reachable`, only the states that play can reach count
+        limit: the game has 1,000,000,001 states, which is past the limit of 10,000,000 for a list, and `n / (k - 123_456_789)` is not linear, as decision diagrams need; it can be checked with `n` = 1_000_000, or else make it linear. With `reachable`, only the states that play can reach count
         no-legal-action: with this ban, `e` leaves agents 1..100_000_000 no legal action at `s[700000001]`
         dead-rule: this rule can never fire: no profile gets past the rules before it and meets its guard
         unreachable-state: no play from an initial state reaches `t`

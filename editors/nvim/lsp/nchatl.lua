@@ -24,6 +24,7 @@ return {
   commands = {
     ['nchatl.explain'] = on_argument(ask.explain),
     ['nchatl.comply'] = on_argument(ask.comply),
+    ['nchatl.sweep'] = on_argument(ask.sweep),
     ['nchatl.copyLatex'] = on_argument(ask.latex),
   },
 }

@@ -23,7 +23,9 @@ vim.api.nvim_create_autocmd('LspAttach', {
   end,
 })
 
-local SUBCOMMANDS = { 'explain', 'map', 'play', 'comply', 'cancel', 'graph', 'latex', 'ascii', 'unicode' }
+local SUBCOMMANDS = {
+  'explain', 'map', 'play', 'comply', 'sweep', 'cancel', 'graph', 'latex', 'ascii', 'unicode',
+}
 
 vim.api.nvim_create_user_command('Nchatl', function(command)
   local name, argument = command.args:match('^(%S*)%s*(.*)$')

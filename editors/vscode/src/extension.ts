@@ -1,8 +1,9 @@
 import * as vscode from "vscode";
-import { convert, copyLatex, cursorOf, newSpec } from "./commands";
+import { convert, copyLatex, type Cursor, cursorOf, newSpec } from "./commands";
 import { Panel } from "./panel";
 import type { Place } from "./protocol";
 import { messageOf, Server } from "./server";
+import { sweep } from "./sweep";
 
 let running: Server | undefined;
 
@@ -20,10 +21,16 @@ export async function activate(context: vscode.ExtensionContext): Promise<void> 
     executeCommand: (command, [place]: (Place | undefined)[]) =>
       reporting(async () => {
         const cursor = await cursorOf(place);
-        await (command === "nchatl.copyLatex" ? copyLatex(server, cursor) : panel.show(cursor, command === "nchatl.comply" ? "comply" : undefined));
+        await atCursor[command]?.(cursor);
       }),
   });
   const panel = new Panel(context, server);
+  const atCursor: Record<string, (cursor: Cursor) => Promise<void>> = {
+    "nchatl.explain": (cursor) => panel.show(cursor),
+    "nchatl.comply": (cursor) => panel.show(cursor, "comply"),
+    "nchatl.copyLatex": (cursor) => copyLatex(server, cursor),
+    "nchatl.sweep": (cursor) => sweep(server, panel, cursor),
+  };
   const restart = async (): Promise<void> => {
     await server.restart();
     panel.refreshSoon();
@@ -31,7 +38,7 @@ export async function activate(context: vscode.ExtensionContext): Promise<void> 
   const commands: Record<string, () => Promise<void>> = {
     newSpec: () => newSpec(context),
     showPicture: async () => panel.show(await cursorOf()),
-    play: async () => panel.show(await cursorOf(), "play"),
+    play: async () => panel.show(await cursorOf(), { kind: "play" }),
     toAscii: () => convert(server, "ascii"),
     toUnicode: () => convert(server, "unicode"),
     restartServer: restart,

@@ -20,6 +20,17 @@ export function page(webview: vscode.Webview, folder: vscode.Uri): string {
     <span class="buttons"><button id="start-play">Play</button> <button id="comply">Who must comply?</button></span>
   </header>
   <div id="compliance" aria-live="polite"></div>
+  <section id="sweep" hidden>
+    <h2>
+      <label for="sweep-over">For which values?</label> <input id="sweep-over" spellcheck="false" placeholder="n=1..1000 k=0..10">
+      <span class="buttons">
+        <button id="sweep-run" class="primary">Sweep</button> <button id="sweep-out">Zoom out</button>
+        <button id="save-sweep">Save as SVG</button> <button id="sweep-close">Close</button>
+      </span>
+    </h2>
+    <div id="sweep-answer" aria-live="polite"></div>
+    <div id="sweep-plane"></div>
+  </section>
   <section id="map" hidden>
     <div class="bar">
       <span id="map-pickers"></span>

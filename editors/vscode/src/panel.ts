@@ -52,7 +52,7 @@ export class Panel implements vscode.Disposable {
     if (errand === "comply") {
       await this.comply();
     } else if (errand) {
-      this.post({ kind: errand });
+      this.post(errand);
     }
   }
 
@@ -174,6 +174,9 @@ export class Panel implements vscode.Disposable {
         return this.refresh();
       case "ask":
         return this.relay.ask(message);
+      case "drop":
+        this.relay.drop(message.question);
+        return;
       case "comply":
         return this.comply();
       case "reveal":

@@ -117,26 +117,43 @@ export interface TurnRequest {
   counts?: number[][];
 }
 
+export interface Choice {
+  text: string;
+  position: Position;
+  here: boolean;
+}
+
+/** At how many values of a block the check holds, fails, the spec has an error, and nothing is known. */
+export type Outcomes = [holds: number, fails: number, invalid: number, unknown: number];
+
+export interface Sweep {
+  lines: Line[];
+  axes: { name: string; starts: number[] }[];
+  rows: Outcomes[][];
+}
+
 /** What the page may ask about the formula that it shows. Each is the request `nchatl/NAME`. */
 export interface Questions {
   map: { params: MapRequest; result: FamilyMap | null };
   play: { params: TurnRequest; result: Turn };
+  sweep: { params: { over: string; cells: number[] }; result: Sweep };
 }
 
 /** What a command has the panel do once it shows a formula. */
-export type Errand = "comply" | "play";
+export type Errand = "comply" | { kind: "play" } | { kind: "sweep"; over: string };
 
 /** A string in place of a value says why there is none. */
 export type ToPanel =
   | { kind: "show"; picture: Picture | string; explanation: Explanation | string; view: View; isNewFormula: boolean }
   | { kind: "outdated" }
-  | { kind: "play" }
+  | Exclude<Errand, "comply">
   | { kind: "answer"; id: number; answer: unknown }
   | { kind: "compliance"; answer: Line[] | string; isRunning: boolean };
 
 export type FromPanel =
   | { kind: "ready" | "comply" | "cancel" }
   | { kind: "ask"; id: number; question: keyof Questions; params: object }
+  | { kind: "drop"; question: keyof Questions }
   | { kind: "reveal"; range: Range }
   | { kind: "state"; state: string }
   | { kind: "view"; view: View }

@@ -5,7 +5,7 @@ import { messageOf, type Server } from "./server";
 /** Takes the page's questions to the server. No answer for an old text gets back to the page. */
 export class Relay {
   private place: Place | undefined;
-  private readonly latest: Record<keyof Questions, Latest> = { map: new Latest(), play: new Latest() };
+  private readonly latest: Record<keyof Questions, Latest> = { map: new Latest(), play: new Latest(), sweep: new Latest() };
 
   constructor(
     private readonly server: Server,
@@ -21,6 +21,10 @@ export class Relay {
   suspend(): void {
     this.place = undefined;
     Object.values(this.latest).forEach((latest) => { latest.cancel(); });
+  }
+
+  drop(question: keyof Questions): void {
+    this.latest[question].cancel();
   }
 
   async ask({ id, question, params }: Extract<FromPanel, { kind: "ask" }>): Promise<void> {

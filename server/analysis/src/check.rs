@@ -50,7 +50,7 @@ pub struct Progress {
 /// A spec with its answers, as far as they have come.
 pub struct Analysis {
     pub(crate) spec: Spec,
-    settings: Settings,
+    pub(crate) settings: Settings,
     world: OnceLock<World>,
     outcomes: Vec<OnceLock<Outcome>>,
     /// Why the work was given up, if it was.

@@ -71,18 +71,23 @@ impl Spec {
 
     /// `size(ill & Careful)`: how many of these agents are in the local state.
     pub(crate) fn counter(&self, local: usize, agents: &Coalition) -> String {
+        format!("size({})", self.among(local, agents))
+    }
+
+    /// `ill & Careful`: those of the agents who are in the local state.
+    pub(crate) fn among(&self, local: usize, agents: &Coalition) -> String {
         let local = &self.model.locals[local];
         let others = Coalition::between(1, self.model.agents.unwrap_or(0)).difference(agents);
         let [and, without] = [Kind::And, Kind::Backslash].map(|kind| self.notation().spell(kind));
         match (self.by_names(agents), self.by_names(&others)) {
-            _ if others.is_empty() => format!("size({local})"),
-            (Some(name), _) if !name.contains(' ') => format!("size({local} {and} {name})"),
-            (_, Some(name)) if !name.contains(' ') => format!("size({local} {without} {name})"),
-            (Some(names), _) => format!("size({local} {and} ({names}))"),
+            _ if others.is_empty() => local.clone(),
+            (Some(name), _) if !name.contains(' ') => format!("{local} {and} {name}"),
+            (_, Some(name)) if !name.contains(' ') => format!("{local} {without} {name}"),
+            (Some(names), _) => format!("{local} {and} ({names})"),
             _ if others.ranges().len() < agents.ranges().len() => {
-                format!("size({local} {without} {{{}}})", self.by_ranges(&others))
+                format!("{local} {without} {{{}}}", self.by_ranges(&others))
             }
-            _ => format!("size({local} {and} {{{}}})", self.by_ranges(agents)),
+            _ => format!("{local} {and} {{{}}}", self.by_ranges(agents)),
         }
     }
 }

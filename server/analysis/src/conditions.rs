@@ -80,6 +80,23 @@ impl Numbered<'_> {
             [only] if only.len() == 1 => {
                 self.constraint(info, &description.classes, &only[0], is_negated)
             }
+            // `a > 1 | b > 2` is plainer than `!(a <= 1 & b <= 2)`.
+            [only]
+                if is_negated
+                    && only
+                        .iter()
+                        .all(|it| it.low.zip(it.high).is_none_or(|(low, high)| low == high)) =>
+            {
+                let mut plainest: Vec<_> = only.iter().collect();
+                plainest.sort_by_key(|it| {
+                    it.quantity.terms.iter().map(|term| term.1.unsigned_abs()).max()
+                });
+                plainest
+                    .iter()
+                    .map(|it| self.constraint(info, &description.classes, it, true))
+                    .collect::<Vec<_>>()
+                    .join(&outer)
+            }
             clauses => {
                 let any = clauses.iter().map(clause).collect::<Vec<_>>().join(&outer);
                 if is_negated { format!("{}({any})", spell(Kind::Not)) } else { any }

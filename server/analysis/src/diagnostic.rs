@@ -115,6 +115,15 @@ impl Edit {
         Edit::replace(Span::at(offset), text)
     }
 
+    /// The text after edits that do not overlap. Those at one place apply in their order.
+    pub(crate) fn apply(edits: &[Edit], text: &str) -> String {
+        let mut edits: Vec<_> = edits.iter().collect();
+        edits.sort_by_key(|edit| edit.span);
+        let mut edited = text.to_owned();
+        edits.iter().rev().for_each(|edit| edited.replace_range(edit.span.range(), &edit.text));
+        edited
+    }
+
     /// Removes `span` and a `;` after it, and its lines if nothing else is on them.
     pub(crate) fn remove(text: &str, span: Span) -> Edit {
         let before = text[..span.start()].trim_end_matches([' ', '\t']);

@@ -2,6 +2,7 @@
 
 mod code_actions;
 mod completion;
+mod errands;
 mod folding;
 mod formatting;
 mod highlighting;
@@ -14,6 +15,7 @@ mod selection;
 
 pub use code_actions::{Action, ActionKind, Request, code_actions};
 pub use completion::{Completion, CompletionKind, Completions, completions};
+pub use errands::{Errand, ErrandKind, errands};
 pub use folding::{Fold, folds};
 pub use formatting::{formatted, formatting, latex};
 pub use highlighting::{Highlight, highlights};

@@ -16,6 +16,7 @@ mod obstacle;
 mod reading;
 mod spec;
 pub mod sweep;
+pub mod synthesis;
 #[cfg(test)]
 mod testing;
 pub mod why;

@@ -139,6 +139,11 @@ impl Spec {
         self.model.check_at(position).filter(|_| !gap.is_some_and(|gap| gap.contains(['\n', '\r'])))
     }
 
+    /// Another text, with the same values set for its constants.
+    pub(crate) fn edited(&self, text: String) -> Spec {
+        Spec { is_trial: true, ..Spec::new(text, &self.overrides) }
+    }
+
     /// A spec of its own, whose conditions are written in the notation of this one.
     pub(crate) fn aside(&self, text: String) -> Spec {
         Spec { notation: self.notation().into(), ..Spec::new(text, &[]) }

@@ -101,6 +101,14 @@ impl FromStr for Over {
 }
 
 impl Over {
+    /// Several, with commas or spaces between them.
+    pub fn list(written: &str) -> Result<Vec<Over>, String> {
+        let tight = [" =", "= ", " ..", ".. "]
+            .iter()
+            .fold(written.to_owned(), |text, loose| text.replace(loose, loose.trim()));
+        tight.split([',', ' ']).filter(|part| !part.is_empty()).map(str::parse).collect()
+    }
+
     fn values(&self) -> u128 {
         u128::from(self.high.abs_diff(self.low)) + 1
     }

@@ -13,8 +13,8 @@ pub(crate) mod sentences;
 pub(crate) mod subject;
 
 pub use comply::{ComplianceReport, comply, comply_reporting};
-pub(crate) use explain::brief;
 pub use explain::{Exchange, Explanation, Line, Part, Refutation, explain};
+pub(crate) use explain::{brief, defeat};
 pub use map::{Cell, Map, MapParameter, MapView, map};
 pub use picture::{Element, Picture, Point, ProfileSpace, View, picture};
 pub use play::{Choosers, Standing, Turn, TurnRequest, play};

@@ -140,6 +140,11 @@ impl Meter {
         self.has_room_for(price.needed) && self.spend(price.steps as usize).is_ok()
     }
 
+    /// Makes so many steps be left.
+    pub(crate) fn renew(&self, steps: u64) {
+        self.limit.set(self.spent.get().saturating_add(steps));
+    }
+
     /// Runs `work` with at most `steps` of what is left.
     pub(crate) fn within<T>(&self, steps: u64, work: impl FnOnce() -> T) -> T {
         let limit = self.limit.replace(self.spent.get() + steps.min(self.left()));

@@ -57,6 +57,13 @@ impl Checker {
         &self.board
     }
 
+    /// The same checker with one more formula, whose parts are among its own.
+    pub fn with_formula(&self, formula: crate::Formula) -> (Checker, FormulaId) {
+        let mut formulas = Formulas::clone(&self.formulas);
+        let id = formulas.add(formula);
+        (Checker::on(self.board.clone(), Arc::new(formulas), self.cache.clone()), id)
+    }
+
     pub fn inquiry(&self, budget: &Budget) -> Inquiry<'_> {
         Inquiry {
             checker: self,

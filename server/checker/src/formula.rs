@@ -37,7 +37,7 @@ pub enum Path {
     Until(Option<FormulaId>, FormulaId),
 }
 
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub struct Formulas {
     formulas: Vec<Formula>,
     reads_compliance: Vec<bool>,

@@ -12,13 +12,12 @@ mod transitions;
 use std::ops::Range;
 use std::sync::Arc;
 
-use crate::expr::{Scope, parameter_values};
 use crate::selection::Selected;
 use crate::shape::{Layout, Shape};
 use crate::step::Position;
 use crate::{
-    ActionId, CHANCE, Coalition, Expr, FamilyId, Fault, FlawKind, PropositionId, Route, StateId,
-    StateSet, StateSpace, Value,
+    ActionId, CHANCE, Coalition, FamilyId, FlawKind, PropositionId, Route, StateId, StateSet,
+    StateSpace,
 };
 use catalogue::Catalogue;
 

@@ -5,7 +5,7 @@
 //!
 //! Each layer uses only those after it:
 //!
-//! - `checker`, `comply`, `contest`, `evaluate`, `fixpoint`: formulas and their explanations,
+//! - `checker`, `comply`, `contest`, `synthesis`, `evaluate`, `fixpoint`: formulas and their explanations,
 //!   written over the traits in `arena`;
 //! - `board`: a game in whichever representation suits it;
 //! - `listed`, `symbolic`: those traits for states that are all listed, and for decision diagrams;
@@ -46,6 +46,7 @@ mod state_space;
 mod states;
 mod step;
 mod symbolic;
+mod synthesis;
 #[cfg(test)]
 mod testing;
 
@@ -78,6 +79,7 @@ pub use state_space::{FamilyId, MAX_STATES, Parameter, SpaceError, StateSpace};
 pub use states::States;
 pub use step::{Move, Round, Step, Transition};
 pub use symbolic::{Hindrance, Slice};
+pub use synthesis::{Ability, BansByState, Brief, Demand, Mending, SetBan};
 
 /// The most agents a game may have.
 pub const MAX_AGENTS: i64 = 1_000_000_000_000;

@@ -8,6 +8,8 @@ mod watchers;
 mod witness;
 mod worklist;
 
+pub(crate) use witness::plain_move;
+
 use std::ops::Range;
 use std::sync::Arc;
 

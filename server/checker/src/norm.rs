@@ -174,6 +174,26 @@ impl Norm {
         Ok(norm)
     }
 
+    /// A norm of listed states, with more forbidden in some of them.
+    pub(crate) fn extended(base: Option<&Norm>, more: &BTreeMap<StateId, Forbidden>) -> Norm {
+        let mut norm = Norm::of_bans(Arc::default(), Default::default());
+        let mut starts: Vec<_> =
+            more.keys().flat_map(|state| [*state, StateId::new(state.index() + 1)]).collect();
+        starts.extend(base.iter().flat_map(|base| &base.runs).map(|&(start, _)| start));
+        starts.sort_unstable();
+        starts.dedup();
+        for start in starts {
+            let own = base
+                .map_or(&[][..], |base| base.forbidden(start))
+                .iter()
+                .chain(more.get(&start).into_iter().flatten());
+            let id = norm.forbidden.insert_full(own.cloned().collect()).0;
+            norm.start_run(start, id as u32);
+        }
+        norm.fingerprint = FxBuildHasher.hash_one((&norm.runs, norm.forbidden.as_slice()));
+        norm
+    }
+
     /// From `state` on, what is forbidden is the list with this index.
     fn start_run(&mut self, state: StateId, id: u32) {
         self.runs.pop_if(|(start, _)| *start == state);

@@ -98,6 +98,11 @@ impl Ranges {
         Ranges(taken.collect())
     }
 
+    /// The `count` greatest members.
+    pub fn last(&self, count: i64) -> Ranges {
+        self.difference(&self.first(self.size() - count))
+    }
+
     fn overlapping(&self, low: i64, high: i64) -> impl Iterator<Item = (i64, i64)> {
         let start = self.0.partition_point(|&(_, to)| to < low);
         self.0[start..].iter().copied().take_while(move |&(from, _)| from <= high)

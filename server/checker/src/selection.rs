@@ -6,7 +6,7 @@ use std::sync::Arc;
 use crate::budget::Meter;
 use crate::compiled::Machine;
 use crate::memo::Memo;
-use crate::{Budget, Expr, FamilyId, Fault, Game, StateId, Stop};
+use crate::{Expr, FamilyId, Fault, Game, StateId, Stop};
 
 /// Endless edits would otherwise leave endless selections behind.
 const MAX_REMEMBERED: usize = 512;

@@ -14,6 +14,7 @@ mod diagram;
 mod eliminate;
 mod form;
 mod members;
+mod mend;
 mod menus;
 mod numbers;
 mod order;
@@ -61,8 +62,8 @@ const VERY_FEW_AGENTS: i64 = 8;
 #[non_exhaustive]
 pub enum Hindrance {
     Stopped(Stop),
-    /// In this family, and this rule if it is one.
-    NotLinear(FamilyId, Option<usize>),
+    /// In this family: the rule if it is in one, and the operation if one is at fault.
+    NotLinear(FamilyId, Option<usize>, Option<crate::Site>),
     /// In the range of a parameter, after those with these values.
     Range(FamilyId, Fault, Vec<i64>),
     /// In the initial states with this index.
@@ -79,7 +80,7 @@ impl Hindrance {
     fn of(obstacle: Obstacle, family: FamilyId, rule: Option<usize>) -> Hindrance {
         match obstacle {
             Obstacle::Stop(stop) => Hindrance::Stopped(stop),
-            Obstacle::NotLinear => Hindrance::NotLinear(family, rule),
+            Obstacle::NotLinear(site) => Hindrance::NotLinear(family, rule, site),
         }
     }
 
@@ -133,8 +134,11 @@ impl Symbolic {
             views: Memo::with_capacity(MAX_VIEWS),
         };
         for family in families() {
-            let [declared, fault] =
-                game.declared(family, meter).map_err(|it| Hindrance::of(it, family, None))?;
+            let [declared, fault] = game.declared(family, meter).map_err(|it| match it {
+                Obstacle::Stop(stop) => stop.into(),
+                // The sites of ranges are numbered apart.
+                Obstacle::NotLinear(_) => Hindrance::NotLinear(family, None, None),
+            })?;
             game.declared.push(declared);
             game.expect_sound_ranges(family, &fault, meter)?;
         }

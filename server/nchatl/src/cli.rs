@@ -5,7 +5,9 @@ mod fmt;
 mod input;
 mod progress;
 mod report;
+mod save;
 mod sweep;
+mod synthesize;
 mod why;
 
 use std::io::{self, BufWriter, Write};
@@ -22,7 +24,7 @@ use nchatl_analysis::{Budget, Override, Settings};
     about = "Checks norms for games of many agents, in the logic NCHATL"
 )]
 #[command(after_help = "A FILE of - is standard input.\n\
-    Exit status: 0 fine, 1 an assertion failed (fmt --check: would change), 2 any other error.")]
+    Exit status: 0 fine, 1 an assertion failed (fmt --check: would change; synthesize: impossible), 2 any other error.")]
 struct Arguments {
     #[command(subcommand)]
     command: Command,
@@ -60,6 +62,14 @@ enum Command {
         /// A `const`, and its least and greatest value
         #[arg(long, required = true, value_name = "CONST=LOW..HIGH")]
         over: Vec<nchatl_analysis::sweep::Over>,
+    },
+    /// Propose the bans that make a check hold
+    Synthesize {
+        #[command(flatten)]
+        arguments: CheckArguments,
+        /// Save the mended spec in place
+        #[arg(long)]
+        write: bool,
     },
     /// Print the game as Graphviz DOT
     Graph {
@@ -170,6 +180,9 @@ pub(crate) fn run() -> ExitCode {
         Command::Check { files, json, tuning } => check::run(&files, json, &tuning, &mut console),
         Command::Explain { arguments, at } => why::explain(&arguments, at.as_deref(), &mut console),
         Command::Comply { arguments } => why::comply(&arguments, &mut console),
+        Command::Synthesize { arguments, write } => {
+            synthesize::run(&arguments, write, &mut console)
+        }
         Command::Sweep { arguments, over } => sweep::run(&arguments, over, &mut console),
         Command::Graph { file, check, at, fold, tuning } => {
             why::graph(&file, check.as_deref(), at.as_deref(), fold, &tuning, &mut console)

@@ -5,6 +5,7 @@ use nchatl_analysis::{Bounds, Span};
 use serde_json::{Map, Value, json};
 
 use nchatl_analysis::sweep::Sweep;
+use nchatl_analysis::synthesis::{Outcome, Proposal};
 use serde_json::value::RawValue;
 
 fn parts(parts: &[Part]) -> Value {
@@ -12,7 +13,7 @@ fn parts(parts: &[Part]) -> Value {
 }
 
 /// `locate` gives the field that says where a line's source is.
-fn lines(lines: &[Line], locate: impl Fn(Span) -> (&'static str, Value)) -> Value {
+pub(crate) fn lines(lines: &[Line], locate: impl Fn(Span) -> (&'static str, Value)) -> Value {
     let line = |line: &Line| {
         let fields = [("depth", json!(line.depth)), ("text", json!(line.text))]
             .into_iter()
@@ -133,4 +134,22 @@ pub(crate) fn sweep(
         ranges: sweep.ranges.as_deref(),
         lines: lines(&sweep.lines, locate),
     }
+}
+
+pub(crate) fn proposal(
+    proposal: &Proposal,
+    locate: impl Fn(Span) -> (&'static str, Value),
+) -> Value {
+    let result = match proposal.outcome {
+        Outcome::Found => "found",
+        Outcome::Holds => "holds",
+        Outcome::Impossible => "impossible",
+        _ => "unknown",
+    };
+    let mut value = json!({ "result": result, "bans": proposal.bans, "spec": proposal.text });
+    if proposal.outcome == Outcome::Found {
+        value["minimal"] = json!(proposal.is_minimal);
+    }
+    value["lines"] = lines(&proposal.lines, locate);
+    value
 }

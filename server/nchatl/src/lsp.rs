@@ -15,9 +15,11 @@ mod link;
 mod outgoing;
 mod process;
 mod progress;
+mod proposals;
 mod questions;
 mod server;
 mod settings;
+mod sweeps;
 mod text;
 mod transport;
 mod uris;
@@ -57,6 +59,10 @@ pub(crate) fn serve() -> ExitCode {
         .custom_method("nchatl/picture", Server::picture)
         .custom_method("nchatl/map", Server::map)
         .custom_method("nchatl/play", Server::play)
+        .custom_method("nchatl/sweepChoices", Server::sweep_choices)
+        .custom_method("nchatl/sweep", Server::sweep)
+        .custom_method("nchatl/synthesize", Server::synthesize)
+        .custom_method("nchatl/neededBans", Server::needed_bans)
         .custom_method("nchatl/latex", Server::latex)
         .custom_method("nchatl/convert", Server::convert)
         .custom_method("window/workDoneProgress/cancel", Server::cancel_progress)

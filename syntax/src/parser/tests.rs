@@ -269,7 +269,7 @@ fn habits_from_elsewhere_say_what_to_write() {
             check p & EF(q)
                 [EF] `EF` is CTL; write `<<all>> F` (on some path), or name a coalition inside `<<…>>`
             check A [p U q]
-                [A] `A` is CTL; write `<<>>` (on every path), as in `<<>> G p` or `<<>> (p U q)`
+                [U] `[` needs its `]` before `U`
             check <A> X p
                 [X] `X` needs a coalition before it, such as `<<A>> X p`: single brackets, `<A>`, say who complies with the norm, not who can enforce
             check <A> (p U q)
@@ -291,7 +291,7 @@ fn habits_from_elsewhere_say_what_to_write() {
             check ~p
                 [~] `~` is not an operator here; write `!`
             check #a > 1
-                [#] a formula cannot count or compare; give the states a `label`, and use that
+                [#] a formula cannot count actions; let a rule keep the count in a parameter, and write `{k > 0}`
             -- check the state of things
                 [--] `--` does not start a comment; write `//`
             # agents first

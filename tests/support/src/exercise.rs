@@ -6,6 +6,8 @@ use nchatl_analysis::{Analysis, Cancel, Memory, Notation, Settings, Span};
 use nchatl_syntax::ast::Node;
 use nchatl_syntax::{Kind, Tree, parse};
 
+use nchatl_analysis::sweep;
+
 /// Keeps hard inputs quick, and takes the way out through the budget often.
 const SMALL_BUDGET: u64 = 300_000;
 
@@ -52,9 +54,14 @@ pub fn formatter(text: &str) {
 
 /// Runs every feature, the positional ones at each of `offsets`. All that they give can be sliced.
 pub fn analysis(text: &str, offsets: impl Iterator<Item = usize>) {
+    analysis_within(SMALL_BUDGET, text, offsets);
+}
+
+/// The same, with a budget that is enough for decision diagrams.
+pub fn analysis_within(budget: u64, text: &str, offsets: impl Iterator<Item = usize>) {
     let analysis = crate::analyse_with(
         text,
-        Settings { budget: SMALL_BUDGET, ..Settings::default() },
+        Settings { budget, ..Settings::default() },
         &mut Memory::default(),
     );
     let spec = analysis.spec();
@@ -76,14 +83,14 @@ pub fn analysis(text: &str, offsets: impl Iterator<Item = usize>) {
         .iter()
         .rev()
         .take(3)
-        .for_each(|check| spans.extend(questions(&analysis, check.span.start())));
+        .for_each(|check| spans.extend(questions(&analysis, check.span.start(), budget)));
     offsets
         .filter(|&offset| text.is_char_boundary(offset))
         .for_each(|offset| spans.extend(at_offset(&analysis, offset)));
     spans.iter().for_each(|span| assert!(text.get(span.range()).is_some(), "{span:?} in {text:?}"));
 }
 
-fn questions(analysis: &Analysis, offset: usize) -> Vec<Span> {
+fn questions(analysis: &Analysis, offset: usize, budget: u64) -> Vec<Span> {
     let cancel = Cancel::default();
     let explanation = why::explain(analysis, offset, None, true, &cancel).map(|it| it.lines);
     let compliance = why::comply(analysis, offset, &cancel, &|_| ()).map(|it| it.lines);
@@ -94,7 +101,18 @@ fn questions(analysis: &Analysis, offset: usize) -> Vec<Span> {
     if let Ok(Some(map)) = why::map(analysis, offset, &why::MapView::default(), &cancel) {
         assert!(map.rows.iter().all(|row| row.len() + 1 == map.axes[0].1.len()));
     }
-    let lines = [explanation, compliance, played]
+    let mut request = sweep::Request::default();
+    let constants = sweep::choices(analysis.spec(), offset).constants;
+    request.over.extend(
+        constants
+            .first()
+            .and_then(|it| format!("{}=1..5", it.text.split('=').next()?).parse().ok()),
+    );
+    request.cells = vec![3];
+    let settings = Settings { budget, ..Settings::default() };
+    let swept = sweep::sweep(analysis.spec(), settings, offset, &request, &cancel, &|_, _| ())
+        .map(|it| it.lines);
+    let lines = [explanation, compliance, played, swept]
         .into_iter()
         .flatten()
         .flatten()
@@ -115,6 +133,7 @@ fn at_offset(analysis: &Analysis, offset: usize) -> Vec<Span> {
     let mut spans = features::selection_ranges(spec, offset);
     features::hover_patience(spec, offset);
     features::latex(spec, offset);
+    features::errands(analysis, Span::at(offset));
     spans.extend(features::hover(analysis, offset, &Cancel::default()).map(|hover| hover.span));
     spans.push(features::completions(spec, offset).span);
     spans.extend(features::references(spec, offset).iter().map(|reference| reference.span));

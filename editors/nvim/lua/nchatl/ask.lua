@@ -37,6 +37,12 @@ function M.play(place, state)
 end
 
 ---@param place nchatl.Place
+---@param over string|nil
+function M.sweep(place, over)
+  require('nchatl.sweep').start(place, over)
+end
+
+---@param place nchatl.Place
 function M.comply(place)
   vim.api.nvim_echo({ { 'nchatl: searching; :Nchatl cancel stops it' } }, false, {})
   request('nchatl/comply', place, {}, function(answer, source)

@@ -20,6 +20,7 @@ local M = {}
 ---@field initial boolean
 ---@field chosen boolean
 ---@field move? integer
+---@field mark? string A character to draw in place of all that.
 
 --- The answer to `nchatl/map`, without its nulls. Positions and moves count from 0.
 ---@class nchatl.Map
@@ -102,6 +103,8 @@ end
 local function characters(cell, signs)
   if not cell then
     return { ' ', ' ', ' ' }
+  elseif cell.mark then
+    return { ' ', cell.mark, ' ' }
   end
   local verdict = cell.holds == 0 and '·' or cell.holds < cell.states and '◐' or '■'
   if cell.holds == 0 and cell.lost > 0 then

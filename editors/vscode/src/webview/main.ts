@@ -8,9 +8,11 @@ import { MapSection } from "./map";
 import { PlaySection } from "./play";
 import { drawProfiles, profilesNote } from "./profiles";
 import { serialised } from "./svg";
+import { SweepSection } from "./sweep";
 
 const [states, views] = [part("state"), part("view")] as [HTMLSelectElement, HTMLSelectElement];
 const map = new MapSection();
+const sweep = new SweepSection();
 const play = new PlaySection((trail) => { map.follow(trail); });
 let shown: Picture | undefined;
 let isSearching = false;
@@ -68,6 +70,9 @@ window.addEventListener("message", ({ data }: MessageEvent<ToPanel>) => {
       if (hasChanged("picture", [data.picture, window.innerWidth])) {
         void showPicture(data.picture);
       }
+      if (data.isNewFormula) {
+        sweep.close();
+      }
       map.show(state, data.isNewFormula);
       play.show(state, data.isNewFormula);
       break;
@@ -77,6 +82,7 @@ window.addEventListener("message", ({ data }: MessageEvent<ToPanel>) => {
       forgetQuestions();
       map.outdate();
       play.outdate();
+      sweep.outdate();
       break;
     case "compliance":
       isSearching = data.isRunning;
@@ -85,6 +91,9 @@ window.addEventListener("message", ({ data }: MessageEvent<ToPanel>) => {
       break;
     case "play":
       play.start();
+      break;
+    case "sweep":
+      sweep.start(data.over);
       break;
     case "answer":
       answered(data.id, data.answer);

@@ -34,8 +34,13 @@ export function windowAround(map: FamilyMap, spot: Spot, cells: number[]): Bound
 
 /** Where a state such as `sea[3]` is, if this map has it. */
 export function spotOf(map: FamilyMap, state: string): Spot | undefined {
-  const [, family, list = ""] = /^(.*)\[(.*)\]$/.exec(state) ?? [];
-  const words = list.split(",").map((word) => word.trim());
+  // A crowd's name does not spell out its coordinates, so it is found only where a cell has it.
+  const named = map.rows.findIndex((cells) => cells.some((cell) => cell?.state === state));
+  if (state.includes(", with ")) {
+    return named < 0 ? undefined : [map.rows[named]?.findIndex((cell) => cell?.state === state) ?? 0, named];
+  }
+  const [, family, list = ""] = /^([^[]*)\[(.*)\]$/.exec(state) ?? [];
+  const words = list.replaceAll(/[[\]\s]/g, "").split(",");
   const values = map.parameters.map(({ names, low }, position) => {
     const word = words[position] ?? "";
     return names?.includes(word) ? low + names.indexOf(word) : Number(word);

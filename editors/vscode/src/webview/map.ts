@@ -63,7 +63,7 @@ export class MapSection {
   follow(trail: string[]): void {
     const state = trail.at(-1);
     this.trail = trail;
-    const isElsewhere = this.map && state !== undefined && !spotOf(this.map, state) && this.map.families.some(({ name }) => state.startsWith(`${name}[`));
+    const isElsewhere = this.map && state !== undefined && !spotOf(this.map, state) && this.map.families.some(({ name }) => state.split(/[[,]/)[0] === name);
     if (isElsewhere || (state === undefined && this.visited !== undefined)) {
       this.bringIntoView(state);
       this.visited = state;

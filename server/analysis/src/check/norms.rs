@@ -7,13 +7,14 @@ use nchatl_checker::{Ban, Budget, Coalition, Norm, NormFlaw, Place, Selection, S
 use nchatl_syntax::Span;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::flaws;
 use super::memory::Built;
 use crate::model::{BanInfo, NormInfo, describe_fault};
 use crate::numbered::Numbered;
 use crate::obstacle::Obstacle;
 use crate::wording::listed;
 use crate::{Code, Diagnostic, Edit};
+
+use super::smaller;
 
 /// Each norm, and each union that a check uses, by the indices of its parts.
 pub(super) type Norms = FxHashMap<Vec<usize>, Result<Arc<Norm>, Obstacle>>;
@@ -35,7 +36,7 @@ pub(super) fn build(
             .map_or(spec.tree.statements[info.statement].span, |name| name.span);
         let errors = match &norm {
             Ok(norm) => norm.flaws().iter().map(|flaw| describe(spec, info, flaw)).collect(),
-            Err(_) => vec![flaws::describe_stop(spec, Stop::OverBudget.into(), name)],
+            Err(_) => vec![smaller::describe_unaffordable(spec, name, budget)],
         };
         let norm = norm.ok().filter(|_| errors.is_empty() && info.is_sound && has_places[index]);
         diagnostics.extend(errors);
@@ -110,7 +111,7 @@ fn add_unions(
             }
             // A fault in a ban is a fault in its own norm.
             Ok(_) => None,
-            Err(_) => Some(flaws::describe_stop(spec, Stop::OverBudget.into(), span)),
+            Err(_) => Some(smaller::describe_unaffordable(spec, span, budget)),
         };
         let union = union.ok().filter(|_| error.is_none());
         norms.insert(

@@ -34,6 +34,15 @@ impl Selector<'_> {
         let states = match self.board.select(&selections, self.budget) {
             Ok(states) => states,
             Err((_, SelectionError::Stopped(Stop::Cancelled))) => return Err(Stop::Cancelled),
+            Err((index, SelectionError::Stopped(_))) if !self.board.space().is_numbered() => {
+                let spec = crate::numbered::Numbered::of(self.spec, self.board);
+                self.diagnostics.push(super::smaller::describe_unaffordable(
+                    spec,
+                    references[index].span,
+                    self.budget,
+                ));
+                return Ok(None);
+            }
             Err((index, error)) => {
                 self.diagnostics.push(describe(self.spec, &references[index], &error));
                 return Ok(None);

@@ -41,6 +41,22 @@ pub(super) fn describe_outgrown(
         .related(part.span(), "the work stopped here")
 }
 
+/// For a norm or a condition that could not be worked out for all the states.
+pub(super) fn describe_unaffordable(
+    spec: crate::numbered::Numbered<'_>,
+    span: crate::Span,
+    budget: &Budget,
+) -> Diagnostic {
+    let message = match spec.space.is_numbered() {
+        true => format!("this takes more steps than the budget allows; {RAISE_BUDGET}"),
+        false => format!(
+            "the states are too many to list, and this is not linear or outgrows the budget as decision diagrams; {}make it linear, or {RAISE_BUDGET}",
+            advice(&spec, None, budget)
+        ),
+    };
+    Diagnostic::new(Code::Limit, span, message)
+}
+
 /// The first part that has no answer although all its own parts have one. The failures are remembered.
 fn culprit<'a>(mut subject: Subject<'a>, budget: &Budget) -> Subject<'a> {
     loop {

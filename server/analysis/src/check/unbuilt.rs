@@ -76,17 +76,20 @@ fn faulty_start(spec: &Spec, index: usize, error: &SelectionError) -> Diagnostic
 fn hindered(spec: &Spec, hindrance: &Hindrance, advice: &str) -> Diagnostic {
     let model = &spec.model;
     let (place, cause, remedy) = match hindrance {
-        Hindrance::NotLinear(family, rule) => {
+        Hindrance::NotLinear(family, rule, site) => {
             let info = &model.families[family.0];
             let rule =
                 rule.and_then(|rule| info.rules(&spec.tree).nth(rule)).map(|(span, ..)| span);
-            let line = rule.map_or_else(
-                || format!("a line of `{}`", info.name),
-                |rule| format!("the rule `{}`", spec.excerpt(rule)),
-            );
+            let part = site.and_then(|site| info.sites.get(site.0)).map(|site| site.span);
+            let cause = match (rule, part) {
+                (Some(rule), _) => format!("the rule `{}`", spec.excerpt(rule)),
+                (None, Some(part)) => format!("`{}`", spec.excerpt(part)),
+                (None, None) => format!("a range in `{}`", info.name),
+            };
+            let place = part.or(rule).unwrap_or(info.span(&spec.tree));
             (
-                Some(rule.unwrap_or(info.span(&spec.tree))),
-                format!("{line} is not linear, as decision diagrams need"),
+                Some(place),
+                format!("{cause} is not linear, as decision diagrams need"),
                 "make it linear",
             )
         }

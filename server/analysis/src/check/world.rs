@@ -93,6 +93,9 @@ impl World {
             world.checker =
                 Some(Checker::on(board.clone(), model.formulas.clone(), built.cache.clone()));
         }
+        if budget.cancel.is_cancelled() {
+            return Err(Stop::Cancelled);
+        }
         world.diagnostics.append(&mut diagnostics);
         // A line with binders shows the same fault for many values.
         let mut seen = FxHashSet::default();

@@ -13,6 +13,8 @@ use super::{Model, SiteInfo};
 use crate::index::{DefinitionId, Index};
 use crate::{Diagnostic, Severity};
 
+type Arguments = Vec<(Ty, Expanded)>;
+
 pub(super) struct Lowering<'a> {
     pub tree: &'a Tree,
     pub index: &'a Index,
@@ -35,7 +37,7 @@ pub(super) struct Lowering<'a> {
     pub formulas: Formulas,
     pub named: FxHashMap<DefinitionId, FormulaId>,
     /// The formulas with arguments, for each list of them that has been met.
-    pub instances: FxHashMap<(DefinitionId, Vec<(Ty, Expanded)>), Option<FormulaId>>,
+    pub instances: FxHashMap<(DefinitionId, Arguments), Option<FormulaId>>,
 }
 
 impl<'a> Lowering<'a> {

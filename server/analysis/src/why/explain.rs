@@ -101,3 +101,14 @@ pub(crate) fn brief(
     explainer.explain(subject.formula, &subject.context, state, 0)?;
     Ok(explainer.summary)
 }
+
+/// The play that defeats the coalition of a contest that it loses at the state, in sentences.
+pub(crate) fn defeat(
+    spec: crate::numbered::Numbered<'_>,
+    contest: &mut nchatl_checker::Contest<'_>,
+    state: StateId,
+) -> Result<Vec<String>, Unanswered> {
+    let told = counterplay::tell(spec, contest, state, usize::MAX)?;
+    let end = told.lost_at.map(|state| format!("at `{}` the goal is lost", spec.state_name(state)));
+    Ok(told.sentences.into_iter().map(|(sentence, _)| sentence).chain(end).collect())
+}

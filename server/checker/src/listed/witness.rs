@@ -77,7 +77,7 @@ pub(super) fn round_avoiding(
 
 /// A move of `side` that meets the goal whatever `rest` does. It is split among actions only if
 /// need be.
-pub(super) fn plain_move(
+pub(crate) fn plain_move(
     position: Position<'_>,
     (side, rest): (&Group, &Group),
     goal: &Goal<'_>,

@@ -48,7 +48,7 @@ pub(super) fn overlaps(
     domain: &Diagram,
 ) -> Result<BTreeMap<u128, Size>, Obstacle> {
     if ranges.len() > u128::BITS as usize {
-        return Err(Obstacle::NotLinear);
+        return Err(Obstacle::NotLinear(None));
     }
     let mut points = indexmap::IndexSet::new();
     let ranges: Vec<_> = ranges
@@ -85,7 +85,7 @@ pub(super) fn overlaps(
             }
         }
         if longer.len() > MAX_ORDERS {
-            return Err(Obstacle::NotLinear);
+            return Err(Obstacle::NotLinear(None));
         }
         orders = longer;
     }

@@ -37,12 +37,12 @@ impl Symbolic {
         [least, most]: [&Diagrams; 2],
         meter: &Meter,
     ) -> Result<Option<Description>, Stop> {
-        let classes = &least.classes;
+        let classes = &least.classes.refined(most.classes.0.iter());
         let view = self.view(self.key(classes), meter)?;
         let family = &view.families[wanted.family.0];
         let sides = [
             self.lifted(&most.parts[wanted.family.0], &most.classes, classes, meter)?.not(),
-            least.parts[wanted.family.0].clone(),
+            self.lifted(&least.parts[wanted.family.0], &least.classes, classes, meter)?,
         ];
         let axes = self.axes(wanted.family, classes);
         let parameters = family.parameters.len();

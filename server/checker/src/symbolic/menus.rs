@@ -21,6 +21,17 @@ pub(super) struct Setting {
     pub bans: Arc<[Ban]>,
     /// A move that the coalition is held to. In a crowd, only those who may play it are.
     pub held_to: Option<Arc<Move>>,
+    /// Bans that are being tried out.
+    pub drafts: Vec<Draft>,
+}
+
+/// A ban whose states are a set, for agents of one class who comply.
+#[derive(Clone)]
+pub(super) struct Draft {
+    pub action: ActionId,
+    pub agents: Coalition,
+    pub local: Option<usize>,
+    pub states: super::Diagrams,
 }
 
 impl Setting {
@@ -29,7 +40,7 @@ impl Setting {
         let complying =
             sides.complying_members.at_extreme().union(&sides.complying_others.at_extreme());
         let complying = if bans.is_empty() { Coalition::default() } else { complying };
-        Setting { coalition: sides.coalition.clone(), complying, bans, held_to: None }
+        Setting { coalition: sides.coalition.clone(), complying, bans, ..Setting::default() }
     }
 
     /// With no coalition.
@@ -63,9 +74,18 @@ impl Symbolic {
         meter: &Meter,
     ) -> Result<Arc<View>, Stop> {
         let parts = setting.held_to.iter().flat_map(|play| &play.0).map(|(_, agents)| agents);
-        let classes = self
-            .base
-            .refined(classes.0.iter().chain([&setting.coalition, &setting.complying]).chain(parts));
+        let drafted = setting
+            .drafts
+            .iter()
+            .flat_map(|draft| draft.states.classes.0.iter().chain([&draft.agents]));
+        let classes = self.base.refined(
+            classes
+                .0
+                .iter()
+                .chain([&setting.coalition, &setting.complying])
+                .chain(parts)
+                .chain(drafted),
+        );
         let mut key = ViewKey { classes, ranges: Vec::new() };
         for family in
             (0..self.declared.len()).map(FamilyId).filter(|_| !setting.complying.is_empty())
@@ -119,6 +139,7 @@ impl Symbolic {
         setting: &Setting,
         meter: &Meter,
     ) -> Result<(Vec<Choosing>, Diagram), Stop> {
+        let classes = &view.key.classes;
         let view = &view.families[family.0];
         let mut translator = view.translator(self, meter);
         let mut menus = view.offered.clone();
@@ -132,6 +153,15 @@ impl Symbolic {
             let bound = self.bound(ban, family, &mut translator)?;
             for cell in (0..menus.len()).filter(|&cell| is_among(&setting.complying, cell)) {
                 forbid(&mut menus[cell], &ban.actions, &bound[cell], meter)?;
+            }
+        }
+        for draft in &setting.drafts {
+            let states =
+                self.lifted(&draft.states.parts[family.0], &draft.states.classes, classes, meter)?;
+            for cell in (0..menus.len()).filter(|&cell| {
+                is_among(&draft.agents, cell) && view.cells[cell].local == draft.local
+            }) {
+                forbid(&mut menus[cell], &[draft.action], &states, meter)?;
             }
         }
         let mut is_playable = self.order.constant(true);

@@ -24,7 +24,19 @@ const MAX_VALUES: i128 = 512;
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Obstacle {
     Stop(Stop),
-    NotLinear,
+    /// With the innermost operation at fault, once that is known.
+    NotLinear(Option<crate::Site>),
+}
+
+impl Obstacle {
+    pub(super) fn within(self, expr: &crate::Expr) -> Obstacle {
+        match (self, expr) {
+            (Obstacle::NotLinear(None), crate::Expr::Apply { site, .. }) => {
+                Obstacle::NotLinear(Some(*site))
+            }
+            _ => self,
+        }
+    }
 }
 
 impl From<Stop> for Obstacle {
@@ -232,7 +244,7 @@ impl<'a> Arithmetic<'a> {
     fn values(&self, Fraction(form, _): &Fraction) -> Made<Vec<(i128, Diagram)>> {
         let (low, high) = form.bounds()?;
         if high - low >= MAX_VALUES {
-            return Err(Obstacle::NotLinear);
+            return Err(Obstacle::NotLinear(None));
         }
         let value = |value| {
             Ok((

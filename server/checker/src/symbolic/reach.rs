@@ -96,6 +96,49 @@ impl Symbolic {
         Ok(starts.join(Connective::AndNot, &confined, meter)?.exact(meter)?.first(meter)?.is_some())
     }
 
+    /// The states that legal play reaches from the starts by way of `open` ones, if that takes no more than so many rounds.
+    pub(super) fn reached_under(
+        self: &Arc<Self>,
+        setting: &Setting,
+        [starts, open]: [&Diagrams; 2],
+        rounds: usize,
+        meter: &Meter,
+    ) -> Result<Option<Diagrams>, Stop> {
+        let view = self.view_for(setting, &starts.classes.refined(open.classes.0.iter()), meter)?;
+        let classes = &view.key.classes;
+        let open = open.parts_for(classes, meter)?;
+        let mut reached = starts.parts_for(classes, meter)?;
+        let mut plans = Vec::new();
+        for (family, part) in reached.iter_mut().enumerate() {
+            *part = view.families[family]
+                .domain
+                .iter()
+                .try_fold(part.clone(), |part, it| part.and(it, meter))?;
+            let (choosing, _) = self.choosing(&view, FamilyId(family), setting, meter)?;
+            let purpose = Purpose {
+                choosing: &choosing,
+                given: &Given::Cases(Vec::new()),
+                is_wanted: &|_, _| true,
+                others: &[],
+            };
+            plans.push(self.plan(&view, FamilyId(family), &purpose, meter)?);
+        }
+        for _ in 0..rounds {
+            let before = reached.clone();
+            for (family, plan) in plans.iter().enumerate() {
+                let states = reached[family].and(&open[family], meter)?;
+                for branch in &plan.branches {
+                    reached[branch.family.0] = reached[branch.family.0]
+                        .or(&self.image(&view, (plan, branch), &states, meter)?, meter)?;
+                }
+            }
+            if reached == before {
+                return Ok(Some(self.set(classes, reached)));
+            }
+        }
+        Ok(None)
+    }
+
     /// Where the branch leads from these states.
     fn image(
         &self,

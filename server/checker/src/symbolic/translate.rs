@@ -103,7 +103,9 @@ impl Translator<'_> {
                     self.or(&any, &self.and(chosen, holds)?)
                 })
             }
-            Operator::Member => self.is_member(&operands[0], &operands[1]),
+            Operator::Member => {
+                self.is_member(&operands[0], &operands[1]).map_err(|it| it.within(expr))
+            }
             Operator::Compare(ty, relations) => self.in_turn(relations.len(), |it, place| {
                 let is_second_end = place > 0 && relations[place - 1] == Relation::From;
                 it.relate(
@@ -224,7 +226,7 @@ impl Translator<'_> {
                         is_meant = it.or(&is_meant, &is_inside)?;
                     }
                     if cell.class.size() > 1 && !is_meant.is_false() && !is_in.is_false() {
-                        return Err(Obstacle::NotLinear);
+                        return Err(Obstacle::NotLinear(None));
                     }
                     let is_inhabited = it.is_inhabited(cell)?;
                     any = it.or(&any, &it.and(&it.and(&is_meant, &is_in)?, &is_inhabited)?)?;
@@ -285,7 +287,7 @@ impl Translator<'_> {
             Expr::Apply { operator, operands, .. } => (operator, operands),
             Expr::Constant(_) => unreachable!("a number is expected"),
         };
-        with_stack(|| self.operation(operator, operands))
+        with_stack(|| self.operation(operator, operands)).map_err(|it| it.within(expr))
     }
 
     fn operation(&mut self, operator: &Operator, operands: &[Expr]) -> Made<Pieces> {
@@ -381,7 +383,9 @@ impl Translator<'_> {
                 let local = Some(position - self.parameters.len());
                 Ok(self.cells.iter().map(|cell| self.constant(cell.local == local)).collect())
             }
-            Expr::Apply { operator: Operator::Range, operands, .. } => self.range(operands),
+            Expr::Apply { operator: Operator::Range, operands, .. } => {
+                self.range(operands).map_err(|it| it.within(expr))
+            }
             Expr::Apply { operator: Operator::Choice, operands, .. } => {
                 let mut members = self.fixed(&Coalition::default());
                 for (chosen, set) in self.arms(operands, Self::set)? {
@@ -426,7 +430,7 @@ impl Translator<'_> {
                 members.push(match known {
                     Some(range) => it.constant(cell.ranges >> range & 1 == 1),
                     None if it.fault.is_true() => it.constant(false),
-                    None if cell.class.size() > 1 => return Err(Obstacle::NotLinear),
+                    None if cell.class.size() > 1 => return Err(Obstacle::NotLinear(None)),
                     None => {
                         let from = it.arithmetic.compare(&agent, Test::AtLeastZero, &first)?;
                         let to = it.arithmetic.compare(&last, Test::AtLeastZero, &agent)?;

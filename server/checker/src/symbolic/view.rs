@@ -202,7 +202,10 @@ impl Symbolic {
             let holds = translator.only_where(&reached, |it| {
                 it.allows(rule.guard.as_ref().filter(|_| !reached.is_false()))
             })?;
-            hazards.push(translator.take_fault());
+            let fault = translator.take_fault();
+            // A profile that meets a fault gets to no rule, and is no gap either.
+            reached = reached.without(&fault, meter)?;
+            hazards.push(fault);
             exits.push(self.exit(
                 id,
                 rule,
@@ -325,7 +328,7 @@ impl Symbolic {
         } else {
             let reads_more = |end: &Expr| end.reads_counts() || end.has_agents();
             if ranges.len() > MAX_RANGES || ranges.iter().flatten().any(reads_more) {
-                return Err(Obstacle::NotLinear);
+                return Err(Obstacle::NotLinear(None));
             }
             let stretches: Vec<_> = classes
                 .iter()

@@ -31,6 +31,7 @@ pub(super) fn offered(abilities: Abilities) -> ServerCapabilities {
         OneOf::Left(true)
     };
     let mut commands = Vec::from(convert::COMMANDS.map(|(name, _)| name.to_owned()));
+    commands.extend(convert::ERRANDS.map(|(name, _)| name.to_owned()));
     if abilities.edits_by_command() {
         commands.push(convert::APPLY_EDIT.to_owned());
     }

@@ -15,12 +15,24 @@ use super::convert::{APPLY_EDIT, COMMANDS, OfferedEdit, refusal};
 use super::questions::FormulaParams;
 use super::server::Server;
 
+use super::convert::ERRANDS;
+
 const MAX_MESSAGE_LINES: usize = 12;
 
 impl Server {
     pub(super) async fn command(&self, params: ExecuteCommandParams) -> Result<Value> {
         if params.command == APPLY_EDIT && self.link.abilities().edits_by_command() {
             return self.apply_edit(first_argument(params.arguments)?).await;
+        }
+        if let Some(&(_, kind)) = ERRANDS.iter().find(|(name, _)| *name == params.command) {
+            let mut question: FormulaParams = first_argument(params.arguments)?;
+            question.work_done_token = params.work_done_progress_params.work_done_token;
+            if kind != nchatl_analysis::features::ErrandKind::Sweep {
+                return self.offer_proposal(kind, question).await;
+            }
+            let message = self.sweep_message(question).await?;
+            self.link.client.show_message(MessageType::INFO, &message).await;
+            return Ok(message.into());
         }
         let Some((_, request)) = COMMANDS.iter().find(|(name, _)| *name == params.command) else {
             return Err(Error::invalid_params(format!("there is no command `{}`", params.command)));
@@ -41,7 +53,7 @@ impl Server {
         Ok(answer)
     }
 
-    async fn apply_edit(&self, offered: OfferedEdit) -> Result<Value> {
+    pub(super) async fn apply_edit(&self, offered: OfferedEdit) -> Result<Value> {
         let latest = self.version(&offered.text_document.uri);
         if latest.is_none_or(|latest| latest.number != offered.text_document.version) {
             return Err(Error::content_modified());

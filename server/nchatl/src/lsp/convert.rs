@@ -22,6 +22,8 @@ pub(super) use tokens::{legend, tokens};
 use super::abilities::Abilities;
 use super::version::Version;
 
+use nchatl_analysis::features::{Errand, ErrandKind};
+
 /// JSON readers refuse deep nesting, and nobody expands a selection more often than this.
 const MAX_SELECTION_DEPTH: usize = 48;
 
@@ -30,6 +32,13 @@ pub(super) const COMMANDS: [(&str, Request); 3] = [
     ("nchatl.explain", Request::Explain),
     ("nchatl.comply", Request::Comply),
     ("nchatl.copyLatex", Request::Latex),
+];
+
+/// The commands that start a longer job.
+pub(super) const ERRANDS: [(&str, ErrandKind); 3] = [
+    ("nchatl.sweep", ErrandKind::Sweep),
+    ("nchatl.synthesize", ErrandKind::Synthesize),
+    ("nchatl.neededBans", ErrandKind::NeededBans),
 ];
 
 /// The command that stands for a code action's edit, in a client that takes only commands.
@@ -75,6 +84,38 @@ pub(super) fn diagnostic(
 
 fn command(version: &Version, title: String, request: Request, offset: usize) -> Command {
     let name = COMMANDS.iter().find(|(_, known)| *known == request).map_or("", |(name, _)| name);
+    named_command(version, title, name, offset)
+}
+
+/// `None` if the client asked `only` for other kinds.
+pub(super) fn errand(
+    version: &Version,
+    errand: &Errand,
+    only: Option<&[CodeActionKind]>,
+    abilities: Abilities,
+) -> Option<CodeActionOrCommand> {
+    let (name, _) = ERRANDS.iter().find(|(_, kind)| *kind == errand.kind)?;
+    let command = named_command(version, errand.title.to_owned(), name, errand.offset);
+    let kind = if errand.kind == ErrandKind::Synthesize {
+        CodeActionKind::QUICKFIX
+    } else {
+        CodeActionKind::EMPTY
+    };
+    only.is_none_or(|only| only.iter().any(|wanted| kind.as_str().starts_with(wanted.as_str())))
+        .then_some(())?;
+    Some(match abilities.takes_action_literals {
+        true => CodeAction {
+            title: command.title.clone(),
+            kind: Some(kind),
+            command: Some(command),
+            ..CodeAction::default()
+        }
+        .into(),
+        false => command.into(),
+    })
+}
+
+fn named_command(version: &Version, title: String, name: &str, offset: usize) -> Command {
     let place = json!({ "textDocument": { "uri": version.uri }, "position": version.text.position(offset) });
     Command { title, command: name.to_owned(), arguments: Some(vec![place]) }
 }

@@ -235,13 +235,15 @@ impl LanguageServer for Server {
         let abilities = self.link.abilities();
         drop(timeout(BRIEF_WAIT, version.reached(Stage::Done)).await);
         let actions = version.with(move |version, _| {
-            let actions =
-                features::code_actions(version.analysis(), version.text.span(params.range));
+            let range = version.text.span(params.range);
+            let only = params.context.only.as_deref();
+            let actions = features::code_actions(version.analysis(), range).into_iter();
+            let errands = features::errands(version.analysis(), range);
+            let errands =
+                errands.iter().filter_map(|it| convert::errand(version, it, only, abilities));
             actions
-                .into_iter()
-                .filter_map(|it| {
-                    convert::code_action(version, it, params.context.only.as_deref(), abilities)
-                })
+                .filter_map(|it| convert::code_action(version, it, only, abilities))
+                .chain(errands)
                 .collect()
         });
         actions.await.map(Some)

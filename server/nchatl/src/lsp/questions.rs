@@ -17,18 +17,19 @@ use super::version::Version;
 use crate::json;
 
 /// The parameters of all these requests; each reads those that it needs.
-#[derive(Deserialize)]
+#[derive(Clone, Deserialize)]
 #[serde(rename_all = "camelCase")]
 pub(super) struct FormulaParams {
     text_document: TextDocumentIdentifier,
     #[serde(default)]
-    position: Position,
+    pub position: Position,
     state: Option<String>,
     view: Option<String>,
     notation: Option<String>,
     axes: Option<Vec<usize>>,
     fixed: Option<Vec<(usize, i64)>>,
-    cells: Option<Vec<usize>>,
+    pub cells: Option<Vec<usize>>,
+    pub over: Option<String>,
     window: Option<Vec<(i64, i64)>>,
     start: Option<String>,
     round: Option<usize>,
@@ -36,12 +37,15 @@ pub(super) struct FormulaParams {
     pub work_done_token: Option<ProgressToken>,
 }
 
-fn range_of(version: &Version, span: Span) -> (&'static str, Value) {
+pub(super) fn range_of(version: &Version, span: Span) -> (&'static str, Value) {
     ("range", json!(version.text.range(span)))
 }
 
 impl Server {
-    fn version_and_offset(&self, question: &FormulaParams) -> Result<(Arc<Version>, usize)> {
+    pub(super) fn version_and_offset(
+        &self,
+        question: &FormulaParams,
+    ) -> Result<(Arc<Version>, usize)> {
         let version = self
             .version(&question.text_document.uri)
             .ok_or_else(|| refusal("the file is not open".to_owned()))?;

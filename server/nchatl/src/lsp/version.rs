@@ -28,7 +28,7 @@ pub(super) struct Version {
     pub cancel: Cancel,
     /// The client has been given lenses that were still pending.
     pub owes_lenses: AtomicBool,
-    settings: Settings,
+    pub settings: Settings,
     analysis: OnceLock<Analysis>,
     stage: watch::Sender<Stage>,
 }
@@ -92,16 +92,25 @@ impl Version {
         in_background(move |cancel| feature(&version, cancel)).await
     }
 
-    /// Like [`Self::with`], but waits for the game to be built, and fails if an edit comes first.
-    pub(super) async fn with_game<T: Send + 'static>(
+    /// Like [`Self::with`], but it is given up if an edit comes first.
+    pub(super) async fn unless_edited<T: Send + 'static>(
         self: &Arc<Self>,
         feature: impl FnOnce(&Version, &Cancel) -> T + Send + 'static,
     ) -> Result<T> {
         tokio::select! {
             biased;
             () = self.reached(Stage::Superseded) => Err(Error::content_modified()),
-            result = async { self.reached(Stage::Built).await; self.with(feature).await } => result,
+            result = self.with(feature) => result,
         }
+    }
+
+    /// Like [`Self::with`], but waits for the game to be built, and fails if an edit comes first.
+    pub(super) async fn with_game<T: Send + 'static>(
+        self: &Arc<Self>,
+        feature: impl FnOnce(&Version, &Cancel) -> T + Send + 'static,
+    ) -> Result<T> {
+        self.reached(Stage::Built).await;
+        self.unless_edited(feature).await
     }
 }
 

@@ -14,6 +14,9 @@ use crate::{Code, Diagnostic};
 /// It is given the value of each subscript, and the guard.
 type Visit<'v, 'a> = dyn FnMut(&mut Lowering<'a>, &[Expr], &Expr) -> Option<()> + 'v;
 
+/// It is given a member's indices, and the guard.
+type VisitMember<'v, 'a> = dyn FnMut(&mut Lowering<'a>, &[i64], Expr) -> Option<()> + 'v;
+
 impl<'a> Lowering<'a> {
     /// Visits each combination of the binders' values, with those in scope.
     pub(in crate::model) fn for_each(
@@ -57,7 +60,7 @@ impl<'a> Lowering<'a> {
         &mut self,
         subscripts: &[Subscript],
         span: Span,
-        visit: &mut dyn FnMut(&mut Self, &[i64], Expr) -> Option<()>,
+        visit: &mut VisitMember<'_, 'a>,
     ) -> Option<()> {
         self.for_each(subscripts, &mut |it, indices, guard| {
             let mut members = vec![(Vec::new(), guard.clone())];

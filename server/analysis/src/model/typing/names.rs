@@ -15,6 +15,9 @@ use crate::model::{Lowering, every};
 use crate::wording::{counted, indices};
 use crate::{Code, Diagnostic, NameKind};
 
+/// A body, with whether it reads a count.
+type Body = (Rc<Term>, bool);
+
 /// What is known of the functions, `let`s and labels.
 #[derive(Default)]
 pub(in crate::model) struct Definitions {
@@ -26,8 +29,8 @@ pub(in crate::model) struct Definitions {
     pub arguments: Vec<(DefinitionId, Ty)>,
     /// Whether the body that is being typed reads a count.
     pub has_met_count: bool,
-    /// Each body with whether it reads a count; `None` if it has an error.
-    bodies: FxHashMap<(DefinitionId, Vec<Ty>), Option<(Rc<Term>, bool)>>,
+    /// `None` if it has an error.
+    bodies: FxHashMap<(DefinitionId, Vec<Ty>), Option<Body>>,
     labels: FxHashMap<(FamilyId, DefinitionId), Option<Rc<[LabelLine]>>>,
 }
 

@@ -1,0 +1,169 @@
+//! Proposes bans that make a check hold, and finds the bans that no assertion needs.
+//!
+//! Nothing is proposed that the ordinary checker has not confirmed on the mended text.
+
+mod fitting;
+mod impossible;
+mod needed;
+mod placement;
+mod trial;
+mod writing;
+
+use nchatl_checker::{Mending, Unanswered};
+pub use needed::{Needs, needs};
+use placement::Placement;
+use trial::Trials;
+use writing::Written;
+
+use crate::why::Line;
+use crate::why::subject::Subject;
+use crate::{Analysis, Cancel, Edit, Settings, Spec, with_stack};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Outcome {
+    Found,
+    /// No ban is needed.
+    Holds,
+    /// It is proved that no bans will do.
+    Impossible,
+    Unknown,
+}
+
+#[non_exhaustive]
+pub struct Proposal {
+    pub outcome: Outcome,
+    pub bans: Vec<String>,
+    /// Whether it is proved that no one ban can be lifted for one agent in one state.
+    pub is_minimal: bool,
+    /// They mend the text that was asked about.
+    pub edits: Vec<Edit>,
+    /// The mended text, unless it is impossible or unknown.
+    pub text: Option<String>,
+    pub lines: Vec<Line>,
+}
+
+fn line(depth: usize, text: impl Into<String>) -> Line {
+    Line { depth, text: text.into(), span: None }
+}
+
+impl Proposal {
+    fn none(outcome: Outcome, lines: Vec<Line>) -> Proposal {
+        Proposal {
+            outcome,
+            bans: Vec::new(),
+            is_minimal: true,
+            edits: Vec::new(),
+            text: None,
+            lines,
+        }
+    }
+}
+
+/// For the check at `offset`. `progress` is told the share of a search's budget that is spent.
+pub fn synthesize(
+    spec: &Spec,
+    settings: Settings,
+    offset: usize,
+    cancel: &Cancel,
+    progress: &dyn Fn(f64),
+) -> Result<Proposal, String> {
+    let check = spec.check_at_offset(offset).ok_or("there is no check here")?;
+    let proposal = with_stack(|| {
+        let mut trials = Trials::new(spec, settings, cancel)?;
+        let placement = Placement::new(spec, check)?;
+        let base = trials.analyse(&placement.edits(&[]));
+        let subject = Subject::of_check(&base, check)?;
+        match propose(&mut trials, &placement, &base, &subject, progress) {
+            Ok(proposal) => Ok(proposal),
+            Err(why) => Ok(Proposal::none(
+                Outcome::Unknown,
+                vec![line(
+                    0,
+                    format!("No norm was found, and none is ruled out: {}.", subject.gave_up(why)),
+                )],
+            )),
+        }
+    });
+    if cancel.is_cancelled() { Err("the search was given up".to_owned()) } else { proposal }
+}
+
+fn propose(
+    trials: &mut Trials<'_>,
+    placement: &Placement<'_>,
+    base: &Analysis,
+    subject: &Subject<'_>,
+    progress: &dyn Fn(f64),
+) -> Result<Proposal, Unanswered> {
+    let budget = trials.budget.clone();
+    let spec = placement.spec;
+    let claim = format!(
+        "`{}`",
+        base.spec
+            .excerpt(base.spec.model.checks[placement.check].syntax(&base.spec.tree).formula.span)
+    );
+    if subject.holds(&budget)? {
+        let holds_as_written = trials.holds_as_written(placement.check)?;
+        let edits = if holds_as_written { Vec::new() } else { placement.edits(&[]) };
+        let text = Some(Edit::apply(&edits, spec.text()));
+        let remark = if holds_as_written {
+            "holds as it is"
+        } else {
+            "holds with the norm as it is, once everyone complies"
+        };
+        return Ok(Proposal {
+            edits,
+            text,
+            ..Proposal::none(
+                Outcome::Holds,
+                vec![line(0, format!("No ban is needed: {claim} {remark}."))],
+            )
+        });
+    }
+    let kept = trials.passing()?;
+    let norm = *subject.norms.last().expect("the placement has seen to a norm");
+    let brief = trial::brief(base, norm, [placement.check].into_iter().chain(kept.iter().copied()));
+    let candidates = match subject.checker.synthesize(&brief, &budget, progress)? {
+        Mending::Listed(bans, is_minimal) => {
+            vec![(writing::of_states(subject, &bans, &budget)?, is_minimal)]
+        }
+        Mending::Symbolic(alternatives) => writing::of_sets(subject, &alternatives, &budget)?,
+        Mending::Impossible => {
+            return Ok(Proposal::none(
+                Outcome::Impossible,
+                impossible::reasons(subject, &claim, brief.demands.len() > 1, &budget)?,
+            ));
+        }
+        _ => Vec::new(),
+    };
+    for (Written { bans, cost }, is_minimal) in candidates {
+        let edits = placement.edits(&bans);
+        if !trials.confirms(&edits, [placement.check].iter().chain(&kept))? {
+            continue;
+        }
+        let name = &base.spec.model.norms[norm].name;
+        let these = if bans.len() == 1 { "this ban" } else { "these bans" };
+        let mut lines = vec![line(0, format!("With {these} in the norm `{name}`, {claim} holds."))];
+        lines.extend(bans.iter().map(|ban| line(1, format!("`{ban}`"))));
+        let minimality = if is_minimal {
+            "Nothing in it can be lifted for any one agent in any one state."
+        } else {
+            "It may bind more than it must in some states."
+        };
+        lines.push(line(0, format!("That {cost}. {minimality}")));
+        let text = Some(Edit::apply(&edits, spec.text()));
+        return Ok(Proposal { outcome: Outcome::Found, bans, is_minimal, edits, text, lines });
+    }
+    let advice = match subject.spec.space.is_numbered() {
+        true => {
+            "the search ran out of its budget; raise it with `--budget` or the setting `nchatl.budget`"
+        }
+        false => {
+            "where the states are too many to list, bans are found only for one operator, and only if a few short lines do it and keep the assertions"
+        }
+    };
+    Ok(Proposal::none(
+        Outcome::Unknown,
+        vec![line(0, format!("No norm was found for {claim}, and none is ruled out: {advice}."))],
+    ))
+}

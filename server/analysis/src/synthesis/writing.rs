@@ -1,0 +1,203 @@
+//! From bans on states, or on sets of them, to the lines that a person would write.
+
+use std::sync::Arc;
+
+use indexmap::IndexMap;
+use nchatl_checker::{
+    ActionId, BansByState, Budget, Coalition, FamilyId, SetBan, StateId, StateSet, Stop, Unanswered,
+};
+use nchatl_syntax::Kind;
+
+use super::fitting;
+use crate::conditions::Extent;
+use crate::numbered::Numbered;
+use crate::why::subject::Subject;
+use crate::wording::{amount, counted};
+
+/// An action that is forbidden to more different sets of agents in one family gets ranges that move.
+const FIXED_SETS: usize = 2;
+
+/// Up to so many states are named if that is shorter than a condition.
+const STATES_NAMED: usize = 3;
+
+pub(super) struct Written {
+    pub bans: Vec<String>,
+    /// "binds 30% of the agents, in 1 of 5 states"
+    pub cost: String,
+}
+
+/// For each list of members and each condition, the actions with their places.
+#[derive(Default)]
+struct Lines(IndexMap<(String, Option<String>), IndexMap<ActionId, Vec<String>>>);
+
+impl Lines {
+    fn add(&mut self, action: ActionId, members: String, place: String, condition: Option<String>) {
+        // A condition and a range may read the parameters only if their line is at one family.
+        let condition = condition.map(|condition| format!("{place} if {condition}"));
+        self.0.entry((members, condition)).or_default().entry(action).or_default().push(place);
+    }
+
+    fn written(self, spec: Numbered<'_>) -> Vec<String> {
+        let mut lines = Vec::new();
+        for ((members, condition), actions) in self.0 {
+            let mut by_place = IndexMap::<_, Vec<_>>::new();
+            for (action, places) in actions {
+                by_place
+                    .entry(condition.clone().unwrap_or_else(|| places.join(", ")))
+                    .or_default()
+                    .push(spec.action_name(action));
+            }
+            let members = members.split_once('\n').map_or(&members[..], |(members, _)| members);
+            let members = if members == "all" { String::new() } else { format!(" for {members}") };
+            lines.extend(by_place.iter().map(|(place, actions)| {
+                format!("forbid {}{members} at {place}", actions.join(", "))
+            }));
+        }
+        lines
+    }
+}
+
+pub(super) fn members(spec: Numbered<'_>, agents: &Coalition) -> String {
+    spec.by_names(agents).unwrap_or_else(|| spec.by_ranges(agents))
+}
+
+fn cost(spec: Numbered<'_>, bound: &Coalition, states: Option<impl ToString>) -> String {
+    let all = spec.model.agents.unwrap_or(1);
+    let who = match bound.size() {
+        size if size == all => "every agent".to_owned(),
+        size if all >= 20 && size * 100 % all == 0 => {
+            format!("{}% of the agents", size * 100 / all)
+        }
+        size => format!("{} of {}", amount(size), counted(all, "agent")),
+    };
+    let place = states
+        .zip(spec.everything().count())
+        .map(|(states, all)| format!(", in {} of {}", amount(states), counted(all, "state")));
+    format!("binds {who}{}", place.unwrap_or_default())
+}
+
+pub(super) fn of_states(
+    subject: &Subject<'_>,
+    bans: &BansByState,
+    budget: &Budget,
+) -> Result<Written, Unanswered> {
+    let spec = subject.spec;
+    let mut groups = IndexMap::<(FamilyId, ActionId), Vec<(StateId, &Coalition)>>::new();
+    for (&state, forbidden) in bans {
+        forbidden.iter().for_each(|(action, agents)| {
+            groups.entry((spec.space.family_of(state), *action)).or_default().push((state, agents))
+        });
+    }
+    let bound = bans.values().flatten().flat_map(|(_, agents)| agents.ranges()).copied().collect();
+    let mut lines = Lines::default();
+    for ((family, action), group) in groups {
+        let mut fixed = IndexMap::<_, Vec<_>>::new();
+        group.iter().for_each(|&(state, agents)| fixed.entry(agents).or_default().push(state));
+        let mut pieces: Vec<_> =
+            fixed.into_iter().map(|(agents, states)| (members(spec, agents), states)).collect();
+        if pieces.len() > FIXED_SETS {
+            let moving = fitting::ranges(spec, family, &group, budget)?;
+            // The mark keeps a range that reads parameters from being merged with that of another family.
+            let moving = moving
+                .into_iter()
+                .map(|(range, states)| (format!("{range}\n{}", family.0), states));
+            pieces = Some(moving.collect::<Vec<_>>())
+                .filter(|it| it.len() < pieces.len())
+                .unwrap_or(pieces);
+        }
+        for (members, states) in pieces {
+            let mut set = StateSet::empty(spec.space.len());
+            states.iter().for_each(|&state| set.set(state, true));
+            let set = Arc::new(set);
+            let name = spec.model.families[family.0].name.clone();
+            let named = || {
+                states.iter().map(|&state| spec.state_name(state)).collect::<Vec<_>>().join(", ")
+            };
+            let extent = if states.len() > 1 || spec.space.members(family).len() == 1 {
+                spec.extent(subject.checker, family, [&set, &set], budget)
+            } else {
+                Ok(Extent::Part(None))
+            };
+            let condition = match extent {
+                Err(why) if why.stop == Stop::Cancelled => return Err(why),
+                Ok(Extent::Everything) => Some(None),
+                Ok(Extent::Part(Some(description))) => {
+                    Some(Some(spec.condition(family, &description, false)))
+                }
+                _ => None,
+            };
+            match condition.filter(|it| {
+                states.len() > STATES_NAMED
+                    || it.as_ref().is_none_or(|it| it.len() + name.len() < named().len() + 4)
+            }) {
+                Some(condition) => lines.add(action, members, name, condition),
+                None => lines.add(action, members, named(), None),
+            }
+        }
+    }
+    Ok(Written { bans: lines.written(spec), cost: cost(spec, &bound, Some(bans.len())) })
+}
+
+/// Each way to write them, with whether it is minimal. Those that are come first.
+pub(super) fn of_sets(
+    subject: &Subject<'_>,
+    alternatives: &[(Vec<SetBan>, bool)],
+    budget: &Budget,
+) -> Result<Vec<(Written, bool)>, Unanswered> {
+    let mut written = Vec::new();
+    for (bans, _) in alternatives.iter().filter(|(_, is_minimal)| *is_minimal) {
+        written.extend(within(subject, bans, |ban| &ban.exact, budget)?.map(|it| (it, true)));
+    }
+    written.extend(
+        within(subject, &alternatives[0].0, |ban| &ban.harmless, budget)?.map(|it| (it, false)),
+    );
+    Ok(written)
+}
+
+/// `None` if some ban has no short condition.
+fn within(
+    subject: &Subject<'_>,
+    bans: &[SetBan],
+    most: fn(&SetBan) -> &Arc<StateSet>,
+    budget: &Budget,
+) -> Result<Option<Written>, Unanswered> {
+    let spec = subject.spec;
+    let mut bound = IndexMap::<_, Coalition>::new();
+    for (ban, family) in
+        bans.iter().flat_map(|ban| spec.families().map(move |family| (ban, family)))
+    {
+        let condition = match spec.extent(subject.checker, family, [&ban.needed, most(ban)], budget)
+        {
+            Err(why) if why.stop == Stop::Cancelled => return Err(why),
+            Ok(Extent::Nothing) => continue,
+            Ok(Extent::Everything) => None,
+            Ok(Extent::Part(Some(description))) => {
+                Some(spec.condition(family, &description, false))
+            }
+            _ => return Ok(None),
+        };
+        let agents = bound.entry((ban.action, ban.local, family, condition)).or_default();
+        *agents = agents.union(&ban.agents);
+    }
+    let everyone = bound.values().fold(Coalition::default(), |all, agents| all.union(agents));
+    let mut lines = Lines::default();
+    for ((action, local, family, condition), agents) in bound {
+        let members =
+            local.map_or_else(|| members(spec, &agents), |local| spec.among(local, &agents));
+        lines.add(
+            action,
+            members,
+            spec.model.families[family.0].name.clone(),
+            condition.filter(|it| it != spec.notation().spell(Kind::True)),
+        );
+    }
+    let cost = cost(spec, &everyone, None::<usize>);
+    Ok(Some(Written {
+        bans: lines.written(spec),
+        cost: if spec.model.is_crowd() {
+            format!("{cost}, and only while they are in those local states")
+        } else {
+            cost
+        },
+    }))
+}
