@@ -80,12 +80,18 @@ fn the_deepest_nesting() {
 fn past_a_limit() {
     assert_eq!(codes(&format!("{GAME}check {}p", "(".repeat(100_000))), [Code::Limit]);
     assert_eq!(codes("agents 1_000_000_000_001 state q"), [Code::Limit]);
-    assert_eq!(codes("agents 1 state s[i: 0..10_000_000]"), [Code::Limit]);
-    assert_eq!(
-        codes("agents 1 state s[i: 1..1_000_000_000_000, j: 1..1_000_000_000_000]"),
-        [Code::Limit]
-    );
-    assert_eq!(codes("agents 1 state s[i: 1..100_000, j: 1..i]"), [Code::Limit]);
+    for ranges in [
+        "i: 0..10_000_000",
+        "i: 1..1_000_000_000_000, j: 1..1_000_000_000_000",
+        "i: 1..100_000, j: 1..i",
+    ] {
+        // Too many states to list are a limit only where a line is not linear.
+        assert_eq!(codes(&format!("agents 1 state s[{ranges}] {{ label p if i + i > 7 }}")), []);
+        assert_eq!(
+            codes(&format!("agents 1 state s[{ranges}] {{ label p if i * i > 7 }}")),
+            [Code::Limit]
+        );
+    }
     assert_eq!(codes(&format!("agents {} state q", "9".repeat(60))), [Code::Arithmetic]);
     let outcome = nchatl(&["check", "--json", "-"], vec![b' '; MAX_BYTES + 1]);
     assert_eq!((outcome.status, &outcome.json()["diagnostics"][0]["code"]), (2, &"limit".into()));

@@ -22,3 +22,4 @@ mod remembering;
 mod structure;
 mod sweeps;
 mod symbolic;
+mod synthesis;

@@ -133,7 +133,7 @@ fn a_billion_values_are_answered_at_once() {
     expect![[r#"
         {"holds":335,"fails":666,"invalid":0,"unknown":0,"where":"!(334 <= f <= 999)","ranges":[[0,333],[1000,1000]]}
         {"holds":333333334,"fails":566666667,"invalid":0,"unknown":0,"where":"f <= 333333333","ranges":[[0,333333333]]}
-        {"holds":6666666866666668,"fails":3333333333333333,"invalid":0,"unknown":0,"where":"!(f <= 3 * t & f > t)"}
+        {"holds":6666666866666668,"fails":3333333333333333,"invalid":0,"unknown":0,"where":"f <= t | f > 3 * t"}
         {"holds":410000001,"fails":590000000,"invalid":0,"unknown":0,"where":"careful >= 590000000","ranges":[[590000000,1000000000]]}
         {"holds":100000000,"fails":0,"invalid":900000000,"unknown":0,"where":"n mod 10 = 0"}
     "#]].assert_eq(&answers.map(|answer| format!("{answer}\n")).concat());

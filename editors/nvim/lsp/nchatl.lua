@@ -25,6 +25,8 @@ return {
     ['nchatl.explain'] = on_argument(ask.explain),
     ['nchatl.comply'] = on_argument(ask.comply),
     ['nchatl.sweep'] = on_argument(ask.sweep),
+    ['nchatl.synthesize'] = on_argument(ask.synthesize),
+    ['nchatl.neededBans'] = on_argument(ask.needed),
     ['nchatl.copyLatex'] = on_argument(ask.latex),
   },
 }

@@ -24,7 +24,8 @@ vim.api.nvim_create_autocmd('LspAttach', {
 })
 
 local SUBCOMMANDS = {
-  'explain', 'map', 'play', 'comply', 'sweep', 'cancel', 'graph', 'latex', 'ascii', 'unicode',
+  'explain', 'map', 'play', 'comply', 'sweep', 'synthesize', 'needed', 'cancel',
+  'graph', 'latex', 'ascii', 'unicode',
 }
 
 vim.api.nvim_create_user_command('Nchatl', function(command)

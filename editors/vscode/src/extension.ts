@@ -29,6 +29,8 @@ export async function activate(context: vscode.ExtensionContext): Promise<void> 
     "nchatl.explain": (cursor) => panel.show(cursor),
     "nchatl.comply": (cursor) => panel.show(cursor, "comply"),
     "nchatl.copyLatex": (cursor) => copyLatex(server, cursor),
+    "nchatl.synthesize": (cursor) => panel.show(cursor, "synthesize"),
+    "nchatl.neededBans": (cursor) => panel.show(cursor, "neededBans"),
     "nchatl.sweep": (cursor) => sweep(server, panel, cursor),
   };
   const restart = async (): Promise<void> => {

@@ -17,9 +17,12 @@ export function page(webview: vscode.Webview, folder: vscode.Uri): string {
 <body>
   <header id="header" hidden>
     <code id="formula"></code> <strong id="verdict"></strong> <select id="state" aria-label="State"></select>
-    <span class="buttons"><button id="start-play">Play</button> <button id="comply">Who must comply?</button></span>
+    <span class="buttons"><button id="start-play">Play</button> <button id="comply">Who must comply?</button> <button id="synthesize">Find a norm</button></span>
   </header>
-  <div id="compliance" aria-live="polite"></div>
+  <div id="finding" hidden>
+      <div id="compliance" aria-live="polite"></div>
+      <button id="apply" class="primary">Apply</button> <button id="dismiss"></button>
+    </div>
   <section id="sweep" hidden>
     <h2>
       <label for="sweep-over">For which values?</label> <input id="sweep-over" spellcheck="false" placeholder="n=1..1000 k=0..10">

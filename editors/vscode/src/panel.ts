@@ -3,8 +3,9 @@ import * as vscode from "vscode";
 import { type Cursor, toRange } from "./commands";
 import { Latest } from "./latest";
 import { page } from "./page";
-import type { Errand, Explanation, FromPanel, Line, Picture, Range, ToPanel, View } from "./protocol";
+import type { Errand, Explanation, FromPanel, Picture, Range, ToPanel, View } from "./protocol";
 import { Relay } from "./relay";
+import { Searcher } from "./searcher";
 import { messageOf, placeOf, type Server } from "./server";
 
 const PAUSE_MS = 200;
@@ -21,7 +22,7 @@ export class Panel implements vscode.Disposable {
   private view: View = "fitting";
   private timer: NodeJS.Timeout | undefined;
   private readonly drawing = new Latest();
-  private readonly searching = new Latest();
+  private readonly searcher: Searcher;
   private readonly relay: Relay;
   private readonly listeners = vscode.Disposable.from(
     vscode.window.onDidChangeTextEditorSelection(({ textEditor }) => { this.follow(textEditor); }),
@@ -34,10 +35,12 @@ export class Panel implements vscode.Disposable {
     private readonly server: Server,
   ) {
     this.relay = new Relay(server, (message) => { this.post(message); });
+    this.searcher = new Searcher(server, (message) => { this.post(message); });
   }
 
   dispose(): void {
     this.listeners.dispose();
+    this.searcher.dispose();
     this.panel?.dispose();
   }
 
@@ -49,8 +52,8 @@ export class Panel implements vscode.Disposable {
     // A refresh that is due would cancel this one, and the errand would be run on the wrong formula.
     clearTimeout(this.timer);
     await this.refresh();
-    if (errand === "comply") {
-      await this.comply();
+    if (typeof errand === "string") {
+      await this.searcher.start(errand, errand === "comply" ? (this.shown() ?? cursor) : cursor);
     } else if (errand) {
       this.post(errand);
     }
@@ -74,7 +77,7 @@ export class Panel implements vscode.Disposable {
     panel.onDidDispose(() => {
       this.panel = undefined;
       this.drawing.cancel();
-      this.searching.cancel();
+      this.searcher.forget();
       this.relay.suspend();
     });
     panel.webview.html = page(panel.webview, folder);
@@ -107,14 +110,9 @@ export class Panel implements vscode.Disposable {
     }
     this.drawing.cancel();
     this.relay.suspend();
-    this.forgetSearch();
+    this.searcher.forget();
     this.post({ kind: "outdated" });
     this.refreshSoon();
-  }
-
-  private forgetSearch(): void {
-    this.searching.cancel();
-    this.post({ kind: "compliance", answer: "", isRunning: false });
   }
 
   private async refresh(): Promise<void> {
@@ -142,26 +140,19 @@ export class Panel implements vscode.Disposable {
       return;
     }
     const formula = typeof explanation === "string" ? null : explanation.formula;
-    const isNewFormula = formula !== this.formula || document.positionAt(this.anchor ?? 0).line !== at.line;
+    const isNewFormula = formula !== this.formula || (formula !== null && document.positionAt(this.anchor ?? 0).line !== at.line);
     if (isNewFormula) {
-      this.forgetSearch();
+      this.searcher.forget();
     }
     [this.formula, this.anchor] = [formula, formula === null ? this.anchor : document.offsetAt(at)];
     this.relay.aim(placeOf(document, at));
     this.post({ kind: "show", picture, explanation, view: this.view, isNewFormula });
   }
 
-  private async comply(): Promise<void> {
-    if (!this.cursor || this.anchor === undefined) {
-      return;
-    }
-    const [{ document }, token] = [this.cursor, this.searching.next()];
-    this.post({ kind: "compliance", answer: "Searching…", isRunning: true });
-    const search = this.server.request<{ lines: Line[] }>("nchatl/comply", placeOf(document, document.positionAt(this.anchor)), token);
-    const answer = await search.then(({ lines }) => lines, messageOf);
-    if (!token.isCancellationRequested) {
-      this.post({ kind: "compliance", answer, isRunning: false });
-    }
+  /** The place of the formula that is shown. */
+  private shown(): Cursor | undefined {
+    const document = this.cursor?.document;
+    return document && this.anchor !== undefined ? { document, position: document.positionAt(this.anchor) } : undefined;
   }
 
   private async receive(message: FromPanel): Promise<void> {
@@ -177,14 +168,18 @@ export class Panel implements vscode.Disposable {
       case "drop":
         this.relay.drop(message.question);
         return;
-      case "comply":
-        return this.comply();
+      case "search": {
+        const cursor = this.shown();
+        return cursor && this.searcher.start(message.search, cursor);
+      }
+      case "apply":
+        return this.searcher.apply();
       case "reveal":
         return this.reveal(message.range);
       case "save":
         return this.save(message.name, message.svg);
       case "cancel":
-        this.forgetSearch();
+        this.searcher.forget();
         return;
       case "ready":
         // A page that has been moved to another window starts empty.

@@ -132,6 +132,17 @@ export interface Sweep {
   rows: Outcomes[][];
 }
 
+/** The answer of a search. With `edits`, it is for the text that has this version. */
+export interface Finding {
+  lines: Line[];
+  edits?: { range: Range; newText: string }[];
+  version?: number;
+  needless?: Range[];
+}
+
+/** Each is the request `nchatl/NAME`. */
+export type Search = "comply" | "synthesize" | "neededBans";
+
 /** What the page may ask about the formula that it shows. Each is the request `nchatl/NAME`. */
 export interface Questions {
   map: { params: MapRequest; result: FamilyMap | null };
@@ -140,18 +151,19 @@ export interface Questions {
 }
 
 /** What a command has the panel do once it shows a formula. */
-export type Errand = "comply" | { kind: "play" } | { kind: "sweep"; over: string };
+export type Errand = Search | { kind: "play" } | { kind: "sweep"; over: string };
 
 /** A string in place of a value says why there is none. */
 export type ToPanel =
   | { kind: "show"; picture: Picture | string; explanation: Explanation | string; view: View; isNewFormula: boolean }
   | { kind: "outdated" }
-  | Exclude<Errand, "comply">
+  | Exclude<Errand, Search>
   | { kind: "answer"; id: number; answer: unknown }
-  | { kind: "compliance"; answer: Line[] | string; isRunning: boolean };
+  | { kind: "finding"; answer: Line[] | string; isRunning: boolean; canApply: boolean };
 
 export type FromPanel =
-  | { kind: "ready" | "comply" | "cancel" }
+  | { kind: "ready" | "cancel" | "apply" }
+  | { kind: "search"; search: Search }
   | { kind: "ask"; id: number; question: keyof Questions; params: object }
   | { kind: "drop"; question: keyof Questions }
   | { kind: "reveal"; range: Range }

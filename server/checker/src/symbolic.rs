@@ -97,6 +97,8 @@ pub(crate) struct Symbolic {
     /// For each family: where its parameters are in range, and how its lines tell agents apart.
     declared: Vec<Diagram>,
     distinctions: Vec<Distinctions>,
+    /// The local state that the game mentions least.
+    unread_local: usize,
     /// The classes that the game alone tells apart.
     base: Classes,
     /// In a sweep, how many agents each virtual one stands for.
@@ -125,6 +127,7 @@ impl Symbolic {
             invalid: Mutex::new(order.constant(false)),
             order,
             declared: Vec::new(),
+            unread_local: classes::least_mentioned_local(blueprint),
             distinctions: families()
                 .map(|family| Distinctions::of_family(blueprint, family))
                 .collect(),

@@ -161,7 +161,8 @@ fn memory_comes_back_when_a_file_closes() {
     client.diagnostics();
     // Only the heap and the stacks: pages of the binary stay in once its code has run.
     let before = client.memory("RssAnon");
-    client.change(json!([{ "text": read("bench/fishery.nchatl").replace("capacity = 12", "capacity = 100000").replace("n = 6", "n = 1000") }]));
+    // With a product the states must be listed, which takes memory.
+    client.change(json!([{ "text": read("bench/fishery.nchatl").replace("capacity = 12", "capacity = 100000").replace("n = 6", "n = 1000").replace("stock = capacity", "stock * stock = capacity * capacity") }]));
     client.lenses();
     assert!(client.memory("RssAnon") > before + 30.0);
     client.close();

@@ -6,7 +6,7 @@ use nchatl_analysis::{Analysis, Cancel, Memory, Notation, Settings, Span};
 use nchatl_syntax::ast::Node;
 use nchatl_syntax::{Kind, Tree, parse};
 
-use nchatl_analysis::sweep;
+use nchatl_analysis::{sweep, synthesis};
 
 /// Keeps hard inputs quick, and takes the way out through the budget often.
 const SMALL_BUDGET: u64 = 300_000;
@@ -112,7 +112,11 @@ fn questions(analysis: &Analysis, offset: usize, budget: u64) -> Vec<Span> {
     let settings = Settings { budget, ..Settings::default() };
     let swept = sweep::sweep(analysis.spec(), settings, offset, &request, &cancel, &|_, _| ())
         .map(|it| it.lines);
-    let lines = [explanation, compliance, played, swept]
+    let proposed = synthesis::synthesize(analysis.spec(), settings, offset, &cancel, &|_| ())
+        .map(|it| it.lines);
+    let norm = analysis.spec().text().find("norm ").unwrap_or(0);
+    let needed = synthesis::needs(analysis.spec(), settings, norm, &cancel).map(|it| it.lines);
+    let lines = [explanation, compliance, played, swept, proposed, needed]
         .into_iter()
         .flatten()
         .flatten()

@@ -43,6 +43,16 @@ function M.sweep(place, over)
 end
 
 ---@param place nchatl.Place
+function M.synthesize(place)
+  require('nchatl.propose').ask('nchatl/synthesize', place)
+end
+
+---@param place nchatl.Place
+function M.needed(place)
+  require('nchatl.propose').ask('nchatl/neededBans', place)
+end
+
+---@param place nchatl.Place
 function M.comply(place)
   vim.api.nvim_echo({ { 'nchatl: searching; :Nchatl cancel stops it' } }, false, {})
   request('nchatl/comply', place, {}, function(answer, source)

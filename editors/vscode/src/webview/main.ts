@@ -15,7 +15,6 @@ const map = new MapSection();
 const sweep = new SweepSection();
 const play = new PlaySection((trail) => { map.follow(trail); });
 let shown: Picture | undefined;
-let isSearching = false;
 const drawnFrom = new Map<string, string>();
 
 /** What has not changed is not drawn again, as that would swallow a click that is under way. */
@@ -33,6 +32,7 @@ function showExplanation(explanation: Explanation | string): void {
   }
   part("formula").textContent = explanation.formula;
   part("verdict").textContent = explanation.holds ? "✓ holds at" : "✗ fails at";
+  part("synthesize").hidden = explanation.holds;
   part("verdict").className = explanation.holds ? "holds" : "fails";
   states.replaceChildren(...explanation.states.map((state) => new Option(state, state, false, state === explanation.state)));
   part("explanation").replaceChildren(outline(explanation.lines));
@@ -84,9 +84,10 @@ window.addEventListener("message", ({ data }: MessageEvent<ToPanel>) => {
       play.outdate();
       sweep.outdate();
       break;
-    case "compliance":
-      isSearching = data.isRunning;
-      part("comply").textContent = isSearching ? "Cancel" : "Who must comply?";
+    case "finding":
+      part("finding").hidden = data.answer === "";
+      part("apply").hidden = !data.canApply;
+      part("dismiss").textContent = data.isRunning ? "Cancel" : "Close";
       part("compliance").replaceChildren(...(typeof data.answer === "string" ? notice(data.answer) : [outline(data.answer)]));
       break;
     case "play":
@@ -102,7 +103,10 @@ window.addEventListener("message", ({ data }: MessageEvent<ToPanel>) => {
 
 states.addEventListener("change", () => { tell({ kind: "state", state: states.value }); });
 views.addEventListener("change", () => { tell({ kind: "view", view: views.value as View }); });
-part("comply").addEventListener("click", () => { tell({ kind: isSearching ? "cancel" : "comply" }); });
+part("comply").addEventListener("click", () => { tell({ kind: "search", search: "comply" }); });
+part("synthesize").addEventListener("click", () => { tell({ kind: "search", search: "synthesize" }); });
+part("apply").addEventListener("click", () => { tell({ kind: "apply" }); });
+part("dismiss").addEventListener("click", () => { tell({ kind: "cancel" }); });
 part("save-graph").addEventListener("click", () => {
   void layOut(shown?.dot ?? "digraph {}").then((svg) => { tell({ kind: "save", name: "game.svg", svg }); });
 });

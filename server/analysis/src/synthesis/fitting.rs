@@ -138,8 +138,15 @@ fn written(spec: Numbered<'_>, family: FamilyId, affine: &Affine) -> String {
     let all = i128::from(spec.model.agents.unwrap_or(0));
     let mut terms = Vec::new();
     // An offset close to a share of the agents is most likely meant as one.
-    let share = [0, 1, -1, 2, -2].into_iter().find(|near| {
-        all >= 20 && offset - near > 0 && (offset - near) * 100 % all == 0 && offset > 2
+    let is_round = |share: i128, parts: i128| {
+        all >= 20
+            && offset > 2
+            && share > 0
+            && share * parts % all == 0
+            && (parts == 1 || (all > 100 && share < all))
+    };
+    let share = [1, 100].into_iter().find_map(|parts| {
+        [0, 1, -1, 2, -2].into_iter().find(|near| is_round(offset - near, parts))
     });
     terms.extend(share.map(|near| (1, share_of_agents(spec, (offset - near) * 100 / all))));
     for (parameter, factor) in spec.model.families[family.0]
@@ -183,11 +190,15 @@ fn written(spec: Numbered<'_>, family: FamilyId, affine: &Affine) -> String {
 fn share_of_agents(spec: Numbered<'_>, percent: i128) -> String {
     let name = spec.tree.statements.iter().find_map(|statement| match &statement.kind {
         StatementKind::Agents(count)
-            if percent == 100 && matches!(count.kind, ExprKind::Name(_)) =>
+            if percent % 100 == 0 && matches!(count.kind, ExprKind::Name(_)) =>
         {
             Some(spec.tree.source(count.span))
         }
         _ => None,
     });
-    name.map_or_else(|| format!("{percent}%"), str::to_owned)
+    match (name, percent / 100) {
+        (None, _) => format!("{percent}%"),
+        (Some(name), 1) => name.to_owned(),
+        (Some(name), times) => format!("{times} * {name}"),
+    }
 }

@@ -124,9 +124,14 @@ pub(super) fn added(spec: &Spec, norm: usize, bans: &[String]) -> Option<Edit> {
         ));
     }
     let last = body.span.start() + source[..source.len() - 1].trim_end().len();
-    let closing = if tree.text[last..body.span.end()].contains(['\n', '\r']) { "" } else { end };
+    let is_closed_below = tree.text[last..body.span.end()].contains(['\n', '\r']);
+    let (span, closing) = if is_closed_below {
+        (Span::at(last), "")
+    } else {
+        (Span::new(last, body.span.end() - 1), end)
+    };
     Some(Edit::replace(
-        Span::at(last),
+        span,
         bans.iter().map(|ban| format!("{end}{INDENT}{ban}")).collect::<String>() + closing,
     ))
 }

@@ -20,6 +20,8 @@ const MAX_ORDERS: usize = 64;
 pub(super) enum Size {
     Fixed(i64),
     Counter(Variable),
+    /// Those of a class whom these counters leave over.
+    Rest(Arc<Size>, Vec<Variable>),
     /// For each case, where it is the one, and the stretches as the agent before each and its last.
     Varying(Arc<[(Diagram, Vec<[Expr; 2]>)]>),
 }

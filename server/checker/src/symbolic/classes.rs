@@ -45,24 +45,8 @@ pub(super) fn ends(operands: &[Expr]) -> [Expr; 2] {
 
 impl Distinctions {
     pub(super) fn of_family(blueprint: &Blueprint, id: FamilyId) -> Distinctions {
-        let family = &blueprint.families[id.0];
-        let indices =
-            family.rules.iter().flat_map(|rule| &rule.target).flat_map(|target| &target.indices);
         let mut distinctions = Distinctions::default();
-        (family.labels.iter().flat_map(|label| &label.condition))
-            .chain(
-                family.offers.iter().flat_map(|offer| offer.members.iter().chain(&offer.condition)),
-            )
-            .chain(family.counters.iter().flat_map(|counter| &counter.of))
-            .chain(family.rules.iter().flat_map(|rule| &rule.guard))
-            .chain(
-                blueprint
-                    .changes_in(id)
-                    .iter()
-                    .flat_map(|change| change.members.iter().chain(&change.condition)),
-            )
-            .chain(indices)
-            .for_each(|expr| distinctions.add(expr));
+        expressions(blueprint, id).for_each(|expr| distinctions.add(expr));
         distinctions
     }
 
@@ -100,4 +84,41 @@ impl Distinctions {
     pub(super) fn are_fixed(&self) -> bool {
         self.ranges.is_empty() && !self.reads_identity
     }
+}
+
+fn expressions(blueprint: &Blueprint, id: FamilyId) -> impl Iterator<Item = &Expr> {
+    let family = &blueprint.families[id.0];
+    let indices =
+        family.rules.iter().flat_map(|rule| &rule.target).flat_map(|target| &target.indices);
+    (family.labels.iter().flat_map(|label| &label.condition))
+        .chain(family.offers.iter().flat_map(|offer| offer.members.iter().chain(&offer.condition)))
+        .chain(family.counters.iter().flat_map(|counter| &counter.of))
+        .chain(family.rules.iter().flat_map(|rule| &rule.guard))
+        .chain(
+            blueprint
+                .changes_in(id)
+                .iter()
+                .flat_map(|change| change.members.iter().chain(&change.condition)),
+        )
+        .chain(indices)
+}
+
+/// What a label or a rule reads counts for more than whom a line is for.
+pub(super) fn least_mentioned_local(blueprint: &Blueprint) -> usize {
+    fn add(expr: &Expr, arity: usize, weight: usize, mentions: &mut [usize]) {
+        match expr {
+            Expr::Parameter(position) if *position >= arity => mentions[position - arity] += weight,
+            Expr::Apply { operator, operands, .. } => {
+                let weight = if *operator == Operator::Size { 4 } else { weight };
+                operands.iter().for_each(|operand| add(operand, arity, weight, mentions));
+            }
+            _ => {}
+        }
+    }
+    let mut mentions = vec![0; blueprint.locals];
+    for (family, domain) in blueprint.domains.iter().enumerate().filter(|_| blueprint.locals > 0) {
+        expressions(blueprint, FamilyId(family))
+            .for_each(|expr| add(expr, domain.bounds().len(), 1, &mut mentions));
+    }
+    (0..mentions.len()).rev().min_by_key(|&local| mentions[local]).unwrap_or(0)
 }

@@ -283,9 +283,15 @@ impl Mender<'_> {
         for place in 0..drafts.len() {
             let agents = drafts[place].agents.clone();
             let without_last = |count| changed(drafts, place, agents.first(agents.size() - count));
-            let count = most(agents.size() - 1, Some(0), &mut |count| {
-                Ok(self.losing_start(&without_last(count))?.is_none())
-            })?;
+            let passes = |count| Ok(self.losing_start(&without_last(count))?.is_none());
+            // Each test is a whole fixpoint, and the answer is mostly at or next to a whole percentage.
+            let unit = (self.game.blueprint.agents / 100).max(1);
+            let rough =
+                unit * most((agents.size() - 1) / unit, None, &mut |units| passes(unit * units))?;
+            let count = rough
+                + most(unit.min(agents.size() - rough) - 1, Some(0), &mut |more| {
+                    passes(rough + more)
+                })?;
             *drafts = without_last(count);
         }
         let winning = self.winning(drafts)?;

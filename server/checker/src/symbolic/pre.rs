@@ -187,16 +187,13 @@ impl Symbolic {
             branch.changes.iter().filter(|(slot, _)| support.contains(slot)).cloned().unzip();
         let next = set.renamed(|level| level + u16::from(slots.contains(&self.order.owner(level))));
         meter.spend(3 * set.size())?;
-        all.push(Conjunct::new(next, &self.order));
-        let hidden: Vec<_> = slots.iter().map(|slot| slot + 1).collect();
-        if !self.order.is_narrow && std::env::var_os("OLD").is_none() {
-            // Putting each next value into the set keeps it as many constraints as it had, whereas
-            // the relations joined with each other would multiply their carries.
-            let composed = eliminate(all, &|slot| hidden.contains(&slot), &self.order, meter)?;
-            all = vec![Conjunct::new(composed, &self.order)];
-        }
-        all.push(branch.fires.clone());
-        self.for_some_move(all, choosers, &hidden, meter)
+        all.extend([Conjunct::new(next, &self.order), branch.fires.clone()]);
+        self.for_some_move(
+            all,
+            choosers,
+            &slots.iter().map(|slot| slot + 1).collect::<Vec<_>>(),
+            meter,
+        )
     }
 
     /// Where all hold for some legal move of the `choosers`, and some values of the `hidden`.

@@ -241,6 +241,13 @@ impl Translator<'_> {
         let cases = match size {
             Size::Fixed(size) => return Ok(self.arithmetic.form(Form::constant(*size))),
             Size::Counter(counter) => return Ok(self.arithmetic.form(Form::of(*counter, 0))),
+            Size::Rest(class, others) => {
+                let others = others
+                    .iter()
+                    .try_fold(Form::default(), |sum, &it| sum.plus(&Form::of(it, 0), 1))?;
+                let class = self.size(class)?;
+                return self.arithmetic.plus(&class, &self.arithmetic.form(others), -1);
+            }
             Size::Varying(cases) => cases,
         };
         let mut pieces = Pieces::default();

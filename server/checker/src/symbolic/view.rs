@@ -314,6 +314,12 @@ impl Symbolic {
                     sum = sum.plus(&Form::of(counter, 0), 1)?;
                     cells.push(Cell { local: Some(local), ..cell(class, Size::Counter(counter)) });
                 }
+                // One counter is never read, so that the sum of a whole class is a constant, and short.
+                let first = view.variables.len() - self.blueprint.locals;
+                let mut others = view.variables[first..].to_vec();
+                others.remove(self.unread_local);
+                cells[index * self.blueprint.locals + self.unread_local].size =
+                    Size::Rest(size_of(class).into(), others);
                 let adds_up = view.translator(self, meter).atom(|it| {
                     let size = it.size(&size_of(class))?;
                     it.arithmetic.compare(&size, Test::Zero, &it.arithmetic.form(sum))

@@ -6,7 +6,11 @@ use crate::Spec;
 use crate::why::sentences::without_chance;
 use crate::why::subject::Subject;
 
-use nchatl_checker::Path;
+use crate::why::sentences::TARGETS_SOUGHT;
+use nchatl_checker::{Path, Ranges, Step};
+
+/// Diagrams follow a strategy for at least so many steps.
+const STEPS_FOLLOWED: usize = 48;
 
 /// Agents, as inclusive ranges, who play one action; `None` is the nameless one.
 pub struct Part {
@@ -45,14 +49,25 @@ pub(super) fn of(
         .inquiry(budget)
         .listing_up_to(usize::MAX)
         .contest(coalition, *dual, *path, &context)?;
-    // Diagrams give a strategy only by its regions, and a part of one could not be replayed.
-    if contest.wins(state) && !(contest.is_exhaustive() || matches!(path, Path::Next(_))) {
-        return Ok((None, None));
-    }
     if contest.wins(state) {
         // The moves are those that the sentences tell of.
         contest.regions(state)?;
         let steps = contest.strategy(state, usize::MAX)?;
+        // Diagrams may give only a part of a strategy, which could not be replayed.
+        let targets = |step: &Step| {
+            step.transitions
+                .iter()
+                .flat_map(|it| it.targets.ranges())
+                .copied()
+                .collect::<Ranges>()
+                .size() as usize
+        };
+        let is_whole = !spec.model.is_crowd()
+            && steps.len() < STEPS_FOLLOWED
+            && steps.iter().all(|step| targets(step) <= TARGETS_SOUGHT);
+        if !(contest.is_exhaustive() || matches!(path, Path::Next(_)) || is_whole) {
+            return Ok((None, None));
+        }
         return Ok((
             Some(
                 steps

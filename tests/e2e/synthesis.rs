@@ -1,0 +1,419 @@
+//! Proposed norms, against trying every norm and lifting every ban.
+
+use expect_test::expect;
+use fastrand::Rng;
+use nchatl_analysis::synthesis::{Outcome, Proposal, needs, synthesize};
+use nchatl_analysis::{Cancel, Code, Route, Settings, Spec};
+use nchatl_test_support::{analyse, linear};
+
+use crate::binary::{nchatl, read, seeds};
+
+fn proposal(text: &str, check: &str, route: Route) -> Proposal {
+    let spec = Spec::new(text, &[]);
+    let settings = Settings { budget: 200_000_000, route };
+    synthesize(&spec, settings, spec.find_check(check).unwrap(), &Cancel::default(), &|_| ())
+        .unwrap()
+}
+
+/// A game with an empty norm `e`, a check `it`, and assertions.
+struct Tiny {
+    text: String,
+    /// Each state, complier and action.
+    bans: Vec<String>,
+}
+
+fn formula(random: &mut Rng, depth: usize) -> String {
+    let coalition = |random: &mut Rng| ["", "", "1", "3", "1, 3", "2, 3", "all"][random.usize(..7)];
+    let goal = |random: &mut Rng| ["p", "!p", "q", "!q"][random.usize(..4)].to_owned();
+    match random.u8(..if depth == 0 { 5 } else { 10 }) {
+        0..4 => format!(
+            "<<{}>> {} {}",
+            coalition(random),
+            ["X", "G", "F", "F"][random.usize(..4)],
+            goal(random)
+        ),
+        4 => format!(
+            "[[{}]] {} {}",
+            coalition(random),
+            ["X", "G", "F"][random.usize(..3)],
+            goal(random)
+        ),
+        5 => format!("!{}", formula(random, depth - 1)),
+        6 => format!("<<{}>> X {}", coalition(random), formula(random, depth - 1)),
+        _ => format!(
+            "({} {} {})",
+            formula(random, depth - 1),
+            ["&", "&", "|", "<->"][random.usize(..4)],
+            formula(random, depth - 1)
+        ),
+    }
+}
+
+fn tiny(seed: u64) -> Tiny {
+    let random = &mut Rng::with_seed(seed);
+    let (compliers, states, actions) =
+        [(2, 2, "a, b"), (1, 4, "a, b"), (1, 2, "a, b, c")][random.usize(..3)];
+    let mut text =
+        "agents 3\nstate s0 { label p -> s0 }\nstate s1 { label q -> s1 }\ninitial s2\n".to_owned();
+    for state in 2..2 + states {
+        let [first, second, third] = [0; 3].map(|_| random.usize(..2 + states));
+        let guards =
+            ["#a >= 2", "#a of 1 = 1", "#b = 1", "#a of {1, 2} = 0", "#b of 1 = #a of 3", "#b = 3"];
+        let [one, other] = [0; 2].map(|_| guards[random.usize(..guards.len())]);
+        let label = ["", "", "label p", "label q"][random.usize(..4)];
+        text += &format!(
+            "state s{state} {{ {label} actions {actions} when {one} -> s{first} when {other} -> s{second} else -> s{third} }}\n"
+        );
+    }
+    let depth = random.usize(..3);
+    text += &format!("norm e {{}}\ncheck it: <1..{compliers}> {}\n", formula(random, depth));
+    if random.u8(..3) == 0 {
+        text += &format!("assert <all> {}\n", formula(random, 0));
+    }
+    let places = (2..2 + states).flat_map(|state| (1..=compliers).map(move |agent| (state, agent)));
+    let bans = places.flat_map(|(state, agent)| {
+        actions.split(", ").map(move |action| format!("forbid {action} for {agent} at s{state}"))
+    });
+    Tiny { text, bans: bans.collect() }
+}
+
+impl Tiny {
+    /// Whether those of the bans leave everyone an action, make the check hold, and keep the assertion if it passes.
+    fn is_mended_by(&self, chosen: u32, keeps_assertion: bool) -> bool {
+        let bans = self
+            .bans
+            .iter()
+            .enumerate()
+            .filter(|(place, _)| chosen >> place & 1 == 1)
+            .map(|(_, ban)| &ban[..]);
+        let analysis =
+            analyse(&self.text.replace(
+                "norm e {}",
+                &format!("norm e {{ {} }}", bans.collect::<Vec<_>>().join(" ")),
+            ));
+        analysis.holds_initially(0) == Some(true)
+            && (!keeps_assertion || analysis.holds_initially(1) == Some(true))
+    }
+
+    /// The bans that a mended text has: those that would be useless as one more line.
+    fn bans_in(&self, mended: &str) -> u32 {
+        let is_there = |ban: &String| {
+            let end = mended.find("\ncheck it").unwrap() - 1;
+            let text = format!("{}\n{ban} {}", &mended[..end], &mended[end..]);
+            analyse(&text)
+                .diagnostics()
+                .iter()
+                .any(|it| it.code == Code::UselessBan && it.span.start() > end)
+        };
+        self.bans
+            .iter()
+            .enumerate()
+            .filter(|(_, ban)| is_there(ban))
+            .map(|(place, _)| 1 << place)
+            .sum()
+    }
+}
+
+#[test]
+fn a_norm_is_found_exactly_when_there_is_one_and_no_ban_of_it_can_go() {
+    let (mut found, mut impossible, mut symbolic) = (0, 0, 0);
+    for seed in seeds(340) {
+        let tiny = tiny(seed);
+        let text = &tiny.text;
+        let original = analyse(text);
+        let keeps = original.checks().len() > 1 && original.holds_initially(1) == Some(true);
+        for route in [Route::Fastest, Route::Symbolic] {
+            let proposal = proposal(text, "it", route);
+            match proposal.outcome {
+                Outcome::Holds => {
+                    assert_eq!(original.holds_initially(0), Some(true), "seed {seed}:\n{text}")
+                }
+                Outcome::Impossible if route == Route::Symbolic => {
+                    assert_eq!(
+                        self::proposal(text, "it", Route::Fastest).outcome,
+                        Outcome::Impossible,
+                        "seed {seed}:\n{text}"
+                    );
+                }
+                Outcome::Impossible => {
+                    let mending =
+                        (0..1 << tiny.bans.len()).find(|&chosen| tiny.is_mended_by(chosen, keeps));
+                    assert_eq!(mending, None, "seed {seed}:\n{text}");
+                    impossible += 1;
+                }
+                Outcome::Found => {
+                    let mended = proposal.text.unwrap();
+                    let chosen = tiny.bans_in(&mended);
+                    assert!(tiny.is_mended_by(chosen, keeps), "seed {seed}, {route:?}:\n{mended}");
+                    assert!(
+                        proposal.is_minimal || route == Route::Symbolic,
+                        "seed {seed}:\n{mended}"
+                    );
+                    for place in (0..tiny.bans.len())
+                        .filter(|place| proposal.is_minimal && chosen >> place & 1 == 1)
+                    {
+                        assert!(
+                            !tiny.is_mended_by(chosen ^ 1 << place, keeps),
+                            "seed {seed}, {route:?}, {}:\n{mended}",
+                            tiny.bans[place]
+                        );
+                    }
+                    *if route == Route::Fastest { &mut found } else { &mut symbolic } += 1;
+                }
+                _ => assert_eq!(route, Route::Symbolic, "seed {seed}:\n{text}"),
+            }
+        }
+    }
+    assert!(
+        found > 30 && impossible > 30 && symbolic > 10,
+        "{found} found, {symbolic} of them by diagrams, and {impossible} impossible"
+    );
+}
+
+#[test]
+fn one_operator_is_decided_in_families_and_in_crowds() {
+    let (mut found, mut unknown) = (0, 0);
+    for seed in seeds(70) {
+        for (text, is_crowd) in
+            [(linear::counters(seed, 16), false), (linear::crowd(seed, 12), true)]
+        {
+            let game = text.split_once("check").unwrap().0;
+            let text = format!(
+                "{game}check it: <all \\ {{1}}> <<{}>> {}",
+                ["", "2"][seed as usize % 2],
+                ["G p", "F q", "G !p", "F p", "X !q"][seed as usize % 5]
+            );
+            let outcome = proposal(&text, "it", Route::Fastest).outcome;
+            assert!(is_crowd || outcome != Outcome::Unknown, "seed {seed}:\n{text}");
+            found += usize::from(outcome == Outcome::Found);
+            unknown += usize::from(outcome == Outcome::Unknown);
+        }
+    }
+    assert!(found > 10 && 4 * unknown < found, "{found} found, {unknown} unknown");
+}
+
+/// Without its norms and checks.
+fn game_of(path: &str) -> String {
+    let text = read(path);
+    let formulas = text.lines().filter(|line| line.starts_with("formula"));
+    text[..text.find("\nnorm").unwrap() + 1].to_owned()
+        + &formulas.map(|line| format!("{line}\n")).collect::<String>()
+}
+
+#[test]
+fn bans_read_as_a_person_would_write_them() {
+    let billion =
+        |text: String, size: &str| text.replace(&format!("n = {size}\n"), "n = 1_000_000_000\n");
+    let fishery = game_of("bench/fishery.nchatl") + "check it: <<>> G alive";
+    let outbreak = read("tests/cases/crowds/outbreak.nchatl");
+    let cases = [
+        (
+            billion(game_of("tests/cases/core/tasks.nchatl"), "100") + "check it: <B | B'> choice",
+            "it",
+        ),
+        (game_of("tests/cases/core/tasks.nchatl") + "check it: <B> choice", "it"),
+        (fishery.clone(), "it"),
+        (
+            fishery
+                .replace("n = 6", "n = 100")
+                .replace("= 12", "= 300")
+                .replace("#fish >= stock", "2 * #fish >= stock"),
+            "it",
+        ),
+        (outbreak.clone(), "unruled"),
+        (billion(outbreak.clone(), "5"), "quarantined"),
+        (outbreak, "distanced"),
+        (billion(game_of("bench/town.nchatl"), "100") + "check it: <<>> G !rare", "it"),
+        (read("examples/tunnel.nchatl"), "signalled"),
+    ];
+    let told = cases.map(|(text, check)| {
+        proposal(&text, check, Route::Fastest)
+            .lines
+            .iter()
+            .map(|line| format!("{}{}\n", "  ".repeat(line.depth), line.text))
+            .collect::<String>()
+    });
+    expect![[r#"
+        With these bans in the norm `proposed`, `<B | B'> choice` holds.
+          `forbid work1 for B' at q0`
+          `forbid work2 for B at q0`
+        That binds 30% of the agents, in 1 of 5 states. Nothing in it can be lifted for any one agent in any one state.
+        No further bans make `<B> choice` hold.
+          Even the strictest norm, which tells agents 61..80 exactly what to play, cannot ensure from `q0` that `p1` is true in the next state.
+            At `q0`, the reply depends on the move: if, say, agents 1..80 play `work1`, then agents 81..100 play `work1`, and play goes to `q4`.
+            At `q4` the goal is lost.
+          It could be ensured if 10 more complied, such as agents 81..90.
+        With this ban in the norm `proposed`, `<all> <<>> G alive` holds.
+          `forbid fish for 1..7 - stock at sea if 3 <= stock <= 6`
+        That binds 4 of 6 agents, in 4 of 13 states. Nothing in it can be lifted for any one agent in any one state.
+        With this ban in the norm `proposed`, `<all> <<>> G alive` holds.
+          `forbid fish for 1..floor((202% - stock) / 2) at sea if 70 <= stock <= 200`
+        That binds 66% of the agents, in 131 of 301 states. Nothing in it can be lifted for any one agent in any one state.
+        With this ban in the norm `proposed`, `<all> <<>> G !overwhelmed` holds.
+          `forbid mix for ill at day if size(healthy) = 4`
+        That binds every agent, and only while they are in those local states. Nothing in it can be lifted for any one agent in any one state.
+        With this ban in the norm `quarantine`, `<Careful> <<>> G !overwhelmed` holds.
+          `forbid mix for healthy & Careful at day`
+        That binds 60% of the agents, and only while they are in those local states. It may bind more than it must in some states.
+        No ban is needed: `<Careful> <<>> G !overwhelmed` holds as it is.
+        With this ban in the norm `proposed`, `<all> <<>> G !rare` holds.
+          `forbid drop for 1..25% at town if k >= 250_000_000`
+        That binds 25% of the agents. Nothing in it can be lifted for any one agent in any one state.
+        With these bans in the norm `red_lamp`, `<all> safe` holds.
+          `forbid go for east at line[[waiting,waiting],false]`
+          `forbid go for west at line[[inside,waiting],false]`
+        That binds every agent, in 2 of 18 states. Nothing in it can be lifted for any one agent in any one state.
+    "#]].assert_eq(&told.concat());
+}
+
+const GAME: &str =
+    "agents 4\nstate q { label p actions a, b when #a > 2 -> r else -> q }\nstate r\n";
+
+#[test]
+fn the_edit_leaves_every_other_check_its_meaning() {
+    let texts = [
+        "// Safe.\ncheck it: <<>> G p & p\ncheck other: <1> <<>> G p\n",
+        "norm proposed { forbid a for 4 }\nnorm f {}\nassert it: <<>> G p at q\n",
+        "norm e { forbid a for 4 } // Old.\ncheck it: <all> <<>> G p\n",
+        "norm e {\r\n  forbid a for 4 // Old.\r\n}\r\nnorm f { /* Empty. */ }\r\ncheck it: ⟨all⟩⟨⟨⟩⟩□p under f, e\r\n",
+        "norm e { forbid a for 3..4 }\ncheck it: ⟨⟨⟩⟩□p\n",
+        "norm e {}\ncheck it: <all> <<>> G p\nassert <1> <<all>> X @r & <2> <<all \\ 3>> X @r\n",
+    ];
+    let mended = texts.map(|text| {
+        proposal(&format!("{GAME}{text}"), "it", Route::Fastest)
+            .text
+            .unwrap()
+            .replace(GAME, "")
+            .replace('\r', "")
+    });
+    expect![[r#"
+        norm proposed { forbid a for 1..2 at q }
+        norm no_norm {}
+        // Safe.
+        check it: <all> (<<>> G p & p) under proposed
+        check other: <1> <<>> G p under no_norm
+
+        norm proposed { forbid a for 4 }
+        norm f {}
+        norm proposed2 { forbid a for 1..2 at q }
+        assert it: <all> <<>> G p under proposed2 at q
+
+        norm e {
+          forbid a for 4
+          forbid a for 1 at q
+        } // Old.
+        check it: <all> <<>> G p
+
+        norm e {
+          forbid a for 4 // Old.
+        }
+        norm f { /* Empty. */
+          forbid a for 1 at q
+         }
+        check it: ⟨all⟩⟨⟨⟩⟩□p under f, e
+
+        norm e { forbid a for 3..4 }
+        check it: ⟨all⟩ ⟨⟨⟩⟩□p
+
+        norm e { forbid a for 1, 3 at q }
+        check it: <all> <<>> G p
+        assert <1> <<all>> X @r & <2> <<all \ 3>> X @r
+    "#]]
+    .assert_eq(&mended.join("\n"));
+}
+
+#[test]
+fn the_command_gives_its_result_as_a_status_and_writes_only_on_request() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("spec.nchatl");
+    let text = format!(
+        "{GAME}check it: <<>> G p\ncheck few: <1> <<>> G p\ncheck both: <all> (<<1>> X p & <<2>> X @r)\n"
+    );
+    let utf16 = |text: &str| {
+        "\u{feff}"
+            .encode_utf16()
+            .chain(text.replace('\n', "\r\n").encode_utf16())
+            .flat_map(u16::to_le_bytes)
+            .collect::<Vec<_>>()
+    };
+    std::fs::write(&path, utf16(&text)).unwrap();
+    let run = |more: &[&str]| {
+        let outcome = nchatl(
+            &[&["synthesize", path.to_str().unwrap(), "--json", "--check"], more].concat(),
+            "",
+        );
+        (
+            outcome.status,
+            outcome.json()["result"].as_str().unwrap().to_owned(),
+            outcome.json()["spec"].as_str().map(str::to_owned),
+        )
+    };
+    assert_eq!(run(&["few", "--write"]), (1, "impossible".to_owned(), None));
+    assert_eq!(run(&["both", "--write", "--budget", "5000"]), (2, "unknown".to_owned(), None));
+    let (status, result, mended) = run(&["it"]);
+    assert_eq!((status, &result[..], std::fs::read(&path).unwrap()), (0, "found", utf16(&text)));
+    run(&["it", "--write"]);
+    assert_eq!(std::fs::read(&path).unwrap(), utf16(&mended.clone().unwrap().replace('\r', "")));
+    assert_eq!(run(&["it"]), (0, "holds".to_owned(), mended));
+    let faulty =
+        nchatl(&["synthesize", "-", "--check", "it"], format!("{GAME}check it: <<>> G missing"));
+    assert!(faulty.status == 2 && faulty.err.contains("mend that first"), "{faulty:?}");
+}
+
+#[test]
+fn needless_bans_are_named_and_the_weakest_version_is_offered() {
+    let texts = [
+        format!(
+            "{GAME}norm e {{\n  forbid a for 1..3 // Most.\n  forbid b for 4\n}}\nassert safe: <all> <<>> G p"
+        ),
+        format!("{GAME}norm e {{ forbid a for 1 forbid a for 2 }}\nassert <all> <<>> G p"),
+        format!("{GAME}norm e {{ forbid a }}\ncheck <all> <<>> G p"),
+        game_of("bench/fishery.nchatl")
+            + "norm e { forbid fish at sea if stock <= 8 }\nassert <all> <<>> G alive",
+        read("examples/epidemic.nchatl")
+            .replace("norm curfew", "norm e")
+            .replace("for well if", "if"),
+    ];
+    let told = texts.map(|text| {
+        let found = needs(
+            &Spec::new(&text[..], &[]),
+            Settings::default(),
+            text.find("norm e").unwrap(),
+            &Cancel::default(),
+        )
+        .unwrap();
+        let needless: Vec<_> = found.needless.iter().map(|span| &text[span.range()]).collect();
+        format!(
+            "{needless:?}, {} edits\n{}",
+            found.edits.len(),
+            found.lines.iter().map(|line| format!("  {}\n", line.text)).collect::<String>()
+        )
+    });
+    expect![[r#"
+        ["forbid b for 4"], 2 edits
+          1 of 2 lines of `e` is needed for the 1 passing assertion under it.
+          `forbid a for 1..3`: needed for `safe`.
+          `forbid b for 4`: no assertion depends on it.
+          The weakest version that was found to keep them passing:
+          `forbid a for 1..2`
+        [], 0 edits
+          2 of 2 lines of `e` are needed for the 1 passing assertion under it.
+          `forbid a for 1`: needed for `<all> <<>> G p`.
+          `forbid a for 2`: needed for `<all> <<>> G p`.
+          No weaker version was found.
+        ["forbid a"], 0 edits
+          No passing assertion has anyone comply with `e`, so none depends on it.
+          `forbid a`: no assertion depends on it.
+        [], 1 edits
+          1 of 1 line of `e` is needed for the 1 passing assertion under it.
+          `forbid fish at sea if stock <= 8`: needed for `<all> <<>> G alive`.
+          The weakest version that was found to keep them passing:
+          `forbid fish for 1..9 - stock at sea if 5 <= stock <= 8`
+        [], 1 edits
+          1 of 1 line of `e` is needed for the 1 passing assertion under it.
+          `forbid go_out if size(sick) > 0`: needed for `flattened`.
+          The weakest version that was found to keep them passing:
+          `forbid go_out for 1..75% if size(sick) > 0`
+    "#]]
+    .assert_eq(&told.concat());
+}
