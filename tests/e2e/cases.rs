@@ -81,6 +81,12 @@ fn the_examples_are_clean_and_say_what_their_comments_do() {
         examples/bridge.nchatl:43: rogue: holds nowhere
         examples/bridge.nchatl:46: stuck: holds at <red,green[3],green[4],crash>
         examples/bridge.nchatl:47: served: ✓ holds at <red,green[1],green[2],green[3],green[4],busy>
+        examples/commit.nchatl:25: agreement: ✓ true initially · holds at some states
+        examples/commit.nchatl:26: progress: ✓ true initially · holds at some states
+        examples/commit.nchatl:27: lawless: false initially · holds nowhere
+        examples/epidemic.nchatl:20: unruled: false at some initial states · holds at <week if size(well) <= 250_000_000 & size(sick) <= 250_000_000 | size(sick) <= 999_999>
+        examples/epidemic.nchatl:21: burns_out: ✓ true initially · holds everywhere
+        examples/epidemic.nchatl:24: flattened: ✓ true initially · holds at <week if size(sick) <= 250_000_000>
         examples/quorum.nchatl:26: safe: ✓ holds at <vote,certified>
         examples/quorum.nchatl:29: live: ✓ holds at <vote,certified>
         examples/quorum.nchatl:32: one_too_many: holds at <certified>
@@ -88,9 +94,9 @@ fn the_examples_are_clean_and_say_what_their_comments_do() {
         examples/quorum.nchatl:37: tolerance: holds at <vote,certified>
         examples/robots.nchatl:30: lawless: holds nowhere
         examples/robots.nchatl:31: safe: ✓ holds at <floor[[1,1],[1,2]],floor[[1,1],[1,3]],floor[[1,1],[2,1]],floor[[1,1],[2,3]],floor[[1,1],[3,1]],floor[[1,1],[3,2]],floor[[1,2],[1,1]],floor[[1,2],[1,2]],…> (72 of 81 states)
-          ✓ true initially · holds except at <floor if x[1] = x[2] & y[1] = y[2]> (72 of 81 states)
+          ✓ true initially · holds at <floor if x[1] != x[2] | y[1] != y[2]> (72 of 81 states)
         examples/robots.nchatl:32: both_arrive: ✓ holds at <floor[[1,1],[1,2]],floor[[1,1],[1,3]],floor[[1,1],[2,1]],floor[[1,1],[2,3]],floor[[1,1],[3,1]],floor[[1,1],[3,2]],floor[[1,2],[1,1]],floor[[1,2],[1,2]],…> (72 of 81 states)
-          ✓ true initially · holds except at <floor if x[1] = x[2] & y[1] = y[2]> (72 of 81 states)
+          ✓ true initially · holds at <floor if x[1] != x[2] | y[1] != y[2]> (72 of 81 states)
         examples/robots.nchatl:35: alone: holds at <floor[[1,1],[1,1]],floor[[1,1],[2,1]],floor[[1,1],[2,2]],floor[[1,1],[3,1]],floor[[1,1],[3,2]],floor[[1,1],[3,3]],floor[[1,2],[2,1]],floor[[1,2],[3,1]],…> (50 of 81 states)
           false initially · holds at 50 of 81 states
         examples/standoff.nchatl:24: anyone: holds at <street[[0,0,1]],street[[0,0,2]],street[[0,1,0]],street[[0,1,2]],street[[0,2,0]],street[[0,2,1]],street[[1,0,0]],street[[1,0,2]],…> (12 of 27 states)
@@ -98,7 +104,7 @@ fn the_examples_are_clean_and_say_what_their_comments_do() {
         examples/standoff.nchatl:25: pair: holds at <street[[0,1,0]],street[[0,2,0]],street[[0,2,1]],street[[1,0,0]],street[[1,1,0]],street[[1,1,1]],street[[1,1,2]],street[[1,2,0]],…> (18 of 27 states)
           true initially · holds at 18 of 27 states
         examples/standoff.nchatl:28: merciful: holds at <street[[1,0,0]],street[[1,0,1]],street[[1,0,2]],street[[1,1,0]],street[[1,1,1]],street[[1,1,2]],street[[1,2,0]],street[[1,2,1]],…> (14 of 27 states)
-          false initially · holds except at <street if left[1] != 1 & left[1] != left[2] + 2 & left[1] <= left[3] + 1> (14 of 27 states)
+          false initially · holds at <street if left[1] = 1 | left[1] = left[2] + 2 | left[1] >= left[3] + 2> (14 of 27 states)
         examples/standoff.nchatl:29: at_peace: ✓ holds at <street[[1,1,1]],street[[1,1,2]],street[[1,2,1]],street[[1,2,2]],street[[2,1,1]],street[[2,1,2]],street[[2,2,1]],street[[2,2,2]]>
         examples/tasks.nchatl:36: everyone: holds at <q0,q3>
         examples/tasks.nchatl:37: all_but_one: holds at <q0,q1,q2,q4>
@@ -111,7 +117,7 @@ fn the_examples_are_clean_and_say_what_their_comments_do() {
         examples/tasks.nchatl:44: choose_anonymous: holds at <q0,q3>
         examples/tasks.nchatl:45: ✓ holds at <q0,q3>
         examples/tunnel.nchatl:29: ruled: ✓ holds at <line[[away,away],false],line[[away,away],true],line[[away,waiting],false],line[[away,waiting],true],line[[away,inside],false],line[[away,inside],true],line[[waiting,away],false],line[[waiting,away],true],…> (16 of 18 states)
-          ✓ true initially · holds except at <line if train[east] = inside & train[west] = inside> (16 of 18 states)
+          ✓ true initially · holds at <line if train[east] != inside | train[west] != inside> (16 of 18 states)
         examples/tunnel.nchatl:30: served: ✓ holds at <line[[away,away],false],line[[away,away],true],line[[away,waiting],false],line[[away,waiting],true],line[[away,inside],false],line[[away,inside],true],line[[waiting,away],false],line[[waiting,away],true],…> (18 of 18 states)
           ✓ true initially · holds everywhere (18 states)
         examples/tunnel.nchatl:33: signalled: holds nowhere

@@ -247,14 +247,14 @@ fn bans_read_as_a_person_would_write_them() {
           `forbid fish for 1..7 - stock at sea if 3 <= stock <= 6`
         That binds 4 of 6 agents, in 4 of 13 states. Nothing in it can be lifted for any one agent in any one state.
         With this ban in the norm `proposed`, `<all> <<>> G alive` holds.
-          `forbid fish for 1..floor((202% - stock) / 2) at sea if 70 <= stock <= 200`
+          `forbid fish for 1..floor((2 * n - stock + 2) / 2) at sea if 70 <= stock <= 200`
         That binds 66% of the agents, in 131 of 301 states. Nothing in it can be lifted for any one agent in any one state.
         With this ban in the norm `proposed`, `<all> <<>> G !overwhelmed` holds.
           `forbid mix for ill at day if size(healthy) = 4`
         That binds every agent, and only while they are in those local states. Nothing in it can be lifted for any one agent in any one state.
         With this ban in the norm `quarantine`, `<Careful> <<>> G !overwhelmed` holds.
-          `forbid mix for healthy & Careful at day`
-        That binds 60% of the agents, and only while they are in those local states. It may bind more than it must in some states.
+          `forbid mix for healthy & {1..59%} at day`
+        That binds 59% of the agents, and only while they are in those local states. It may bind more than it must in some states.
         No ban is needed: `<Careful> <<>> G !overwhelmed` holds as it is.
         With this ban in the norm `proposed`, `<all> <<>> G !rare` holds.
           `forbid drop for 1..25% at town if k >= 250_000_000`
@@ -309,7 +309,7 @@ fn the_edit_leaves_every_other_check_its_meaning() {
         }
         norm f { /* Empty. */
           forbid a for 1 at q
-         }
+        }
         check it: ⟨all⟩⟨⟨⟩⟩□p under f, e
 
         norm e { forbid a for 3..4 }

@@ -2,6 +2,7 @@
 
 mod check;
 mod fmt;
+mod import;
 mod input;
 mod progress;
 mod report;
@@ -71,6 +72,8 @@ enum Command {
         #[arg(long)]
         write: bool,
     },
+    /// Print a model for CGAAL or MCMAS as a spec
+    Import(import::Arguments),
     /// Print the game as Graphviz DOT
     Graph {
         file: PathBuf,
@@ -184,6 +187,7 @@ pub(crate) fn run() -> ExitCode {
             synthesize::run(&arguments, write, &mut console)
         }
         Command::Sweep { arguments, over } => sweep::run(&arguments, over, &mut console),
+        Command::Import(arguments) => import::run(&arguments, &mut console),
         Command::Graph { file, check, at, fold, tuning } => {
             why::graph(&file, check.as_deref(), at.as_deref(), fold, &tuning, &mut console)
         }

@@ -8,7 +8,7 @@ use std::sync::Arc;
 use nchatl_analysis::{Code, MAX_BYTES, Override, Span, Spec};
 use ropey::Rope;
 
-use crate::encoding::{Encoding, decode};
+use crate::encoding::{Encoding, Undecodable, decode, decode_model};
 
 pub(super) struct Input {
     /// The path as it was given.
@@ -32,6 +32,19 @@ pub(super) fn is_standard_input(path: &Path) -> bool {
 }
 
 pub(super) fn read(path: &Path) -> Result<Input, Unreadable> {
+    read_with(path, decode, "the .nchatl files")
+}
+
+/// Another checker's file, which is only read.
+pub(super) fn read_model(path: &Path) -> Result<Input, Unreadable> {
+    read_with(path, |bytes| Ok((decode_model(bytes), Encoding::UTF8)), "the files")
+}
+
+fn read_with(
+    path: &Path,
+    decode: fn(Vec<u8>) -> Result<(String, Encoding), Undecodable>,
+    wanted: &str,
+) -> Result<Input, Unreadable> {
     let name = path.display().to_string();
     let unreadable = |code, message, place| Unreadable { name: name.clone(), code, message, place };
     let bytes = read_bytes(path).map_err(|error| match error.kind() {
@@ -41,11 +54,9 @@ pub(super) fn read(path: &Path) -> Result<Input, Unreadable> {
             None,
         ),
         io::ErrorKind::NotFound => unreadable("io", "no such file".to_owned(), None),
-        _ if path.is_dir() => unreadable(
-            "io",
-            "this is a directory (a folder); name the .nchatl files in it".to_owned(),
-            None,
-        ),
+        _ if path.is_dir() => {
+            unreadable("io", format!("this is a directory (a folder); name {wanted} in it"), None)
+        }
         _ => unreadable("io", format!("cannot read it: {error}"), None),
     })?;
     let (text, encoding) = decode(bytes).map_err(|error| {

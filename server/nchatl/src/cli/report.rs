@@ -29,16 +29,22 @@ pub(super) fn unreadable(Unreadable { name, message, place, .. }: &Unreadable) {
     error(&format!("{name}{place}: {message}"));
 }
 
+fn level(severity: Severity) -> Level<'static> {
+    if severity == Severity::Error { Level::ERROR } else { Level::WARNING }
+}
+
+/// A message about a place in a file that is no spec.
+pub(super) fn at(input: &Input, severity: Severity, span: Span, message: &str) {
+    let title = Group::with_title(level(severity).primary_title(message));
+    print(title.element(snippet(input, span, AnnotationKind::Primary, None)), "\n\n");
+}
+
 pub(super) fn diagnostics<'a>(
     input: &Input,
     diagnostics: impl IntoIterator<Item = &'a Diagnostic>,
 ) {
     for diagnostic in diagnostics {
-        let level = if diagnostic.code.severity() == Severity::Error {
-            Level::ERROR
-        } else {
-            Level::WARNING
-        };
+        let level = level(diagnostic.code.severity());
         let title = level.primary_title(&diagnostic.message).id(diagnostic.code.as_str());
         let related = diagnostic
             .related
