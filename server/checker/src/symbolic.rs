@@ -22,6 +22,7 @@ mod plain;
 mod plan;
 mod point;
 mod pre;
+mod product;
 mod reach;
 mod regions;
 mod saturate;

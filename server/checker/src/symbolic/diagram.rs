@@ -14,7 +14,7 @@ use crate::{Stop, with_stack};
 const LOOK_COST: u64 = 3;
 
 /// One operation may take no more than this share of what is left, which bounds its memory.
-const SHARE_OF_ONE: u64 = 16;
+pub(super) const SHARE_OF_ONE: u64 = 16;
 
 /// A place in the order of the bits.
 pub(super) type Level = u16;
@@ -68,7 +68,7 @@ impl Diagram {
                 Ok(self.clone())
             }
             _ if other.is_false() || self.is_true() => Ok(other.clone()),
-            _ => self.apply(other, op_function::and, None, meter),
+            _ => self.apply(other, op_function::and, meter),
         }
     }
 
@@ -78,19 +78,19 @@ impl Diagram {
                 Ok(self.clone())
             }
             _ if other.is_true() || self.is_false() => Ok(other.clone()),
-            _ => self.apply(other, op_function::or, None, meter),
+            _ => self.apply(other, op_function::or, meter),
         }
     }
 
     pub(super) fn without(&self, other: &Diagram, meter: &Meter) -> Result<Diagram, Stop> {
         match self.is_constant() || other.is_constant() {
             true => self.and(&other.not(), meter),
-            false => self.apply(other, op_function::and_not, None, meter),
+            false => self.apply(other, op_function::and_not, meter),
         }
     }
 
     pub(super) fn differs_from(&self, other: &Diagram, meter: &Meter) -> Result<Diagram, Stop> {
-        self.apply(other, op_function::xor, None, meter)
+        self.apply(other, op_function::xor, meter)
     }
 
     /// Both, for some values of the levels that are `hidden`.
@@ -103,7 +103,7 @@ impl Diagram {
         if self.is_false() || other.is_false() || (self.is_true() && other.is_true()) {
             return self.and(other, meter);
         }
-        self.apply(other, op_function::and, Some(hidden), meter)
+        Ok(Diagram::of_nodes(&super::product::product([&self.0, &other.0], hidden, meter)?))
     }
 
     pub(super) fn exists(
@@ -123,34 +123,18 @@ impl Diagram {
         &self,
         other: &Diagram,
         connective: Connective,
-        hidden: Option<&dyn Fn(Level) -> bool>,
         meter: &Meter,
     ) -> Result<Diagram, Stop> {
         let allowance = Cell::new(meter.left() / SHARE_OF_ONE / LOOK_COST);
         let looks = Cell::new(0u64);
-        let watched = |connective: Connective| {
-            let (allowance, looks) = (&allowance, &looks);
-            move |left, right| {
-                looks.set(looks.get() + 1);
-                if looks.get().is_multiple_of(1024) && meter.is_cancelled() {
-                    allowance.set(0);
-                }
-                if looks.get() > allowance.get() { Some(false) } else { connective(left, right) }
+        let watched = |left, right| {
+            looks.set(looks.get() + 1);
+            if looks.get().is_multiple_of(1024) && meter.is_cancelled() {
+                allowance.set(0);
             }
+            if looks.get() > allowance.get() { Some(false) } else { connective(left, right) }
         };
-        let result = match hidden {
-            Some(hidden) => {
-                let is_hidden = |variable: BddVariable| hidden(variable.to_index() as Level);
-                Bdd::binary_op_nested(
-                    &self.0,
-                    &other.0,
-                    is_hidden,
-                    watched(connective),
-                    watched(op_function::or),
-                )
-            }
-            None => Bdd::binary_op(&self.0, &other.0, watched(connective)),
-        };
+        let result = Bdd::binary_op(&self.0, &other.0, watched);
         let steps = looks.get() * LOOK_COST;
         let has_room = meter.has_room_for(steps * SHARE_OF_ONE);
         meter.spend(40 + steps as usize)?;
