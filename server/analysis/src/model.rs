@@ -320,13 +320,13 @@ impl FamilyInfo {
     }
 
     /// A state's name, given each parameter's value in words.
-    pub(crate) fn state_name(&self, value: &dyn Fn(usize) -> String) -> String {
+    pub(crate) fn state_name(&self, write_value: &dyn Fn(usize, &mut String)) -> String {
         let mut name = self.name.clone();
         for (place, declared) in self.declared.iter().enumerate() {
             name.push(if place == 0 { '[' } else { ',' });
-            declared
-                .value
-                .write(",", &mut name, &|read, out| *out += &value(parameters::position_of(read)));
+            declared.value.write(",", &mut name, &|read, out| {
+                write_value(parameters::position_of(read), out)
+            });
         }
         name + if self.declared.is_empty() { "" } else { "]" }
     }

@@ -37,7 +37,9 @@ impl Spec {
     /// The name of the family's member with these parameters.
     pub(crate) fn member_name(&self, family: FamilyId, values: &[i64]) -> String {
         let info = &self.model.families[family.0];
-        info.state_name(&|position| info.parameters[position].value_name(values[position]))
+        info.state_name(&|position, name| {
+            info.parameters[position].write_value(values[position], name)
+        })
     }
 }
 

@@ -6,6 +6,7 @@
 
 mod build;
 mod overview;
+mod reachable;
 mod single;
 
 use std::sync::{Arc, Mutex, OnceLock, TryLockError};

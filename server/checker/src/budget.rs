@@ -6,6 +6,11 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use crate::StateId;
 
+/// One operation on diagrams may take no more than this share of what is left, which bounds its
+/// memory; or else this many steps, which keep some tens of megabytes.
+const SHARE_OF_ONE: u64 = 16;
+const LITTLE_MEMORY: u64 = 8_000_000;
+
 /// A flag that stops all work that was given a clone of it.
 #[derive(Clone, Debug, Default)]
 pub struct Cancel(Arc<AtomicBool>);
@@ -121,6 +126,15 @@ impl Meter {
             self.foreseen.set(self.foreseen.get().max(self.spent.get() + steps));
         }
         has_room
+    }
+
+    /// The most steps for one piece of work whose memory grows with its steps.
+    pub(crate) fn room_for_one(&self) -> u64 {
+        (self.left() / SHARE_OF_ONE).max(LITTLE_MEMORY)
+    }
+
+    pub(crate) fn has_memory_for(&self, steps: u64) -> bool {
+        steps <= LITTLE_MEMORY || self.has_room_for(steps.saturating_mul(SHARE_OF_ONE))
     }
 
     /// The result of `work`, and what it took.

@@ -4,11 +4,12 @@
 
 mod scout;
 
+use std::ops::Range;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use crate::state_space::Sparse;
 use crate::{
-    Budget, Domain, Family, FamilyId, MAX_STATES, Route, Selection, SelectionError, StateSpace,
+    Blueprint, Budget, Domain, FamilyId, MAX_STATES, Route, Selection, SelectionError, StateSpace,
     Stop, with_stack,
 };
 use scout::{Plan, Scout};
@@ -30,45 +31,117 @@ pub enum Unexplored {
     Stopped(Stop, usize),
 }
 
-/// The game's states that can be reached from the `initial` ones; with none, from the first state.
-/// `progress` is told how many have been found so far.
-pub(crate) fn explore(
-    (domains, families): (&[Domain], &[Family]),
-    initial: &[Selection],
-    agents: i64,
-    route: Route,
-    budget: &Budget,
-    progress: &(dyn Fn(usize) + Sync),
-) -> Result<StateSpace, Unexplored> {
-    let route = route.for_listing();
-    let empty = || domains.iter().map(|domain| Sparse::new(domain.bounds())).collect::<Vec<_>>();
-    let mut reached = empty();
-    add_starts(domains, initial, &mut reached, budget)?;
-    let plans: Vec<_> = (families.iter().zip(domains).enumerate())
+/// A search for the states that play reaches, which can be taken up again once its steps are spent.
+pub(crate) struct Exploration<'a> {
+    domains: &'a [Domain],
+    initial: &'a [Selection],
+    budget: &'a Budget,
+    scouts: Vec<Scout<'a>>,
+    /// For each family: its members so far, and how many of those have had their successors found.
+    reached: Vec<Sparse>,
+    visited: Vec<usize>,
+    /// The families with members still to visit.
+    pending: Vec<usize>,
+    total: usize,
+    spent: u64,
+    /// Without the batches that were broken off.
+    spent_on_visited: u64,
+}
+
+pub(crate) fn plans(blueprint: &Blueprint, route: Route) -> Vec<Plan<'_>> {
+    (blueprint.families.iter().zip(&blueprint.domains).enumerate())
         .map(|(family, (definition, domain))| {
-            Plan::new(FamilyId(family), definition, domain, agents, route)
+            Plan::new(FamilyId(family), definition, domain, blueprint.agents, route.for_listing())
         })
-        .collect();
-    let mut scouts: Vec<_> = (0..SCOUTS).map(|_| Scout::new(&plans, budget)).collect();
-    let mut visited = vec![0; domains.len()];
-    let mut pending: Vec<_> =
-        (0..domains.len()).filter(|&family| reached[family].len() > 0).collect();
-    let mut total: usize = reached.iter().map(Sparse::len).sum();
-    let spent = AtomicU64::new(0);
-    while let Some(&family) = pending.last() {
-        let batch = visited[family]..reached[family].len().min(visited[family] + LARGEST_BATCH);
-        visited[family] = batch.end;
-        if batch.end == reached[family].len() {
-            pending.pop();
+        .collect()
+}
+
+impl<'a> Exploration<'a> {
+    /// With no `initial` states, it starts from the first state.
+    pub(crate) fn new(
+        domains: &'a [Domain],
+        plans: &'a [Plan<'a>],
+        initial: &'a [Selection],
+        budget: &'a Budget,
+    ) -> Exploration<'a> {
+        Exploration {
+            domains,
+            initial,
+            budget,
+            scouts: (0..SCOUTS).map(|_| Scout::new(plans, budget)).collect(),
+            reached: Vec::new(),
+            visited: vec![0; domains.len()],
+            pending: Vec::new(),
+            total: 0,
+            spent: 0,
+            spent_on_visited: 0,
         }
-        let allowance = budget.steps.saturating_sub(spent.load(Ordering::Relaxed));
+    }
+
+    fn begin(&mut self, steps: u64) -> Result<(), Unexplored> {
+        let mut reached: Vec<_> =
+            self.domains.iter().map(|domain| Sparse::new(domain.bounds())).collect();
+        add_starts(self.domains, self.initial, &mut reached, &self.budget.at_most(steps))?;
+        self.pending = (0..reached.len()).filter(|&family| reached[family].len() > 0).collect();
+        self.total = reached.iter().map(Sparse::len).sum();
+        self.reached = reached;
+        Ok(())
+    }
+
+    /// Goes on until it is done, or has taken `steps` in all. `progress` is told how many states
+    /// have been found so far.
+    pub(crate) fn run(
+        &mut self,
+        steps: u64,
+        progress: &(dyn Fn(usize) + Sync),
+    ) -> Result<StateSpace, Unexplored> {
+        let steps = steps.min(self.budget.steps);
+        if self.reached.is_empty() {
+            self.begin(steps)?;
+        }
+        while let Some(&family) = self.pending.last().filter(|_| self.total <= MAX_STATES) {
+            let batch = self.visited[family]
+                ..self.reached[family].len().min(self.visited[family] + LARGEST_BATCH);
+            let before = self.spent;
+            self.visit(FamilyId(family), batch.clone(), steps)
+                .map_err(|stop| Unexplored::Stopped(stop, self.total))?;
+            self.spent_on_visited += self.spent - before;
+            self.visited[family] = batch.end;
+            if batch.end == self.reached[family].len() {
+                self.pending.pop();
+            }
+            self.add_found();
+            progress(self.total);
+        }
+        if self.total > MAX_STATES {
+            return Err(Unexplored::TooManyStates);
+        }
+        let mut space = StateSpace::default();
+        self.reached.iter().for_each(|members| space.add_sparse(members));
+        Ok(space)
+    }
+
+    /// About the steps that finding one state's successors takes.
+    pub(crate) fn cost_of_a_state(&self) -> u64 {
+        let visited = self.visited.iter().sum::<usize>() as u64;
+        // A batch that was broken off shows a least cost, which may be the greater.
+        let unfinished = self.pending.last().map_or(1, |&family| {
+            (self.reached[family].len() - self.visited[family]).min(LARGEST_BATCH)
+        });
+        (self.spent_on_visited / visited.max(1))
+            .max((self.spent - self.spent_on_visited) / unfinished as u64)
+    }
+
+    fn visit(&mut self, family: FamilyId, batch: Range<usize>, steps: u64) -> Result<(), Stop> {
+        let allowance = steps.saturating_sub(self.spent);
+        let spent = AtomicU64::new(self.spent);
         let visit = |scout: &mut Scout<'_>, places| {
             let (result, steps) =
-                with_stack(|| scout.visit(FamilyId(family), places, &reached, allowance));
+                with_stack(|| scout.visit(family, places, &self.reached, allowance));
             spent.fetch_add(steps, Ordering::Relaxed);
             result
         };
-        let [first, second] = &mut scouts[..] else { unreachable!("there are two") };
+        let [first, second] = &mut self.scouts[..] else { unreachable!("there are two") };
         let middle = batch.start.midpoint(batch.end);
         let result = match batch.len() < SMALLEST_SPLIT {
             true => visit(first, batch),
@@ -77,35 +150,30 @@ pub(crate) fn explore(
                 || visit(second, middle..batch.end),
             ),
         };
-        let is_within = spent.load(Ordering::Relaxed) <= budget.steps;
-        result
-            .and(is_within.then_some(()).ok_or(Stop::OverBudget))
-            .map_err(|stop| Unexplored::Stopped(stop, total))?;
-        for (family, found) in scouts.iter_mut().flat_map(Scout::take_found) {
-            let known = reached[family.0].len();
-            let is_box = domains[family.0].is_box();
+        self.spent = spent.into_inner();
+        result.and((self.spent <= steps).then_some(()).ok_or(Stop::OverBudget))
+    }
+
+    fn add_found(&mut self) {
+        for (FamilyId(family), found) in self.scouts.iter_mut().flat_map(Scout::take_found) {
+            let reached = &mut self.reached[family];
+            let known = reached.len();
+            let is_box = self.domains[family].is_box();
             let mut values = vec![0; found.parameters()];
             for place in 0..found.len() {
                 if !is_box {
                     found.write(place, &mut values);
                 }
-                if is_box || domains[family.0].contains(&values) {
-                    reached[family.0].insert(found.member(place));
+                if is_box || self.domains[family].contains(&values) {
+                    reached.insert(found.member(place));
                 }
             }
-            total += reached[family.0].len() - known;
-            if visited[family.0] == known && known < reached[family.0].len() {
-                pending.push(family.0);
+            self.total += reached.len() - known;
+            if self.visited[family] == known && known < reached.len() {
+                self.pending.push(family);
             }
         }
-        if total > MAX_STATES {
-            return Err(Unexplored::TooManyStates);
-        }
-        progress(total);
     }
-    let mut space = StateSpace::default();
-    reached.iter().for_each(|members| space.add_sparse(members));
-    Ok(space)
 }
 
 fn side_by_side(

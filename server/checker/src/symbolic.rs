@@ -58,6 +58,11 @@ const MAX_VIEWS: usize = 64;
 /// Up to so many agents are each a class sooner than their ranges are put in order.
 const VERY_FEW_AGENTS: i64 = 8;
 
+/// Rules whose diagrams take more than this share of the steps, and more than a few, would leave
+/// too little for the rounds. If the states can be listed instead, that is the time to give up.
+const SHARE_FOR_TRANSLATING: u64 = 8;
+const FEW_STEPS: u64 = 16_000_000;
+
 /// Why a game cannot be built from diagrams.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
@@ -154,9 +159,17 @@ impl Symbolic {
             .iter()
             .fold(game.base.clone(), |classes, it| game.refined(&classes, it));
         // This view is not kept, for it does not yet know what is reached.
-        let view = game.new_view(&game.key(&game.base), meter)?;
+        let can_explore = route == Route::Fastest
+            && blueprint.starts.is_some()
+            && blueprint.locals == 0
+            && blueprint.sweep.is_none();
+        let steps = meter.left() / if can_explore { SHARE_FOR_TRANSLATING } else { 1 };
+        let view =
+            meter.within(steps.max(FEW_STEPS), || game.new_view(&game.key(&game.base), meter))?;
+
         if let Some(starts) = &blueprint.starts {
             let reached = game.reach(view, starts, meter)?;
+
             if blueprint.locals == 0
                 && blueprint.sweep.is_none()
                 && route != Route::Symbolic

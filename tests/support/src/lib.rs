@@ -3,6 +3,7 @@
 
 pub mod client;
 pub mod exercise;
+pub mod foreign;
 pub mod linear;
 pub mod model;
 pub mod paper;

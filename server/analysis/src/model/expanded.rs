@@ -53,8 +53,9 @@ impl Expanded {
         out: &mut String,
         one: &impl Fn(&Expr, &mut String),
     ) {
-        let Expanded::Table(entries) = self else {
-            return self.leaves().into_iter().for_each(|it| one(it, out));
+        let entries = match self {
+            Expanded::One(expr) => return one(expr, out),
+            Expanded::Table(entries) => entries,
         };
         out.push('[');
         for (place, (_, entry)) in entries.iter().enumerate() {

@@ -79,9 +79,11 @@ pub(crate) fn describe_missing_state(
     circumstances: &str,
 ) -> Diagnostic {
     let info = &model.families[family.0];
-    let name = info.state_name(&|position| match indices[position].as_whole() {
-        Some(value) => info.parameters[position].value_name(value),
-        None => indices[position].to_string(),
+    let name = info.state_name(&|position, name| {
+        *name += &match indices[position].as_whole() {
+            Some(value) => info.parameters[position].value_name(value),
+            None => indices[position].to_string(),
+        }
     });
     let mut message = format!("there is no state `{name}`{circumstances}");
     let mut declaration = info.span(tree);

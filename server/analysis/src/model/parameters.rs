@@ -46,6 +46,15 @@ impl ParameterInfo {
         named.cloned().unwrap_or_else(|| value.to_string())
     }
 
+    /// As [`Self::value_name`], without a string for each of a million states' values.
+    pub(crate) fn write_value(&self, value: i64, out: &mut String) {
+        let names = self.names.as_deref().unwrap_or_default();
+        match usize::try_from(value).ok().and_then(|place| names.get(place)) {
+            Some(name) => out.push_str(name),
+            None => out.push_str(itoa::Buffer::new().format(value)),
+        }
+    }
+
     /// What reading it gives, at this position.
     pub(super) fn read(&self, position: usize) -> Expr {
         match self.ty {

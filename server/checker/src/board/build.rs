@@ -4,7 +4,7 @@ use std::sync::{Arc, Mutex, OnceLock};
 
 use super::{Board, Unlisted};
 use crate::arena::Set;
-use crate::explore::explore;
+
 use crate::symbolic::Symbolic;
 use crate::{
     Blueprint, Budget, Context, FamilyId, Game, Hindrance, Route, Selection, StateSpace, States,
@@ -16,14 +16,10 @@ const COUNTED_STATE_COST: u64 = 600;
 const PLAIN_STATE_COST: u64 = 30;
 
 /// Diagrams are not tried for a game that is listed in fewer steps.
-const WORTH_DIAGRAMS: u64 = 1_000_000;
+pub(super) const WORTH_DIAGRAMS: u64 = 1_000_000;
 
 /// With no more agents, a state has few profiles, and listing them is quick.
 const FEW_AGENTS: i64 = 24;
-
-/// `reachable` explores for so many steps before diagrams are tried, which get this share of the budget.
-const FIRST_EXPLORATION: u64 = 30_000_000;
-const SHARE_FOR_REACHING: u64 = 4;
 
 /// Why there is no board.
 #[derive(Clone, Debug)]
@@ -41,6 +37,15 @@ impl From<Stop> for Unbuilt {
     }
 }
 
+/// What building a board needs, whichever way it goes.
+#[derive(Clone, Copy)]
+pub(super) struct Builder<'a> {
+    pub blueprint: &'a Blueprint,
+    pub route: Route,
+    pub budget: &'a Budget,
+    earlier: Option<&'a Board>,
+}
+
 impl Board {
     /// `declared` is the numbering of the declared states, if they have one and are the game's. An
     /// `earlier` board only makes it quicker. `exploring` is told how many states have been reached.
@@ -52,74 +57,69 @@ impl Board {
         budget: &Budget,
         exploring: &(dyn Fn(usize) + Sync),
     ) -> Result<Board, Unbuilt> {
-        let list = |space| {
-            let earlier = earlier.and_then(|board| board.listed.get()).map(|game| &**game);
-            let game =
-                Game::build(space, &blueprint.families, blueprint.agents, route, earlier, budget)?;
-            Ok(Board::of_game(Arc::new(game)))
-        };
-        let may_be_symbolic = route == Route::Fastest || route.is_symbolic();
-        // `None` if listing is to be tried instead.
-        let attempt = |space, steps: u64| {
-            let steps = if route.is_symbolic() { budget.steps } else { steps.min(budget.steps) };
-            match Board::of_diagrams(blueprint, space, route, budget, steps) {
-                Err(Hindrance::Stopped(Stop::Cancelled)) => Err(Stop::Cancelled),
-                // The list names the first state that has a flaw.
-                board => {
-                    Ok(board.ok().filter(|it| it.flaws().is_empty() || !it.space.is_numbered()))
-                }
-            }
-        };
+        let builder = Builder { blueprint, route, budget, earlier };
         if let Some(space) = declared {
-            let cost = listing_cost(blueprint, &space);
-            let is_tried = route.is_symbolic()
-                || (may_be_symbolic && cost >= WORTH_DIAGRAMS && suits_diagrams(blueprint));
-            let numbering = Some(space.clone()).filter(|_| route != Route::Symbolic);
-            let board = if is_tried { attempt(numbering, cost)? } else { None };
-            return board.map_or_else(|| list(space), Ok);
+            return builder.declared(space);
         }
-        let Some(starts) = blueprint
-            .starts
-            .as_ref()
-            .filter(|_| blueprint.locals == 0 && blueprint.sweep.is_none())
-        else {
-            return Board::of_diagrams(blueprint, None, route, budget, budget.steps)
-                .map_err(Unbuilt::Hindered);
-        };
-        let explored = |budget: &Budget| {
-            explore(
-                (&blueprint.domains, &blueprint.families),
-                starts,
-                blueprint.agents,
-                route,
-                budget,
-                exploring,
-            )
-        };
-        if may_be_symbolic {
-            if route == Route::Fastest {
-                match explored(&budget.at_most(FIRST_EXPLORATION)) {
-                    Ok(space) => return list(Arc::new(space)),
-                    Err(Unexplored::Stopped(Stop::OverBudget, _) | Unexplored::TooManyStates) => {}
-                    Err(why) => return Err(Unbuilt::Unexplored(why)),
-                }
+        match &blueprint.starts {
+            Some(starts) if blueprint.locals == 0 && blueprint.sweep.is_none() => {
+                builder.reachable(starts, exploring)
             }
-            if let Some(board) = attempt(None, budget.steps / SHARE_FOR_REACHING)? {
-                return Ok(board);
-            }
+            _ => builder
+                .build_diagrams(None, budget.steps, &|_| budget.steps)
+                .map_err(Unbuilt::Hindered),
         }
-        list(Arc::new(explored(budget).map_err(Unbuilt::Unexplored)?))
+    }
+}
+
+impl Builder<'_> {
+    fn declared(&self, space: Arc<StateSpace>) -> Result<Board, Unbuilt> {
+        let Builder { blueprint, route, budget, .. } = *self;
+        let cost = listing_cost(blueprint, &space);
+        let is_promising =
+            route == Route::Fastest && cost >= WORTH_DIAGRAMS && suits_diagrams(blueprint);
+        let steps = if route.is_symbolic() { budget.steps } else { cost.min(budget.steps) };
+        let numbering = Some(space.clone()).filter(|_| route != Route::Symbolic);
+        let board = if is_promising || route.is_symbolic() {
+            self.diagrams(numbering, steps, &|_| steps)?
+        } else {
+            None
+        };
+        board.map_or_else(|| self.list(space), Ok)
     }
 
-    /// It takes no more than `allowance` steps, and neither does a question if listing could answer it.
-    fn of_diagrams(
-        blueprint: &Blueprint,
+    pub(super) fn list(&self, space: Arc<StateSpace>) -> Result<Board, Unbuilt> {
+        let Builder { blueprint, route, budget, earlier } = *self;
+        let earlier = earlier.and_then(|board| board.listed.get()).map(|game| &**game);
+        let game =
+            Game::build(space, &blueprint.families, blueprint.agents, route, earlier, budget)?;
+        Ok(Board::of_game(Arc::new(game)))
+    }
+
+    /// `None` if listing is to be tried instead.
+    pub(super) fn diagrams(
+        &self,
         declared: Option<Arc<StateSpace>>,
-        route: Route,
-        budget: &Budget,
-        allowance: u64,
+        steps: u64,
+        allowance: &dyn Fn(usize) -> u64,
+    ) -> Result<Option<Board>, Stop> {
+        match self.build_diagrams(declared, steps, allowance) {
+            Err(Hindrance::Stopped(Stop::Cancelled)) => Err(Stop::Cancelled),
+            // The list names the first state that has a flaw.
+            board => Ok(board.ok().filter(|it| it.flaws().is_empty() || !it.space.is_numbered())),
+        }
+    }
+
+    /// It takes no more than `steps`. For a number of states, `allowance` gives the steps that a
+    /// question gets before they are listed.
+    fn build_diagrams(
+        &self,
+        declared: Option<Arc<StateSpace>>,
+        steps: u64,
+        allowance: &dyn Fn(usize) -> u64,
     ) -> Result<Board, Hindrance> {
-        let meter = budget.at_most(allowance).meter();
+        let Builder { blueprint, route, budget, .. } = *self;
+        let meter = budget.at_most(steps).meter();
         let mut blueprint = blueprint.clone();
         if blueprint.starts.as_ref().is_some_and(Vec::is_empty) {
             blueprint.starts = Some(blueprint.first_state(&meter).into_iter().collect());
@@ -127,6 +127,7 @@ impl Board {
         with_stack(|| {
             let game = Arc::new(Symbolic::new(&blueprint, declared, route, &meter)?);
             let flaws = game.flaws(&meter)?;
+
             let live_rules = match blueprint.sweep {
                 Some(_) => vec![Vec::new(); blueprint.families.len()],
                 None => game.live_rules(&Context::default(), &meter)?,
@@ -147,7 +148,7 @@ impl Board {
                 } else {
                     States::of_diagrams(&game.nothing().complement(), &meter)?
                 },
-                allowance: if is_numbered { allowance } else { u64::MAX },
+                allowance: if is_numbered { allowance(game.space.len()) } else { u64::MAX },
                 game: game.clone(),
                 flaws,
                 live_rules,

@@ -26,7 +26,7 @@ const MANY_PROFILES: f64 = 300_000.0;
 const STATE_COST: usize = 40;
 
 /// What all scouts need of one family.
-pub(super) struct Plan<'a> {
+pub(crate) struct Plan<'a> {
     id: FamilyId,
     family: Family,
     domain: &'a Domain,

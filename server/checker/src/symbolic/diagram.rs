@@ -13,9 +13,6 @@ use crate::{Stop, with_stack};
 /// The budget's price for one look at a pair of nodes.
 const LOOK_COST: u64 = 3;
 
-/// One operation may take no more than this share of what is left, which bounds its memory.
-pub(super) const SHARE_OF_ONE: u64 = 16;
-
 /// A place in the order of the bits.
 pub(super) type Level = u16;
 
@@ -125,7 +122,7 @@ impl Diagram {
         connective: Connective,
         meter: &Meter,
     ) -> Result<Diagram, Stop> {
-        let allowance = Cell::new(meter.left() / SHARE_OF_ONE / LOOK_COST);
+        let allowance = Cell::new(meter.room_for_one().min(meter.left()) / LOOK_COST);
         let looks = Cell::new(0u64);
         let watched = |left, right| {
             looks.set(looks.get() + 1);
@@ -136,7 +133,7 @@ impl Diagram {
         };
         let result = Bdd::binary_op(&self.0, &other.0, watched);
         let steps = looks.get() * LOOK_COST;
-        let has_room = meter.has_room_for(steps * SHARE_OF_ONE);
+        let has_room = meter.has_memory_for(steps);
         meter.spend(40 + steps as usize)?;
         if has_room { Ok(Diagram(Arc::new(result))) } else { Err(Stop::OverBudget) }
     }
@@ -238,7 +235,7 @@ impl Search<'_> {
         };
         let cost = 10 + 2 * nodes.len();
         self.meter.spend(cost)?;
-        if !self.meter.has_room_for((self.failed.len() * cost) as u64 * SHARE_OF_ONE) {
+        if !self.meter.has_memory_for((self.failed.len() * cost) as u64) {
             return Err(Stop::OverBudget);
         }
         let preferred = (self.prefer)(top.to_index() as Level);

@@ -94,3 +94,54 @@ fn cheapest(
     }
     Ok(best.map(|(.., slot)| slot.0))
 }
+
+/// The same for a set of states and the relations of a step. Among small variables the set rules
+/// out most of what the relations allow among themselves, so each is joined to it in turn.
+pub(super) fn eliminate_with(
+    set: Conjunct,
+    mut rest: Vec<Conjunct>,
+    hidden: &dyn Fn(Slot) -> bool,
+    order: &Order,
+    meter: &Meter,
+) -> Result<Diagram, Stop> {
+    if !order.is_narrow {
+        rest.push(set);
+        return eliminate(rest, hidden, order, meter);
+    }
+    let mut readers = vec![0; order.levels.into()];
+    rest.iter().flat_map(|it| &it.support).for_each(|&slot| readers[usize::from(slot)] += 1);
+    let mut product = set;
+
+    while !product.diagram.is_false() {
+        meter.spend(
+            product.diagram.size() + rest.iter().map(|it| it.support.len()).sum::<usize>(),
+        )?;
+        // How many more variables the product would read.
+        let growth = |conjunct: &Conjunct| {
+            let stays = |slot: Slot| !hidden(slot) || readers[usize::from(slot)] > 1;
+            conjunct
+                .support
+                .iter()
+                .map(|&slot| isize::from(stays(slot)) - isize::from(product.reads(slot)))
+                .sum::<isize>()
+        };
+        // A variable near the top multiplies all that is below it.
+        let topmost_freed = |conjunct: &Conjunct| {
+            let is_freed = |&slot: &Slot| {
+                hidden(slot) && readers[usize::from(slot)] == 1 && product.reads(slot)
+            };
+            conjunct.support.iter().copied().find(is_freed).unwrap_or(Slot::MAX)
+        };
+        let urgency = |&place: &usize| match growth(&rest[place]) {
+            growth @ ..=0 => (0, growth),
+            growth => (topmost_freed(&rest[place]), growth),
+        };
+        let Some(place) = (0..rest.len()).min_by_key(urgency) else { break };
+        let next = rest.remove(place);
+        next.support.iter().for_each(|&slot| readers[usize::from(slot)] -= 1);
+        let is_done =
+            |level| hidden(order.owner(level)) && readers[usize::from(order.owner(level))] == 0;
+        product = Conjunct::new(product.diagram.and_exists(&next.diagram, &is_done, meter)?, order);
+    }
+    product.diagram.exists(&|level| hidden(order.owner(level)), meter)
+}

@@ -9,7 +9,7 @@ use indexmap::IndexSet;
 
 use super::Blueprint;
 use super::diagram::{Diagram, Level, Valuation, variable};
-use crate::{Expr, Stop};
+use crate::{Expr, Family, Stop};
 
 const NARROW_BITS: u8 = 6;
 const FEWEST_NARROW: usize = 5;
@@ -256,25 +256,48 @@ impl Order {
 
 /// The parameters and counts, each parameter after what its next value reads.
 fn by_first_use(blueprint: &Blueprint, arity: usize) -> IndexSet<Named> {
-    fn add(expr: &Expr, arity: usize, order: &mut IndexSet<Named>) {
+    fn add(expr: &Expr, family: &Family, arity: usize, order: &mut IndexSet<Named>) {
         match expr {
             Expr::Parameter(position) if *position < arity => {
                 order.extend([Named::Parameter(*position)])
             }
-            Expr::Count(count) => order.extend([Named::Count(*count)]),
+            Expr::Count(count) if !order.contains(&Named::Count(*count)) => {
+                // Below the state that decides which actions an agent has, few of them are in play at once.
+                let agents = &family.counters[*count].of;
+                let offers = family
+                    .offers
+                    .iter()
+                    .filter(|offer| agents.is_some() && offer.members == *agents);
+                let mut conditions = offers.flat_map(|offer| &offer.condition).peekable();
+                let has_conditions = conditions.peek().is_some();
+                conditions.for_each(|condition| add(condition, family, arity, order));
+                let is_beside = |&other: &usize| {
+                    other == *count || (has_conditions && family.counters[other].of == *agents)
+                };
+                order.extend((0..family.counters.len()).filter(is_beside).map(Named::Count));
+            }
             Expr::Apply { operands, .. } => {
-                operands.iter().for_each(|operand| add(operand, arity, order))
+                operands.iter().for_each(|operand| add(operand, family, arity, order))
             }
             _ => {}
         }
     }
     let mut order = IndexSet::new();
-    let rules = || blueprint.families.iter().flat_map(|family| &family.rules);
+    let rules = || {
+        blueprint
+            .families
+            .iter()
+            .flat_map(|family| family.rules.iter().map(move |rule| (family, rule)))
+    };
     for position in 0..arity {
-        let indices = rules().filter_map(|rule| rule.target.as_ref()?.indices.get(position));
-        indices.for_each(|index| add(index, arity, &mut order));
+        for (family, rule) in rules() {
+            let index = rule.target.as_ref().and_then(|target| target.indices.get(position));
+            index.into_iter().for_each(|index| add(index, family, arity, &mut order));
+        }
         order.insert(Named::Parameter(position));
     }
-    rules().flat_map(|rule| &rule.guard).for_each(|guard| add(guard, arity, &mut order));
+    for (family, rule) in rules() {
+        rule.guard.iter().for_each(|guard| add(guard, family, arity, &mut order));
+    }
     order
 }

@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 use super::Symbolic;
 use super::classes::Classes;
 use super::diagram::Diagram;
-use super::eliminate::{Conjunct, eliminate};
+use super::eliminate::{Conjunct, eliminate, eliminate_with};
 use super::menus::Setting;
 use super::order::Slot;
 use super::plan::{Branch, Choosing, Given, Group, Plan, Purpose};
@@ -72,13 +72,17 @@ impl<'a> Stepper<'a> {
         let mut parts = Vec::new();
         for (family, (choosing, regions)) in self.families.iter_mut().enumerate() {
             let exits = self.view.families[family].exits.iter();
-            let key: Vec<_> = exits.map(|exit| supports[exit.family.0].clone()).collect();
+            // Among small variables, one plan for them all is cheaper than one for each target.
+            let is_narrow = game.order.is_narrow;
+            let key: Vec<_> =
+                exits.filter(|_| !is_narrow).map(|exit| supports[exit.family.0].clone()).collect();
             let mut part = game.order.constant(false);
             for Region { states, given, plans } in
                 regions.iter_mut().filter(|_| !wanted[family].is_false())
             {
                 if !plans.contains_key(&key) {
-                    let is_wanted = |family: FamilyId, slot| supports[family.0].contains(&slot);
+                    let is_wanted =
+                        |family: FamilyId, slot| is_narrow || supports[family.0].contains(&slot);
                     let purpose = Purpose { choosing, given, is_wanted: &is_wanted, others: &[] };
                     plans.insert(
                         key.clone(),
@@ -187,13 +191,11 @@ impl Symbolic {
             branch.changes.iter().filter(|(slot, _)| support.contains(slot)).cloned().unzip();
         let next = set.renamed(|level| level + u16::from(slots.contains(&self.order.owner(level))));
         meter.spend(3 * set.size())?;
-        all.extend([Conjunct::new(next, &self.order), branch.fires.clone()]);
-        self.for_some_move(
-            all,
-            choosers,
-            &slots.iter().map(|slot| slot + 1).collect::<Vec<_>>(),
-            meter,
-        )
+        all.push(branch.fires.clone());
+        let mut hidden: Vec<_> = slots.iter().map(|slot| slot + 1).collect();
+        add_moves(&mut all, &mut hidden, choosers);
+        let next = Conjunct::new(next, &self.order);
+        eliminate_with(next, all, &|slot| hidden.contains(&slot), &self.order, meter)
     }
 
     /// Where all hold for some legal move of the `choosers`, and some values of the `hidden`.
@@ -205,16 +207,18 @@ impl Symbolic {
         meter: &Meter,
     ) -> Result<Diagram, Stop> {
         let mut hidden = hidden.to_vec();
-        // A group always has a legal move, so one that nothing reads can be left out.
-        let read: Vec<_> = choosers
-            .iter()
-            .filter(|group| group.slots().any(|slot| all.iter().any(|it| it.reads(slot))))
-            .collect();
-        for group in read {
-            hidden.extend(group.slots());
-            all.push(group.legal.clone());
-        }
+        add_moves(&mut all, &mut hidden, choosers);
         eliminate(all, &|slot| hidden.contains(&slot), &self.order, meter)
+    }
+}
+
+/// A group always has a legal move, so one that nothing reads can be left out.
+fn add_moves(all: &mut Vec<Conjunct>, hidden: &mut Vec<Slot>, choosers: &[&Group]) {
+    let is_read = |group: &&&Group| group.slots().any(|slot| all.iter().any(|it| it.reads(slot)));
+    let read: Vec<_> = choosers.iter().filter(is_read).collect();
+    for group in read {
+        hidden.extend(group.slots());
+        all.push(group.legal.clone());
     }
 }
 

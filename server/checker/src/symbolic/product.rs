@@ -6,7 +6,7 @@
 use biodivine_lib_bdd::{Bdd, BddNode, BddPointer};
 use rustc_hash::FxHashMap;
 
-use super::diagram::{Level, SHARE_OF_ONE, variable};
+use super::diagram::{Level, variable};
 use crate::Stop;
 use crate::budget::Meter;
 
@@ -97,7 +97,7 @@ impl Product<'_> {
             return Ok(());
         }
         self.meter.spend(PAIR_COST * PAIRS_IN_A_BATCH)?;
-        let has_room = self.meter.has_room_for((self.pairs * PAIR_COST) as u64 * SHARE_OF_ONE);
+        let has_room = self.meter.has_memory_for((self.pairs * PAIR_COST) as u64);
         if has_room { Ok(()) } else { Err(Stop::OverBudget) }
     }
 

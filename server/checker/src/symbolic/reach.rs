@@ -3,8 +3,9 @@
 use std::sync::Arc;
 
 use super::diagram::Diagram;
-use super::eliminate::{Conjunct, eliminate};
+use super::eliminate::{Conjunct, eliminate, eliminate_with};
 use super::menus::Setting;
+use super::order::Slot;
 use super::plan::{Branch, Given, Plan, Purpose};
 use super::saturate::MAX_ROUNDS;
 use super::sets::Diagrams;
@@ -13,6 +14,24 @@ use super::{Hindrance, Symbolic};
 use crate::arena::{Connective, Direction};
 use crate::budget::Meter;
 use crate::{FamilyId, Selection, SelectionError, Stop};
+
+/// Joining a step's relations is tried once an image has cost so many steps, and may cost some
+/// times as many. If it fails, it is tried again when an image costs that many times more.
+const WORTH_JOINING: u64 = 300_000;
+const IMAGES_FOR_A_JOIN: u64 = 8;
+
+/// One branch of a step, for finding where it leads.
+struct Passage {
+    target: usize,
+    /// The variables that it changes, and those in which the next state is then found.
+    changed: Vec<Slot>,
+    kept: Vec<Slot>,
+    /// Those that say what the agents choose.
+    choices: Vec<Slot>,
+    relations: Vec<Conjunct>,
+    /// What an image must cost for the relations to be joined into one.
+    joins_at: u64,
+}
 
 impl Symbolic {
     /// For each family. The base classes grow to those that the starts tell apart.
@@ -51,9 +70,11 @@ impl Symbolic {
                 is_wanted: &|_, _| true,
                 others: &[],
             };
-            self.plan(&view, FamilyId(family), &purpose, meter)
+            Ok::<_, Stop>(
+                self.passages(&view, &self.plan(&view, FamilyId(family), &purpose, meter)?),
+            )
         };
-        let plans = (0..reached.len()).map(plan).collect::<Result<Vec<_>, _>>()?;
+        let mut plans = (0..reached.len()).map(plan).collect::<Result<Vec<_>, _>>()?;
         let mut frontier = reached.clone();
         for round in 0.. {
             let Some(family) = (0..frontier.len())
@@ -65,12 +86,17 @@ impl Symbolic {
             if round > MAX_ROUNDS * frontier.len() && !self.order.is_narrow {
                 return Err(Stop::OverBudget.into());
             }
-            let states = std::mem::replace(&mut frontier[family], self.order.constant(false));
-            for branch in &plans[family].branches {
-                let target = branch.family.0;
-                let new = self
-                    .image(&view, (&plans[family], branch), &states, meter)?
-                    .without(&reached[target], meter)?;
+            let latest = std::mem::replace(&mut frontier[family], self.order.constant(false));
+            // The states of one round are often far less regular than all of them so far.
+            let states = if reached[family].size() < latest.size() {
+                reached[family].clone()
+            } else {
+                latest
+            };
+
+            for passage in &mut plans[family] {
+                let target = passage.target;
+                let new = self.image(passage, &states, meter)?.without(&reached[target], meter)?;
                 reached[target] = reached[target].or(&new, meter)?;
                 frontier[target] = frontier[target].or(&new, meter)?;
             }
@@ -121,15 +147,15 @@ impl Symbolic {
                 is_wanted: &|_, _| true,
                 others: &[],
             };
-            plans.push(self.plan(&view, FamilyId(family), &purpose, meter)?);
+            plans.push(self.passages(&view, &self.plan(&view, FamilyId(family), &purpose, meter)?));
         }
         for _ in 0..rounds {
             let before = reached.clone();
-            for (family, plan) in plans.iter().enumerate() {
+            for (family, plan) in plans.iter_mut().enumerate() {
                 let states = reached[family].and(&open[family], meter)?;
-                for branch in &plan.branches {
-                    reached[branch.family.0] = reached[branch.family.0]
-                        .or(&self.image(&view, (plan, branch), &states, meter)?, meter)?;
+                for passage in plan {
+                    let image = self.image(passage, &states, meter)?;
+                    reached[passage.target] = reached[passage.target].or(&image, meter)?;
                 }
             }
             if reached == before {
@@ -139,33 +165,68 @@ impl Symbolic {
         Ok(None)
     }
 
-    /// Where the branch leads from these states.
+    fn passages(&self, view: &View, plan: &Plan) -> Vec<Passage> {
+        let passage = |branch: &Branch| {
+            let changed: Vec<_> = branch.changes.iter().map(|(slot, _)| *slot).collect();
+            let variables = view.families[branch.family.0].variables.iter();
+            let legal = plan.groups.iter().map(|group| group.legal.clone());
+            let changes = branch.changes.iter().map(|(_, next)| next.clone());
+            Passage {
+                target: branch.family.0,
+                kept: variables.map(|it| it.slot + u16::from(changed.contains(&it.slot))).collect(),
+                changed,
+                choices: plan.groups.iter().flat_map(|group| group.slots()).collect(),
+                relations: changes.chain(legal).chain([branch.fires.clone()]).collect(),
+                joins_at: if self.order.is_narrow { WORTH_JOINING } else { u64::MAX },
+            }
+        };
+        plan.branches.iter().map(passage).collect()
+    }
+
+    /// Where the passage leads from these states.
     fn image(
         &self,
-        view: &View,
-        (plan, branch): (&Plan, &Branch),
+        passage: &mut Passage,
         states: &Diagram,
         meter: &Meter,
     ) -> Result<Diagram, Stop> {
-        let changed: Vec<_> = branch.changes.iter().map(|(slot, _)| *slot).collect();
-        let target = &view.families[branch.family.0];
-        let kept: Vec<_> = target
-            .variables
-            .iter()
-            .map(|it| it.slot + u16::from(changed.contains(&it.slot)))
-            .collect();
-        let legal = plan.groups.iter().map(|group| group.legal.clone());
-        let all = branch
-            .changes
-            .iter()
-            .map(|(_, next)| next.clone())
-            .chain(legal)
-            .chain([branch.fires.clone(), Conjunct::new(states.clone(), &self.order)]);
-        let next = eliminate(all.collect(), &|slot| !kept.contains(&slot), &self.order, meter)?;
+        let before = meter.left();
+        let states = Conjunct::new(states.clone(), &self.order);
+        let next = eliminate_with(
+            states,
+            passage.relations.clone(),
+            &|slot| !passage.kept.contains(&slot),
+            &self.order,
+            meter,
+        )?;
+        let cost = before - meter.left();
+        if cost >= passage.joins_at {
+            self.join(passage, IMAGES_FOR_A_JOIN * cost, meter)?;
+        }
         let is_next = |level| {
-            self.order.owner(level).checked_sub(1).is_some_and(|slot| changed.contains(&slot))
+            self.order
+                .owner(level)
+                .checked_sub(1)
+                .is_some_and(|slot| passage.changed.contains(&slot))
         };
         next.renamed(|level| level - u16::from(is_next(level)))
-            .and(&self.declared[branch.family.0], meter)
+            .and(&self.declared[passage.target], meter)
+    }
+
+    /// Without the choices, the relation of a whole step can be small, and every later round cheap.
+    fn join(&self, passage: &mut Passage, allowance: u64, meter: &Meter) -> Result<(), Stop> {
+        let is_choice = |slot| passage.choices.contains(&slot);
+        let joined = meter.within(allowance.min(meter.left() / 2), || {
+            eliminate(passage.relations.clone(), &is_choice, &self.order, meter)
+        });
+        match joined {
+            Err(Stop::Cancelled) => return Err(Stop::Cancelled),
+            Err(_) => passage.joins_at = allowance,
+            Ok(joined) => {
+                passage.relations = vec![Conjunct::new(joined, &self.order)];
+                passage.joins_at = u64::MAX;
+            }
+        }
+        Ok(())
     }
 }

@@ -148,6 +148,7 @@ impl Fixpoint<'_, '_> {
             let left = self.meter.left();
             let gained = &layers[layers.len() - 1].gained;
             let more = self.step(gained)?;
+
             let Some((family, latest)) = self.beyond(&more, gained)? else { break };
             dearest = dearest.max(left - self.meter.left());
             layers.push(Layer { gained: more, stages: None });

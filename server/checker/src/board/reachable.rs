@@ -1,0 +1,71 @@
+//! The board of a game with `reachable`.
+//!
+//! Nothing tells beforehand whether a list or diagrams find the reachable states sooner. So the two
+//! take turns, each with more steps than before.
+
+use std::sync::Arc;
+
+use super::Board;
+use super::build::{Builder, Unbuilt, WORTH_DIAGRAMS};
+use crate::explore::{self, Exploration};
+use crate::{Route, Selection, StateSpace, Stop, Unexplored};
+
+/// The steps that the list may have taken in all, and those that the diagrams then get.
+const SHORT_TURN: (u64, u64) = (6_000_000, 24_000_000);
+const LONG_TURN: (u64, u64) = (150_000_000, u64::MAX);
+
+/// However many that is, the diagrams get no more than this share of the budget.
+const SHARE_OF_DIAGRAMS: u64 = 4;
+
+/// If after so many steps a state costs more than the second number, it has many profiles, and the
+/// diagrams get their short turn at once.
+const FIRST_LOOK: u64 = 300_000;
+const DEAR_STATE: u64 = 2_000;
+
+impl Builder<'_> {
+    pub(super) fn reachable(
+        &self,
+        starts: &[Selection],
+        exploring: &(dyn Fn(usize) + Sync),
+    ) -> Result<Board, Unbuilt> {
+        let Builder { blueprint, route, budget, .. } = *self;
+        if route.is_symbolic()
+            && let Some(board) = self.diagrams(None, budget.steps, &|_| budget.steps)?
+        {
+            return Ok(board);
+        }
+        let plans = explore::plans(blueprint, route);
+        let mut exploration = Exploration::new(&blueprint.domains, &plans, starts, budget);
+        let mut turns = Vec::new();
+        if route == Route::Fastest {
+            if let Some(space) = found(exploration.run(FIRST_LOOK, exploring))? {
+                return self.list(space);
+            }
+            let is_dear = exploration.cost_of_a_state() > DEAR_STATE;
+            turns = vec![if is_dear { (0, SHORT_TURN.1) } else { SHORT_TURN }, LONG_TURN];
+        }
+        for (listing, building) in turns {
+            if let Some(space) = found(exploration.run(listing, exploring))? {
+                return self.list(space);
+            }
+            let most = budget.steps / SHARE_OF_DIAGRAMS;
+            let cost_of_a_state = exploration.cost_of_a_state();
+            let listing_cost = |states: usize| {
+                cost_of_a_state.saturating_mul(states as u64).max(WORTH_DIAGRAMS).min(most)
+            };
+            if let Some(board) = self.diagrams(None, building.min(most), &listing_cost)? {
+                return Ok(board);
+            }
+        }
+        self.list(Arc::new(exploration.run(budget.steps, exploring).map_err(Unbuilt::Unexplored)?))
+    }
+}
+
+/// `None` if diagrams may still do what the list has not.
+fn found(explored: Result<StateSpace, Unexplored>) -> Result<Option<Arc<StateSpace>>, Unbuilt> {
+    match explored {
+        Ok(space) => Ok(Some(Arc::new(space))),
+        Err(Unexplored::Stopped(Stop::OverBudget, _) | Unexplored::TooManyStates) => Ok(None),
+        Err(why) => Err(Unbuilt::Unexplored(why)),
+    }
+}
