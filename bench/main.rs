@@ -1,26 +1,40 @@
 //! The benchmark. It prints the tables of `docs/performance.md`; arguments choose among its parts.
 
 mod agents;
+mod agreement;
 mod cliffs;
+mod crowds;
 mod editing;
+mod imports;
 mod measure;
+mod outsiders;
 mod peers;
 mod plot;
 mod sizes;
 mod structure;
+mod synthesis;
 
-const PARTS: [(&str, fn()); 8] = [
+const PARTS: [(&str, fn()); 14] = [
     ("agents", agents::run),
     ("random", agents::random_games),
     ("peers", peers::run),
     ("sizes", sizes::run),
     ("cliffs", cliffs::run),
     ("structure", structure::run),
+    ("crowds", crowds::run),
+    ("random-crowds", crowds::random),
+    ("synthesis", synthesis::run),
+    ("cgaal", imports::against_cgaal),
+    ("mcmas", imports::against_mcmas),
+    ("agreement", agreement::run),
     ("editing", editing::run),
     ("plot", plot::run),
 ];
 
 fn main() {
+    if std::env::var_os(measure::WEIGHING).is_some() {
+        return measure::weigh();
+    }
     let chosen: Vec<_> =
         std::env::args().skip(1).filter(|argument| !argument.starts_with('-')).collect();
     assert!(

@@ -26,24 +26,33 @@ pub(crate) fn medians<T>(runs: usize, mut job: impl FnMut(usize) -> T) -> [f64; 
     [0, 1].map(|which| percentile(times.iter().map(|pair| pair[which]).collect(), 0.5))
 }
 
-/// Runs `nchatl` as a whole process, which must succeed, and gives its peak memory in MB.
-pub(crate) fn run_nchatl(arguments: &[&str]) -> i64 {
-    let pid = Command::new(BINARY)
-        .args(arguments)
-        .stdout(Stdio::null())
-        .stderr(Stdio::null())
-        .spawn()
-        .unwrap()
-        .id();
-    // SAFETY: `rusage` is plain data, and both pointers are to locals.
-    let (status, usage) = unsafe {
-        let mut status = 0;
+/// Runs `nchatl` as a whole process, which must succeed.
+pub(crate) fn run_nchatl(arguments: &[&str]) {
+    let status =
+        Command::new(BINARY).args(arguments).stdout(Stdio::null()).stderr(Stdio::null()).status();
+    assert!(status.unwrap().success(), "{arguments:?}");
+}
+
+/// With this in its environment, the benchmark only calls `weigh`.
+pub(crate) const WEIGHING: &str = "NCHATL_WEIGHING";
+
+/// The most bytes that `nchatl` holds. A child's peak counts its parent's, so a fresh process starts it.
+pub(crate) fn peak_memory(arguments: &[&str]) -> i64 {
+    let output =
+        Command::new(std::env::current_exe().unwrap()).env(WEIGHING, "1").args(arguments).output();
+    String::from_utf8(output.unwrap().stdout).unwrap().parse().unwrap()
+}
+
+pub(crate) fn weigh() {
+    let arguments: Vec<_> = std::env::args().skip(1).collect();
+    run_nchatl(&arguments.iter().map(String::as_str).collect::<Vec<_>>());
+    // SAFETY: `rusage` is plain data, and the pointer is to a local.
+    let usage = unsafe {
         let mut usage = std::mem::zeroed();
-        libc::wait4(pid as libc::pid_t, &mut status, 0, &mut usage);
-        (status, usage)
+        libc::getrusage(libc::RUSAGE_CHILDREN, &mut usage);
+        usage
     };
-    assert_eq!(status, 0, "{arguments:?}");
-    usage.ru_maxrss * if cfg!(target_os = "macos") { 1 } else { 1024 } / 1_000_000
+    print!("{}", usage.ru_maxrss * if cfg!(target_os = "macos") { 1 } else { 1024 });
 }
 
 pub(crate) fn time(seconds: f64) -> String {

@@ -1,13 +1,12 @@
 //! Ten times the states, or ten times the text, as whole processes.
 
-use crate::measure::{compare, medians, run_nchatl};
+use crate::measure::{compare, medians, peak_memory, run_nchatl};
 
 fn scale(work: &str, arguments: [Vec<String>; 2], target: &str) {
-    let mut peak = 0;
-    let times = medians(5, |which| {
-        peak =
-            peak.max(run_nchatl(&arguments[which].iter().map(String::as_str).collect::<Vec<_>>()))
-    });
+    let arguments =
+        arguments.each_ref().map(|all| all.iter().map(String::as_str).collect::<Vec<_>>());
+    let times = medians(5, |which| run_nchatl(&arguments[which]));
+    let peak = peak_memory(&arguments[0]) / 1_000_000;
     compare(work, times, &format!(" ({peak} MB)"), target);
 }
 

@@ -1,6 +1,6 @@
 //! Games with `reachable`, against the million-state grid, as whole processes.
 
-use crate::measure::{compare, median, run_nchatl};
+use crate::measure::{compare, median, peak_memory, run_nchatl};
 
 /// The time of the million-state grid, which other games are measured against.
 pub(crate) fn grid_time() -> f64 {
@@ -20,12 +20,12 @@ pub(crate) fn run() {
         ("examples/robots.nchatl", "side=10", ""),
         ("examples/robots.nchatl", "side=25", ""),
     ];
-    let bare = run_nchatl(&["--version"]);
+    let bare = peak_memory(&["check", "examples/tunnel.nchatl"]);
     for (path, setting, target) in games {
         let mut arguments = vec!["check", path];
         arguments.extend(["--set", setting].into_iter().filter(|_| !setting.is_empty()));
-        let mut peak = 0;
-        let time = median(3, || peak = run_nchatl(&arguments));
+        let time = median(5, || run_nchatl(&arguments));
+        let peak = peak_memory(&arguments);
         let overrides: Vec<_> = setting.parse().into_iter().collect();
         let text = std::fs::read_to_string(path).unwrap() + "check true";
         let analysis = nchatl_analysis::Analysis::new(
@@ -34,8 +34,7 @@ pub(crate) fn run() {
         );
         analysis.run(&mut Default::default(), &Default::default(), &|_| ());
         let states = nchatl_test_support::answers(&analysis).pop().flatten().unwrap().len() as i64;
-        let memory =
-            format!(" ({states} states, {} bytes each)", (peak - bare) * 1_000_000 / states);
+        let memory = format!(" ({states} states, {} bytes each)", (peak - bare) / states);
         let name = path.rsplit('/').next().unwrap().trim_end_matches(".nchatl");
         compare(&format!("`{name}` {setting}, against the grid"), [time, grid], &memory, target);
     }

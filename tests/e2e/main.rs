@@ -12,6 +12,7 @@ mod explanations;
 mod faults;
 mod files;
 mod graphs;
+mod import;
 mod large;
 mod limits;
 mod manual;

@@ -1,6 +1,7 @@
 //! The real server, over its standard input and output.
 
 mod capabilities;
+mod errands;
 mod features;
 mod lifecycle;
 mod slow;

@@ -435,6 +435,101 @@ function tests.an_edit_takes_a_play_or_a_map_away(name)
   end
 end
 
+local POWER = {
+  'const most = 70',
+  'agents 100',
+  'state on { actions run, wait when #run > most -> off else -> on }',
+  'state off',
+  'assert lit: <all> <<>> G @on',
+}
+
+function tests.a_norm_is_proposed_applied_and_undone(name)
+  open(name, POWER)
+  press('G')
+  lens_is('✗ holds nowhere')
+  will_choose('Find a norm')
+  press('gra')
+  shows('That binds 30% of the agents')
+  press('a')
+  shows('forbid run for')
+  go_to('assert lit')
+  lens_is('✓ holds at <on>')
+  press('u')
+  assert(text_of(0) == table.concat(POWER, '\n'), text_of(0))
+end
+
+function tests.a_proposal_for_an_old_text_cannot_be_applied(name)
+  open(name, POWER)
+  press('G')
+  lens_is('✗ holds nowhere')
+  press(':Nchatl synthesize<CR>')
+  shows('That binds')
+  vim.api.nvim_buf_set_lines(vim.fn.bufnr(name), 0, 1, true, { 'const most = 60' })
+  shows('The spec has changed; ask again.')
+  assert(vim.fn.maparg('a', 'n') == '')
+end
+
+function tests.needless_bans_are_marked_and_lifted(name)
+  open(name, vim.list_extend({ 'norm rota {', '  forbid run for 1..40', '  forbid wait for 99', '}' }, POWER))
+  press('G')
+  lens_is('✓ holds at <on>')
+  local spec = vim.api.nvim_get_current_buf()
+  will_choose('Which bans are needed?')
+  press('ggwgra')
+  shows('a apply')
+  local marked = vim.diagnostic.get(spec, { severity = vim.diagnostic.severity.HINT })
+  assert(#marked == 1 and marked[1].lnum == 2, vim.inspect(marked))
+  press('aG')
+  assert(not text_of(0):find('wait for 99') and not text_of(0):find('1..40', 1, true), text_of(0))
+  lens_is('✓ holds at <on>')
+end
+
+function tests.a_constant_of_a_crowd_is_swept(name)
+  ask_at(name, 'examples/commit.nchatl', 'assert agreement', 'sweep f=0..1000000000')
+  shows('`f <= 333_333_333`')
+  shows('■■■')
+  will_type('f=0..20 quorum=1..1000000000')
+  press('r')
+  shows('quorum')
+  shows('Key: ■ holds')
+end
+
+function tests.a_crowd_is_explained_in_counts_and_played(name)
+  ask_at(name, 'examples/epidemic.nchatl', 'check unruled', 'explain')
+  shows('`week, with ')
+  press('p')
+  shows('Round 1.')
+  press('m')
+  shows('Map of')
+end
+
+function tests.a_game_with_structure_has_a_map_with_named_values(name)
+  ask_at(name, 'examples/tunnel.nchatl', 'assert ruled', 'map')
+  shows('train[east]')
+  shows('waiting')
+end
+
+function tests.a_model_is_imported_with_its_formulas()
+  vim.cmd('silent only')
+  press(':Nchatl import tests/models/pasture.lcgs tests/models/*.atl<CR>')
+  shows('check two_can_save_it')
+  go_to('check two_can_save_it')
+  hover_has('olds')
+  press(':edit! tests/models/lock.ispl<CR>:Nchatl import<CR>')
+  is_told('nchatl: formulas kept as comments: 1; :copen says why')
+  shows('state game[')
+  assert(vim.bo.filetype == 'nchatl' and vim.fn.getqflist()[1].text:find('knowledge'))
+  vim.cmd('silent only!')
+end
+
+function tests.an_import_goes_to_its_error()
+  vim.fn.writefile({ 'const a = 1;', 'player p = nobody;' }, folder .. '/wrong one.lcgs')
+  vim.cmd('new')
+  press(':Nchatl import ' .. folder .. '/wrong\\ one.lcgs<CR>')
+  is_told(('nchatl: %s/wrong one.lcgs:2: there is no template called `nobody`'):format(folder))
+  assert(vim.fn.expand('<cword>') == 'nobody')
+end
+
 function tests.syntax_tells_the_operators_apart(name)
   open(name, { 'coalition G = 1 state q { when 1 < 2 -> q }', 'check <G> <<G>> G true' })
   local function group(line, column)

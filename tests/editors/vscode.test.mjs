@@ -323,6 +323,126 @@ describe("maps and plays", () => {
   });
 });
 
+describe("with crowds, proposals and imports", () => {
+  let code;
+  const POWER = `const most = 70%
+agents 1000
+
+state evening {
+  actions run, wait
+  when #run > most -> blackout
+  else -> evening
+}
+state blackout
+
+assert lit: <all> <<>> G @evening
+`;
+  const shows = (selector, hasText) => code.panel.locator(selector, { hasText }).waitFor();
+  const visit = async (file, line, column) => {
+    await code.page.locator(".editor-group-container .view-lines").first().click();
+    await code.open(file);
+    await code.goTo(line, column);
+  };
+  const act = async (title) => {
+    await code.keyboard.press("Control+.");
+    const entry = code.page.locator(".action-widget .monaco-list-row.focused", { hasText: title });
+    await code.page.locator(".action-widget", { hasText: title }).waitFor();
+    while ((await entry.count()) === 0) {
+      await code.keyboard.press("ArrowDown");
+    }
+    await code.keyboard.press("Enter");
+  };
+  before(async () => {
+    const models = ["lock.ispl", "pasture.lcgs", "one_can_thrive.atl", "two_can_save_it.atl"];
+    const files = Object.fromEntries(models.map((name) => [name, readFileSync(new URL(`../models/${name}`, import.meta.url))]));
+    code = await start({ files: { ...files, "power.nchatl": POWER, ".vscode/settings.json": "{}" } });
+    await code.command("View: Toggle Primary Side Bar Visibility");
+  });
+  afterEach((test) => code.screenshot(test.name.replaceAll(/\W+/g, "-")));
+  after(() => code.stop());
+
+  it("proposes a norm", async () => {
+    await visit("power.nchatl", 11, 9);
+    await code.lens("assert lit", "✗ holds nowhere");
+    await act("Find a norm that makes this hold");
+    await shows("#finding", "That binds 30% of the agents");
+  });
+
+  it("applies it as one edit", async () => {
+    await code.panel.locator("#apply").click();
+    await code.lens("assert lit", "✓ holds at <evening>");
+    await code.screenshot("applied");
+    await code.keyboard.press("Control+Z");
+    await code.lens("assert lit", "✗ holds nowhere");
+    assert.equal(await code.line("forbid").count(), 0);
+    assert.equal(await code.panel.locator("#apply").isVisible(), false);
+  });
+
+  it("finds the bans that are not needed", async () => {
+    await code.goTo(12, 1);
+    await code.keyboard.insertText("norm rota {\nforbid run for 1..400\nforbid wait for 999\n}");
+    await code.lens("assert lit", "✓ holds at <evening>");
+    await code.goTo(12, 7);
+    await act("Which bans are needed?");
+    await shows("#finding", "forbid wait for 999");
+    await code.page.locator(".squiggly-inline-unnecessary").first().waitFor();
+  });
+
+  it("sweeps a constant of a crowd", async () => {
+    await visit("commit.nchatl", 4, 7);
+    await act("For which values?");
+    await code.pick("agreement", "agreement");
+    await shows("#sweep-answer", "f <= 333_333_333");
+    await code.panel.locator("#sweep-plane svg").first().waitFor();
+  });
+
+  it("sweeps two constants", async () => {
+    await code.panel.locator("#sweep-over").fill("f=0..900000000 quorum=1..1000000000");
+    await code.keyboard.press("Enter");
+    await shows("#sweep-plane .axes", "quorum");
+  });
+
+  it("maps and explains a crowd", async () => {
+    await code.panel.locator("#sweep-close").click();
+    await visit("epidemic.nchatl", 20, 1);
+    await code.command("nchatl: Show the Game and Why");
+    await shows("#explanation", "week, with ");
+    await code.panel.locator("#map:not(.stale) svg").waitFor();
+  });
+
+  it("maps and explains a game with structure", async () => {
+    await visit("tunnel.nchatl", 29, 1);
+    await code.command("nchatl: Show the Game and Why");
+    await shows("#map .axes", "train[east]");
+  });
+
+  it("imports a model with its formulas", async () => {
+    await visit("pasture.lcgs", 1, 1);
+    await code.command("nchatl: Import a Model");
+    await code.page.locator(".quick-input-list .monaco-list-row", { hasText: "two_can_save_it.atl" }).waitFor();
+    await code.keyboard.press("Enter");
+    await code.line("state game[").waitFor();
+    await code.keyboard.press("Control+End");
+    await code.lens("check two_can_save_it", "true initially");
+  });
+
+  it("says what an import leaves out", async () => {
+    await code.command("nchatl: Import a Model");
+    await code.page.locator(".quick-input-list .monaco-list-row", { hasText: "lock.ispl" }).click();
+    await code.page.locator(".notification-toast", { hasText: "One formula is beyond NCHATL" }).waitFor();
+    await code.keyboard.press("Control+End");
+    await code.line("Not imported").waitFor();
+  });
+
+  it("marks an error in a model that is not saved", async () => {
+    await visit("lock.ispl", 2, 1);
+    await code.keyboard.insertText("Semantics = Double;");
+    await code.command("nchatl: Import a Model");
+    await code.page.locator(".notification-toast", { hasText: "lock.ispl:2: expected" }).waitFor();
+    await code.page.locator(".squiggly-error").first().waitFor();
+  });
+});
+
 describe("in an untrusted folder", () => {
   it("ignores the folder's choice of binary", async () => {
     const files = { "planted": '#!/bin/sh\ntouch "$0.ran"\n', ".vscode/settings.json": '{ "nchatl.server.path": "./planted" }' };

@@ -25,7 +25,7 @@ vim.api.nvim_create_autocmd('LspAttach', {
 
 local SUBCOMMANDS = {
   'explain', 'map', 'play', 'comply', 'sweep', 'synthesize', 'needed', 'cancel',
-  'graph', 'latex', 'ascii', 'unicode',
+  'graph', 'latex', 'ascii', 'unicode', 'import',
 }
 
 vim.api.nvim_create_user_command('Nchatl', function(command)
@@ -33,12 +33,18 @@ vim.api.nvim_create_user_command('Nchatl', function(command)
   if not vim.list_contains(SUBCOMMANDS, name) then
     return vim.notify('nchatl: use one of ' .. table.concat(SUBCOMMANDS, ', '), vim.log.levels.ERROR)
   end
+  if name == 'import' then
+    return require('nchatl.import').start(vim.list_slice(command.fargs, 2))
+  end
   local ask = require('nchatl.ask')
   ask[name](ask.cursor(), argument ~= '' and argument or nil)
 end, {
   nargs = '+',
   desc = 'Ask nchatl about the formula under the cursor',
-  complete = function(typed)
+  complete = function(typed, line)
+    if line:find('%simport%s') then
+      return vim.tbl_map(vim.fn.fnameescape, vim.fn.getcompletion(typed, 'file'))
+    end
     return vim.tbl_filter(function(name)
       return vim.startswith(name, typed)
     end, SUBCOMMANDS)

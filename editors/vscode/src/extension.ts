@@ -1,5 +1,6 @@
 import * as vscode from "vscode";
 import { convert, copyLatex, type Cursor, cursorOf, newSpec } from "./commands";
+import { Importer } from "./importer";
 import { Panel } from "./panel";
 import type { Place } from "./protocol";
 import { messageOf, Server } from "./server";
@@ -33,6 +34,7 @@ export async function activate(context: vscode.ExtensionContext): Promise<void> 
     "nchatl.neededBans": (cursor) => panel.show(cursor, "neededBans"),
     "nchatl.sweep": (cursor) => sweep(server, panel, cursor),
   };
+  const importer = new Importer(context);
   const restart = async (): Promise<void> => {
     await server.restart();
     panel.refreshSoon();
@@ -47,6 +49,8 @@ export async function activate(context: vscode.ExtensionContext): Promise<void> 
   };
   context.subscriptions.push(
     panel,
+    importer,
+    vscode.commands.registerCommand("nchatl.import", (model: unknown) => reporting(() => importer.import(model instanceof vscode.Uri ? model : undefined))),
     ...Object.entries(commands).map(([name, run]) => vscode.commands.registerCommand(`nchatl.${name}`, () => reporting(run))),
     vscode.workspace.onDidChangeConfiguration((change) => change.affectsConfiguration("nchatl.server.path") && restart()),
     vscode.workspace.onDidChangeConfiguration((change) => change.affectsConfiguration("nchatl.budget") && server.configure()),

@@ -2,11 +2,12 @@
 
 use nchatl_analysis::features::{self, ActionKind};
 use nchatl_analysis::why::{self, View};
-use nchatl_analysis::{Analysis, Cancel, Memory, Notation, Settings, Span};
+use nchatl_analysis::{
+    Analysis, Cancel, Code, Memory, Notation, Settings, Severity, Span, sweep, synthesis,
+};
+use nchatl_import::{Language, Problem, Source, import};
 use nchatl_syntax::ast::Node;
 use nchatl_syntax::{Kind, Tree, parse};
-
-use nchatl_analysis::{sweep, synthesis};
 
 /// Keeps hard inputs quick, and takes the way out through the budget often.
 const SMALL_BUDGET: u64 = 300_000;
@@ -150,4 +151,39 @@ fn at_offset(analysis: &Analysis, offset: usize) -> Vec<Span> {
         }
     }
     spans
+}
+
+/// An import is an error within its file, or a tidy spec whose only errors are those of its game.
+/// In LCGS, what follows a NUL is a file of formulas.
+pub fn importer(language: Language, text: &str) {
+    let files = if language == Language::Lcgs { usize::MAX } else { 1 };
+    let sources: Vec<_> =
+        text.splitn(files, '\0').map(|text| Source { name: "a.atl", text }).collect();
+    let slice =
+        |it: &Problem| assert!(sources[it.file].text.get(it.span.range()).is_some(), "{text:?}");
+    let imported = match import(language, sources[0], &sources[1..], &|_| Vec::new()) {
+        Ok(imported) => imported,
+        Err(problem) => {
+            assert!(
+                !problem.message.contains("a limit of specs") || problem.message.contains("nest"),
+                "{problem:?} for {text:?}"
+            );
+            return slice(&problem);
+        }
+    };
+    imported.warnings.iter().for_each(slice);
+    let spec = imported.spec;
+    assert_eq!(features::formatted(&spec, None).as_ref(), Ok(&spec), "{text:?}");
+    let settings = Settings { budget: SMALL_BUDGET, ..Settings::default() };
+    for diagnostic in crate::analyse_with(&spec, settings, &mut Memory::default()).diagnostics() {
+        let is_of_game = matches!(
+            diagnostic.code,
+            Code::NoSuchState | Code::MissingTransition | Code::Arithmetic | Code::Limit
+        );
+        assert!(
+            is_of_game || diagnostic.code.severity() != Severity::Error,
+            "{} in\n{spec}\nfor {text:?}",
+            diagnostic.message
+        );
+    }
 }

@@ -402,7 +402,10 @@ pub fn case(seed: u64) -> Case {
         1 => Quantifier::SomePath,
         _ => Quantifier::Enforce(random.usize(1..1 << model.agents.len())),
     };
-    let formulas: Vec<_> = (0..10).map(|_| Formula::random(random, 4, 2, &quantifier)).collect();
+    let mut formulas: Vec<_> =
+        (0..10).map(|_| Formula::random(random, 4, 2, &quantifier)).collect();
+    // MCMAS 1.3.0 can crash on a group's `U`, and then gives no later verdict.
+    formulas.sort_by_cached_key(|it| formula_text(it).contains(">("));
     let label = |label: usize, state: &Values| match label {
         0 | 1 => model.propositions[label].holds(state, &[]),
         2 => model.agents[1].red_states.holds(state, &[]),

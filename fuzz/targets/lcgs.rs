@@ -1,0 +1,5 @@
+#![no_main]
+
+libfuzzer_sys::fuzz_target!(|text: &str| {
+    nchatl_test_support::exercise::importer(nchatl_import::Language::Lcgs, text);
+});
