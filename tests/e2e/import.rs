@@ -327,6 +327,20 @@ fn a_long_evolution_stays_within_the_limits_of_a_spec() {
 }
 
 #[test]
+fn an_empty_protocol_allows_what_it_does_in_mcmas() {
+    for (actions, plays_one) in [("a", false), ("a, b", true), ("a, b, c", false), ("a, b, c, d", true)] {
+        let played = format!("Environment.Action = {}", actions.replace(", ", " or Environment.Action = "));
+        let model = format!(
+            "Agent Environment Actions = {{{actions}}}; Protocol: end Protocol Evolution: end Evolution end Agent\n\
+             Agent B Vars: x: boolean; end Vars Actions = {{go}}; Protocol: Other: {{go}}; end Protocol\n\
+             Evolution: x = true if {played}; end Evolution end Agent Evaluation p if B.x = true; end Evaluation\n\
+             InitStates B.x = false; end InitStates Formulae AX p; end Formulae"
+        );
+        assert_eq!(verdicts(&nchatl(&["import", "-"], model).out), [Some(plays_one)], "{actions}");
+    }
+}
+
+#[test]
 fn mangled_models() {
     for seed in seeds(1500) {
         let mut random = fastrand::Rng::with_seed(seed);

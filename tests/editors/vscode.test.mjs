@@ -380,7 +380,7 @@ assert lit: <all> <<>> G @evening
 
   it("finds the bans that are not needed", async () => {
     await code.goTo(12, 1);
-    await code.keyboard.insertText("norm rota {\nforbid run for 1..400\nforbid wait for 999\n}");
+    await code.keyboard.insertText("norm rota { forbid run for 1..400 forbid wait for 999 }");
     await code.lens("assert lit", "✓ holds at <evening>");
     await code.goTo(12, 7);
     await act("Which bans are needed?");

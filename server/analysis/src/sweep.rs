@@ -296,9 +296,9 @@ fn lines(
             .map(|reason| format!(": {reason}"))
             .unwrap_or_default();
         let such_as = if *count == 1u8.into() {
-            "one,".to_owned()
+            "one of them,".to_owned()
         } else {
-            format!("{}, such as", amount(count))
+            format!("{} of them, such as", amount(count))
         };
         lines.push(Line {
             depth: 1,

@@ -91,9 +91,12 @@ struct Mender<'a> {
     meter: &'a Meter,
     bans: BansByState,
     lifter: Lifter,
-    /// By shape, old bans and which exits lead into the target: the new bans, and which exits are then taken.
-    known: FxHashMap<(u32, u32, Vec<bool>), (Forbidden, Vec<usize>)>,
+    /// The new bans, and which exits are then taken.
+    known: FxHashMap<Situation, (Forbidden, Vec<usize>)>,
 }
+
+/// A shape, its old bans, and which of its exits lead into the target.
+type Situation = (u32, u32, Vec<bool>);
 
 impl Mender<'_> {
     fn solve(
