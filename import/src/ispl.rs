@@ -167,21 +167,22 @@ impl<'a> Translation<'a> {
         Ok(())
     }
 
-/// With no protocol, MCMAS allows every pattern of the bits that number the actions. Unless
-/// there are just as many actions, that includes one that is none of them.
-fn offer_everything(&mut self, agent: usize) {
-    let declared = &self.model.agents[agent].actions;
-    let mut names: Vec<_> = declared.iter().map(|&name| name.to_owned()).collect();
-    if names.len() == 1 || !(names.is_empty() || names.len().is_power_of_two()) {
-        let mut spare = "none_of_these".to_owned();
-        while declared.contains(&*spare) {
-            spare.push('_');
+    /// With no protocol, MCMAS allows every pattern of the bits that number the actions. Unless
+    /// there are just as many actions, that includes one that is none of them.
+    fn offer_everything(&mut self, agent: usize) {
+        let declared = &self.model.agents[agent].actions;
+        let mut names: Vec<_> = declared.iter().map(|&name| name.to_owned()).collect();
+        if names.len() == 1 || !(names.is_empty() || names.len().is_power_of_two()) {
+            let mut spare = "none_of_these".to_owned();
+            while declared.contains(&*spare) {
+                spare.push('_');
+            }
+            names.push(spare);
         }
-        names.push(spare);
+        let actions =
+            names.into_iter().map(|name| self.draft.actions.insert_full(name).0).collect();
+        self.draft.offer(actions, Party::One(agent), Term::truth(true));
     }
-    let actions = names.into_iter().map(|name| self.draft.actions.insert_full(name).0).collect();
-    self.draft.offer(actions, Party::One(agent), Term::truth(true));
-}
 
     fn labels(&mut self) -> Result<()> {
         for proposition in &self.model.propositions {

@@ -328,8 +328,11 @@ fn a_long_evolution_stays_within_the_limits_of_a_spec() {
 
 #[test]
 fn an_empty_protocol_allows_what_it_does_in_mcmas() {
-    for (actions, plays_one) in [("a", false), ("a, b", true), ("a, b, c", false), ("a, b, c, d", true)] {
-        let played = format!("Environment.Action = {}", actions.replace(", ", " or Environment.Action = "));
+    for (actions, plays_one) in
+        [("a", false), ("a, b", true), ("a, b, c", false), ("a, b, c, d", true)]
+    {
+        let played =
+            format!("Environment.Action = {}", actions.replace(", ", " or Environment.Action = "));
         let model = format!(
             "Agent Environment Actions = {{{actions}}}; Protocol: end Protocol Evolution: end Evolution end Agent\n\
              Agent B Vars: x: boolean; end Vars Actions = {{go}}; Protocol: Other: {{go}}; end Protocol\n\

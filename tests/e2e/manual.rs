@@ -62,7 +62,9 @@ fn specs_and_commands_give_what_the_manual_says() {
     let mut snippets = 0;
     for page in pages() {
         let folder = tempfile::tempdir().unwrap();
-        for linked in ["examples", "tests"] { std::os::unix::fs::symlink(root().join(linked), folder.path().join(linked)).unwrap(); }
+        for linked in ["examples", "tests"] {
+            std::os::unix::fs::symlink(root().join(linked), folder.path().join(linked)).unwrap();
+        }
         for (info, block) in read(&page)
             .split("```")
             .skip(1)

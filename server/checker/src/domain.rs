@@ -132,7 +132,7 @@ impl Domain {
             }
             let Some(&(low, high)) = part.get(fixed.len()) else {
                 let holds = Scope::new(self.agents, &parameter_values(&fixed)).allows(condition);
-                if holds.map_err(|fault| SelectionError::Fault(*fault, fixed.clone()))? {
+                if holds.map_err(|fault| SelectionError::Fault(fault, fixed.clone()))? {
                     visit(&fixed)?;
                 }
                 continue;

@@ -25,7 +25,7 @@ pub struct Selection {
 #[non_exhaustive]
 pub enum SelectionError {
     /// In the condition, at the state with these parameters.
-    Fault(Fault, Vec<i64>),
+    Fault(Box<Fault>, Vec<i64>),
     Stopped(Stop),
 }
 
@@ -109,7 +109,7 @@ impl Selection {
                 space.write_parameters(family, StateId::new(state), parameters)
             });
             let faulty =
-                |fault: Box<Fault>| SelectionError::Fault(*fault, machine.parameters().to_vec());
+                |fault: Box<Fault>| SelectionError::Fault(fault, machine.parameters().to_vec());
             if machine.allows(Some(&condition)).map_err(faulty)? {
                 match runs.last_mut().filter(|last| last.end == state) {
                     Some(last) => last.end += 1,

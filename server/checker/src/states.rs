@@ -86,6 +86,15 @@ impl States {
         }
     }
 
+    /// The one to show a person. It is the first, except in a crowd.
+    pub fn plainest(&self, budget: &Budget) -> Option<StateId> {
+        const MOST_STEPS: u64 = 10_000_000;
+        let of_crowd = self
+            .diagrams()
+            .and_then(|set| set.plainest(&budget.at_most(MOST_STEPS).meter()).ok()?);
+        of_crowd.or_else(|| self.first())
+    }
+
     pub fn is_empty(&self) -> bool {
         self.first().is_none()
     }

@@ -71,7 +71,7 @@ pub enum Hindrance {
     /// In this family: the rule if it is in one, and the operation if one is at fault.
     NotLinear(FamilyId, Option<usize>, Option<crate::Site>),
     /// In the range of a parameter, after those with these values.
-    Range(FamilyId, Fault, Vec<i64>),
+    Range(FamilyId, Box<Fault>, Vec<i64>),
     /// In the initial states with this index.
     Start(usize, SelectionError),
 }

@@ -4,7 +4,8 @@
 use std::sync::Arc;
 
 use nchatl_checker::{
-    Arithmetic, Budget, Checker, Expr, FamilyId, Operator, Site, Slice, States, Value, Vocabulary,
+    Arithmetic, Budget, Checker, Expr, FamilyId, Operator, Relation, Site, Slice, States, Type,
+    Value, Vocabulary,
 };
 
 use super::{Counts, Over, Task, tries};
@@ -13,6 +14,23 @@ use crate::numbered::Numbered;
 
 /// A share of the agents is whole at multiples of these, which no description would otherwise try.
 const PERIODS: [i64; 5] = [10, 20, 25, 50, 100];
+
+/// Factors of two constants that majorities and quorums bring about, although no line of the spec has them.
+const SLOPES: [[i64; 2]; 8] = [[1, 2], [2, 1], [1, 3], [3, 1], [1, -2], [2, -1], [2, 3], [3, 2]];
+
+/// A comparison of the two constants, each with its factor.
+fn slope(factors: [i64; 2]) -> Expr {
+    let side = |position: usize| Expr::Apply {
+        operator: Operator::Arithmetic(vec![Arithmetic::Multiply]),
+        operands: vec![
+            Expr::Constant(Value::Number(factors[position].into())),
+            Expr::Parameter(position),
+        ],
+        site: Site(0),
+    };
+    let operator = Operator::Compare(Type::Number, vec![Relation::AtMost]);
+    Expr::Apply { operator, operands: vec![side(0), side(1)], site: Site(0) }
+}
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Kind {
@@ -98,14 +116,17 @@ impl Outcomes {
             .flat_map(|position| PERIODS.map(|period| (position, period)))
             .map(remainder)
             .collect();
-        let vocabulary = Vocabulary::new(
-            board.space(),
-            self.family,
-            Vec::new(),
-            self.hints.iter().chain(&periods),
-        );
-        let description =
-            self.checker.describe(self.family, vocabulary, [&set, &set], &self.budget).ok()??;
+        let describe = |more: &[Expr]| {
+            let vocabulary = Vocabulary::new(
+                board.space(),
+                self.family,
+                Vec::new(),
+                more.iter().chain(&self.hints).chain(&periods),
+            );
+            self.checker.describe(self.family, vocabulary, [&set, &set], &self.budget).ok()?
+        };
+        let description = describe(&[])
+            .or_else(|| (task.over.len() == 2).then(|| describe(&SLOPES.map(slope)))?)?;
         Some(Numbered::unbuilt(&task.values_as_spec()).condition(FamilyId(0), &description, false))
     }
 

@@ -127,7 +127,12 @@ impl<'a> Subject<'a> {
         holds: &Arc<StateSet>,
         budget: &Budget,
     ) -> Result<StateId, Stop> {
-        Ok(self.at.outside(holds, budget)?.first().unwrap_or_else(|| self.first_start()))
+        Ok(self
+            .at
+            .outside(holds, budget)?
+            .plainest(budget)
+            .or_else(|| self.at.plainest(budget))
+            .unwrap_or_else(|| self.first_start()))
     }
 
     /// Whether it holds at all the states that it is asked about.

@@ -34,6 +34,11 @@ impl Diagram {
         Diagram::of_nodes(&ends[..=usize::from(value)])
     }
 
+    pub(super) fn bit(levels: Level, level: Level) -> Diagram {
+        let node = BddNode::mk_node(variable(level), BddPointer::zero(), BddPointer::one());
+        Diagram::of_nodes(&[BddNode::mk_zero(levels), BddNode::mk_one(levels), node])
+    }
+
     /// The two ends come first, and the root last.
     pub(super) fn of_nodes(nodes: &[BddNode]) -> Diagram {
         Diagram(Arc::new(Bdd::from_nodes(nodes).expect("the nodes are in order")))

@@ -61,6 +61,43 @@ impl Diagrams {
         Ok(None)
     }
 
+    /// The member of a crowd's set with the most agents in the first local states. It lies at a
+    /// border that the rules make, where any other has counts that mean nothing.
+    pub(crate) fn plainest(&self, meter: &Meter) -> Result<Option<StateId>, Stop> {
+        let view = self.game.view(self.game.key(&self.classes), meter)?;
+        for (family, part) in self.parts.iter().enumerate().filter(|_| self.is_of_crowd()) {
+            let view = &view.families[family];
+            let mut states = part.clone();
+            let find = |states: &Diagram| {
+                satisfy(
+                    &view.domain.iter().chain([states]).collect::<Vec<_>>(),
+                    &mut |_| true,
+                    meter,
+                )
+            };
+            let Some(mut found) = find(&states)? else { continue };
+            for (place, number) in view.variables.iter().enumerate() {
+                let wanted = place >= view.parameters.len();
+                for level in number.levels().rev() {
+                    let bit = Diagram::bit(self.game.order.levels, level);
+                    let having = |value| {
+                        if value { states.and(&bit, meter) } else { states.without(&bit, meter) }
+                    };
+                    if found.contains(level.into()) != wanted {
+                        found = find(&having(wanted)?)?.unwrap_or(found);
+                    }
+                    states = having(found.contains(level.into()))?;
+                }
+            }
+            return Ok(Some(self.game.space.state(self.game.state_at(
+                FamilyId(family),
+                &self.classes,
+                &found,
+            ))));
+        }
+        Ok(None)
+    }
+
     /// Of an exact set that is not a crowd's, in order. Each takes a while.
     pub(crate) fn members(&self) -> impl Iterator<Item = StateId> {
         self.parts.iter().enumerate().filter(|_| !self.is_of_crowd()).flat_map(

@@ -112,7 +112,7 @@ impl Symbolic {
                 .with_scope(&state, |scope| scope.truth(condition))
                 .err()
                 .ok_or(Stop::Overflow)?;
-            return Err(SelectionError::Fault(*fault, state.values));
+            return Err(SelectionError::Fault(fault, state.values));
         }
         Ok(named.and(&holds, meter)?)
     }

@@ -83,7 +83,7 @@ impl Symbolic {
         let mut ranges = (0..domain.bounds().len())
             .filter_map(|known| Some((domain.range_after(&values[..known]).err()?, known)));
         Err(ranges.next().map_or(Stop::Overflow.into(), |(fault, known)| {
-            Hindrance::Range(family, fault, values[..known].to_vec())
+            Hindrance::Range(family, Box::new(fault), values[..known].to_vec())
         }))
     }
 

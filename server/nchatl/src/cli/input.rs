@@ -40,9 +40,11 @@ pub(super) fn read_model(path: &Path) -> Result<Input, Unreadable> {
     read_with(path, |bytes| Ok((decode_model(bytes), Encoding::UTF8)), "the files")
 }
 
+type Decoded = Result<(String, Encoding), Undecodable>;
+
 fn read_with(
     path: &Path,
-    decode: fn(Vec<u8>) -> Result<(String, Encoding), Undecodable>,
+    decode: fn(Vec<u8>) -> Decoded,
     wanted: &str,
 ) -> Result<Input, Unreadable> {
     let name = path.display().to_string();
