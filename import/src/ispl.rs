@@ -19,6 +19,9 @@ use crate::tokens::{Cursor, Word};
 use parser::{Model, Type};
 use terms::Site;
 
+/// Each takes a moment.
+const MAX_PROOFS: usize = 40;
+
 /// The two ways in which MCMAS's game can lack a next state.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Halt {
@@ -32,6 +35,9 @@ struct Translation<'a> {
     model: &'a Model<'a>,
     draft: Draft,
     effort: Effort,
+    prover: Prover<'a>,
+    /// How many more questions about formulas the prover may be asked.
+    proofs_left: usize,
     agents: FxHashMap<&'a str, usize>,
     /// By their agent and name.
     variables: FxHashMap<(usize, &'a str), usize>,
@@ -51,11 +57,14 @@ pub(crate) fn is_recognised(text: &str) -> bool {
 
 pub(crate) fn translate(text: &str, prover: Prover<'_>) -> Result<(Draft, Vec<Problem>)> {
     let mut cursor = Cursor::new(text, &parser::LEXICON)?;
+    let header = [cursor.header.clone(), cursor.comment()].concat();
     let model = parser::parse(&mut cursor)?;
     let mut translation = Translation {
         model: &model,
-        draft: Draft { header: cursor.header.clone(), ..Draft::default() },
+        draft: Draft { header, ..Draft::default() },
         effort: Effort::new(),
+        prover,
+        proofs_left: MAX_PROOFS,
         agents: FxHashMap::default(),
         variables: FxHashMap::default(),
         labels: FxHashMap::default(),
@@ -68,7 +77,7 @@ pub(crate) fn translate(text: &str, prover: Prover<'_>) -> Result<(Draft, Vec<Pr
     translation.labels()?;
     translation.start()?;
     translation.groups()?;
-    translation.rules(prover)?;
+    translation.rules()?;
     translation.formulas(&mut cursor)?;
     Ok((translation.draft, translation.warnings))
 }
@@ -282,7 +291,7 @@ impl<'a> Translation<'a> {
     }
 
     /// A state here always has a successor, so where MCMAS has none, play goes to a sink.
-    fn rules(&mut self, prover: Prover<'_>) -> Result<()> {
+    fn rules(&mut self) -> Result<()> {
         let with_protocol = (0..self.model.agents.len())
             .filter(|&agent| !self.model.agents[agent].protocol.is_empty());
         let is_stuck = with_protocol.map(|agent| self.draft.can_act(Party::One(agent)).not());
@@ -294,8 +303,8 @@ impl<'a> Translation<'a> {
         if !halts.is_empty() {
             let mut trial = self.draft.clone();
             add_rules(&mut trial, &halts, step.clone());
-            trial.checks = (0..halts.len()).map(never_at).collect();
-            let mut is_avoided = prover(&crate::print::spec(trial)?).into_iter();
+            trial.checks = (0..halts.len()).map(Formula::At).map(never).collect();
+            let mut is_avoided = (self.prover)(&crate::print::spec(trial)?).into_iter();
             halts.retain(|_| is_avoided.next() != Some(true));
         }
         add_rules(&mut self.draft, &halts, step);
@@ -304,10 +313,10 @@ impl<'a> Translation<'a> {
     }
 }
 
-fn never_at(sink: usize) -> Check {
+/// That no play comes to a state where the formula holds.
+fn never(formula: Formula) -> Check {
     let nobody = Ability { who: Who::Agents(Vec::new()), is_dual: false };
-    let formula =
-        Formula::Ability(nobody, Temporal::Always, vec![Formula::Not(Box::new(Formula::At(sink)))]);
+    let formula = Formula::Ability(nobody, Temporal::Always, vec![Formula::Not(Box::new(formula))]);
     Check { comment: Vec::new(), name: None, formula: Some(formula) }
 }
 

@@ -166,6 +166,10 @@ impl<'a> Translation<'a> {
         self.draft.agents = players
             .map(|it| Player { name: it.name.text.to_owned(), actions: Vec::new() })
             .collect();
+        // A spec must have an agent.
+        if self.draft.agents.is_empty() {
+            self.draft.agents.push(Player { name: "nobody".to_owned(), actions: Vec::new() });
+        }
         for Unit { template, members } in &self.plan.units {
             self.coalitions.push((members.len() > 1).then(|| {
                 self.draft.coalitions.push(Coalition {

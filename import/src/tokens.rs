@@ -13,6 +13,8 @@ pub(crate) struct Lexicon {
     pub has_block_comments: bool,
     /// Longer ones come before those that they start with.
     pub symbols: &'static [&'static str],
+    /// Operators of other languages, each with this one's.
+    pub mistakes: &'static [(&'static str, &'static str)],
     pub keywords: &'static [&'static str],
 }
 
@@ -143,6 +145,14 @@ impl<'a> Cursor<'a> {
         }
         if is_name_character(first) {
             return Ok(length_of(is_name_character));
+        }
+        if let Some((wrong, right)) =
+            lexicon.mistakes.iter().find(|(wrong, _)| rest.starts_with(wrong))
+        {
+            return Err(Problem::new(
+                Span::new(start, start + wrong.len()),
+                format!("this language writes `{right}` for `{wrong}`"),
+            ));
         }
         let symbol = lexicon.symbols.iter().find(|symbol| rest.starts_with(**symbol));
         symbol.map(|symbol| symbol.len()).ok_or_else(|| {

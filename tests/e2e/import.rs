@@ -20,11 +20,14 @@ fn verdicts(spec: &str) -> Vec<Option<bool>> {
     (0..analysis.checks().len()).map(|check| analysis.holds_initially(check)).collect()
 }
 
-/// `tries_proofs` lets the importer leave out the sinks that play never reaches.
-fn imported(language: Language, case: &Case, tries_proofs: bool) -> String {
+/// With `keeps_sinks`, the importer is not told which of them play never reaches.
+fn imported(language: Language, case: &Case, keeps_sinks: bool) -> String {
     let formulas: Vec<_> = case.formulas.iter().map(|text| Source { name: "-", text }).collect();
     let prover = |spec: &str| {
-        verdicts(spec).into_iter().map(|it| tries_proofs && it == Some(true)).collect()
+        verdicts(spec)
+            .into_iter()
+            .map(|it| !(keeps_sinks && spec.contains("check <<>> G !@")) && it == Some(true))
+            .collect()
     };
     import(language, Source { name: "-", text: &case.model }, &formulas, &prover).unwrap().spec
 }
@@ -154,9 +157,9 @@ fn an_ispl_model_becomes_a_spec_to_keep() {
 
         initial game[signal: green, Up_state: waiting, Down_state: waiting]
 
-        check <<>> G !(up_inside & down_inside)
+        check formula_1: <<>> G !(up_inside & down_inside)
         // A boat that lingers keeps the other out.
-        check <<>> G <<keeper>> F up_inside
+        check formula_2: <<>> G <<keeper>> F up_inside
 
         // Not imported: this formula is about knowledge, and in NCHATL every agent sees the whole state.
         //   AG (up_inside -> K(Up, !down_inside))
@@ -228,6 +231,7 @@ fn bad_input_gets_one_error_at_its_place() {
         (PASTURE[0], "endtemplate", ""),
         (LOCK, "signal = red if", "signal = amber if"),
         (LOCK, "signal = red if", "signal < red if"),
+        (LOCK, "signal = green: {", "signal != red: {"),
         (LOCK, "Up.Action = ask", "Up.Action = aks"),
         (LOCK, "Up.Action = ask", "Upp.Action = ask"),
         (LOCK, "signal = green: {", "Action = idle: {"),
@@ -272,6 +276,7 @@ fn bad_input_gets_one_error_at_its_place() {
         22:22: expected `label`, a variable, an action or `endtemplate`, but found the end of the file
         13:14: there is no value of this variable called `amber`
         13:5: expected assignments to the agent's own variables, as in `x = 1 and y = 2`
+        9:12: this language writes `<>` for `!=`
         13:56: there is no action of `Up` called `aks`; did you mean `ask`?
         13:44: there is no agent called `Upp`; did you mean `Up`?
         9:5: only the condition of a line of `Evolution` can read an action
@@ -340,6 +345,19 @@ fn an_empty_protocol_allows_what_it_does_in_mcmas() {
              InitStates B.x = false; end InitStates Formulae AX p; end Formulae"
         );
         assert_eq!(verdicts(&nchatl(&["import", "-"], model).out), [Some(plays_one)], "{actions}");
+    }
+}
+
+#[test]
+fn a_group_reaches_a_goal_by_blocking_only_if_the_goal_holds_somewhere() {
+    for (goal, verdict) in [(1, true), (2, false)] {
+        let model = format!(
+            "Agent P Vars: x: 0..2; end Vars Actions = {{up, over}}; Protocol: Other: {{up, over}}; end Protocol\n\
+             Evolution: x = 1 if Action = up; x = x + 3 if Action = over; end Evolution end Agent\n\
+             Evaluation p if P.x = {goal}; end Evaluation InitStates P.x = 0; end InitStates\n\
+             Groups g = {{P}}; end Groups Formulae <g>F p; end Formulae"
+        );
+        assert_eq!(verdicts(&nchatl(&["import", "-"], model).out), [Some(verdict)]);
     }
 }
 

@@ -155,7 +155,7 @@ fn the_answer_reads_as_sentences_and_bad_requests_say_why() {
     });
     expect![[r#"
         0 `choose` holds where `n mod 10 = 0`: at 10 of 100 values, for `n` from 1 to 100.
-          The spec has an error at 90, such as `n` = 1: a whole number is needed here, but this is 3/5; round it with `floor` or `ceil`.
+          The spec has an error at 90 of them, such as `n` = 1: a whole number is needed here, but this is 3/5; round it with `floor` or `ceil`.
 
         2 error: tests/cases/core/tasks.nchatl: there is no `const` called `m`; did you mean `n`?
         2 error: invalid value 'n=3..1' for '--over <CONST=LOW..HIGH>': the range 3..1 is empty; put the lesser value first

@@ -192,6 +192,46 @@ fn one_operator_is_decided_in_families_and_in_crowds() {
     assert!(found > 10 && 4 * unknown < found, "{found} found, {unknown} unknown");
 }
 
+#[test]
+fn a_small_crowd_is_mended_as_the_same_game_with_an_array_is() {
+    let (mut found, mut impossible) = (0, 0);
+    for seed in seeds(120) {
+        let random = &mut Rng::with_seed(seed);
+        let guard =
+            ["#a >= 2", "#a of here = 1", "size(there) = 1", "#b > size(here)"][random.usize(..4)];
+        let [p, q] = [0; 2].map(|_| {
+            ["size(there) = 1", "1 in there", "there = all", "2 in here & 3 in there"]
+                [random.usize(..4)]
+        });
+        let shared = format!("label p if {p} label q if {q} actions a, b");
+        let depth = random.usize(..2);
+        let check = format!("check it: <1..2> {}", formula(random, depth));
+        let crowd = format!(
+            "agents 3 local {{here, there}}\nstate s {{ {shared} become there after a for here become here for there if {guard} }}\n{check}"
+        );
+        let array = format!(
+            "agents 3\nstate s[t[i in all]: bool] {{ let there = {{i in all if t[i]}} let here = all \\ there {shared}\n\
+             -> s[t[i in all]: t[i] ? !({guard}) : #a of i = 1] }}\n{check}"
+        );
+        let [own, listed] = [&crowd, &array].map(|text| proposal(text, "it", Route::Fastest));
+        assert!(
+            own.is_minimal && own.outcome == listed.outcome && own.outcome != Outcome::Unknown,
+            "seed {seed}:\n{crowd}"
+        );
+        found += usize::from(own.outcome == Outcome::Found);
+        impossible += usize::from(own.outcome == Outcome::Impossible);
+    }
+    assert!(found > 10 && impossible > 10, "{found} found, and {impossible} impossible");
+}
+
+#[test]
+fn a_billion_agents_who_are_alike_can_be_told_different_things() {
+    let text = "agents 1_000_000_000 local {rested, tired}\n\
+        state day { actions work, rest become tired after work become rested after rest }\n\
+        check it: <all> <<>> F {30% <= size(tired) <= 80%}";
+    assert_eq!(proposal(text, "it", Route::Fastest).bans.len(), 2);
+}
+
 /// Without its norms and checks.
 fn game_of(path: &str) -> String {
     let text = read(path);

@@ -10,7 +10,7 @@ use nchatl_syntax::Span;
 use super::Translation;
 use super::parser::EvolutionLine;
 use super::terms::Site;
-use crate::draft::{Assignment, Domain, Party, Player, Rule, Target};
+use crate::draft::{Assignment, Coalition, Domain, Party, Player, Rule, Target};
 use crate::expression::{Expression, Form, Path};
 use crate::problem::{Problem, Result};
 use crate::term::{Agent, Kind, Operator, Sort, Term};
@@ -150,7 +150,7 @@ impl<'a> Translation<'a> {
             ),
             false => (
                 vec![self.with_picking_agents(&choosers)],
-                "Where several lines of an `Evolution` are enabled, a `chance_` agent picks one.",
+                "Where several lines of an `Evolution` are enabled, a `chance_` agent picks one. So write `players` for `all`.",
             ),
         };
         let comment = (combinations > 1).then(|| comment.to_owned()).into_iter().collect();
@@ -177,6 +177,8 @@ impl<'a> Translation<'a> {
 
     /// An agent that is in no group works against every coalition, as chance does.
     fn with_picking_agents(&mut self, choosers: &[Chooser]) -> Vec<Assignment> {
+        let members = (0..self.draft.agents.len()).collect();
+        self.draft.coalitions.push(Coalition { name: "players".to_owned(), members });
         let mut updates = Vec::new();
         for chooser in choosers {
             let agent = self.draft.agents.len();

@@ -3,8 +3,8 @@
 use nchatl_syntax::Span;
 
 use super::parser::{section, skip_formula};
-use super::{Halt, Translation};
-use crate::draft::Check;
+use super::{Halt, Translation, never};
+use crate::draft::{Check, Draft};
 use crate::expression::{Path, path};
 use crate::formula::{Ability, Formula, Temporal, Who};
 use crate::problem::{Problem, Result};
@@ -34,6 +34,28 @@ enum Quantifier {
 
 const UNDER_FAIRNESS: &str = "is about fair paths only, and NCHATL has no fairness constraints";
 
+const AT_FAIR_STARTS: &str =
+    "MCMAS leaves out any initial state that has no fair path, and this check does not.";
+
+/// Whether MCMAS finds the formula true only in reachable states, and not also in the others.
+fn is_confined(formula: &Formula) -> bool {
+    let last = || formula.operands().last().is_some_and(is_confined);
+    match formula {
+        Formula::Truth(truth) => !truth,
+        Formula::Label(..) | Formula::At(_) => true,
+        Formula::Not(_) => false,
+        Formula::And(operands) => operands.iter().any(is_confined),
+        Formula::Or(operands) => operands.iter().all(is_confined),
+        Formula::Implies(_) => last(),
+        Formula::Ability(Ability { who: Who::Agents(_), is_dual: false }, temporal, _) => {
+            *temporal == Temporal::Until
+        }
+        Formula::Ability(_, temporal, _) => {
+            matches!(temporal, Temporal::Next | Temporal::Always) || last()
+        }
+    }
+}
+
 /// The logics and operators that NCHATL lacks.
 fn lacking(word: &str, next: &str) -> Option<&'static str> {
     match (word, next) {
@@ -51,6 +73,9 @@ fn lacking(word: &str, next: &str) -> Option<&'static str> {
 impl<'a> Translation<'a> {
     pub(super) fn formulas(&mut self, cursor: &mut Cursor<'a>) -> Result<()> {
         self.draft.checks = section(cursor, "Formulae", |cursor| self.check(cursor))?;
+        for (number, check) in (1..).zip(&mut self.draft.checks) {
+            check.name = Some(format!("formula_{number}"));
+        }
         if cursor.is_done() { Ok(()) } else { Err(cursor.expected("the end of the file")) }
     }
 
@@ -60,7 +85,10 @@ impl<'a> Translation<'a> {
         let start = cursor.place();
         let why = match self.implication(cursor) {
             Ok(formula) if self.model.has_fairness && formula.is_temporal() => UNDER_FAIRNESS,
-            Ok(formula) => return Ok(Check { comment, name: None, formula: Some(formula) }),
+            Ok(formula) => {
+                comment.extend(self.model.has_fairness.then(|| AT_FAIR_STARTS.to_owned()));
+                return Ok(Check { comment, name: None, formula: Some(formula) });
+            }
             Err(Unsaid::Beyond(why)) => why,
             Err(Unsaid::Wrong(problem)) => return Err(problem),
         };
@@ -142,6 +170,17 @@ impl<'a> Translation<'a> {
                 goal
             }
         };
+        let is_reaching = matches!(
+            (quantifier, unary),
+            (Quantifier::Group(_), None | Some(Temporal::Eventually))
+        );
+        if is_reaching
+            && self.halts.contains(&Halt::Blocked)
+            && is_confined(&goal)
+            && self.is_never_met(&goal)?
+        {
+            return Ok(Formula::Truth(false));
+        }
         // A path that ends is no path to MCMAS: it refutes nothing, and witnesses nothing.
         operands.push(self.halts.iter().enumerate().fold(goal, |goal, (sink, halt)| {
             let counts_as_met = match quantifier {
@@ -159,6 +198,16 @@ impl<'a> Translation<'a> {
             },
         };
         Ok(Formula::Ability(ability, unary.unwrap_or(Temporal::Until), operands))
+    }
+
+    /// MCMAS lets a group reach a goal by blocking play, but not a goal that holds nowhere.
+    fn is_never_met(&mut self, goal: &Formula) -> Result<bool> {
+        let Some(left) = self.proofs_left.checked_sub(1) else { return Ok(false) };
+        self.proofs_left = left;
+        let goal = (0..self.halts.len())
+            .fold(goal.clone(), |goal, sink| goal.with_verdict_at(sink, false));
+        let trial = Draft { checks: vec![never(goal)], ..self.draft.clone() };
+        Ok((self.prover)(&crate::print::spec(trial)?) == [true])
     }
 
     fn proposition(&mut self, Path { owner, name }: Path<'_>) -> Result<Formula> {

@@ -11,6 +11,7 @@ pub(super) const LEXICON: Lexicon = Lexicon {
         "..", "&&", "||", "->", "==", "!=", "<=", ">=", "(", ")", "[", "]", "<", ">", "+", "-",
         "*", "/", "^", "!", "?", ":", ";", ",", ".", "=", "'",
     ],
+    mistakes: &[],
     keywords: &[
         "const",
         "label",
@@ -85,6 +86,9 @@ pub(super) struct Template<'a> {
 pub(super) fn parse(text: &str) -> Result<Model<'_>> {
     let cursor = &mut Cursor::new(text, &LEXICON)?;
     let mut model = Model { header: cursor.header.clone(), ..Model::default() };
+    if cursor.at("player") || cursor.at("template") {
+        model.header.extend(cursor.comment());
+    }
     while !cursor.is_done() {
         if cursor.eat("player") {
             model.players.push(player(cursor)?);

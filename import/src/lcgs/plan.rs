@@ -2,7 +2,6 @@
 //!
 //! A plan starts as the briefest, and gives way where the translation finds that it does not fit.
 
-use nchatl_syntax::Span;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::parser::{Model, Template};
@@ -28,12 +27,6 @@ pub(super) struct Plan<'a> {
 
 impl<'a> Plan<'a> {
     pub(super) fn new(model: &'a Model<'a>) -> Result<Plan<'a>> {
-        if model.players.is_empty() {
-            return Err(Problem::new(
-                Span::at(0),
-                "the model has no player; declare one as `player NAME = TEMPLATE;`",
-            ));
-        }
         if let Some(player) = model.players.get(MAX_PLAYERS) {
             return Err(Problem::new(
                 player.name.span,

@@ -6,10 +6,11 @@ mod fitting;
 mod impossible;
 mod needed;
 mod placement;
+mod small_crowd;
 mod trial;
 mod writing;
 
-use nchatl_checker::{Mending, Unanswered};
+use nchatl_checker::{Mending, Stop, Unanswered};
 pub use needed::{Needs, needs};
 use placement::Placement;
 use trial::Trials;
@@ -122,48 +123,83 @@ fn propose(
     }
     let kept = trials.passing()?;
     let norm = *subject.norms.last().expect("the placement has seen to a norm");
-    let brief = trial::brief(base, norm, [placement.check].into_iter().chain(kept.iter().copied()));
-    let candidates = match subject.checker.synthesize(&brief, &budget, progress)? {
-        Mending::Listed(bans, is_minimal) => {
-            vec![(writing::of_states(subject, &bans, &budget)?, is_minimal)]
-        }
-        Mending::Symbolic(alternatives) => writing::of_sets(subject, &alternatives, &budget)?,
-        Mending::Impossible => {
-            return Ok(Proposal::none(
-                Outcome::Impossible,
-                impossible::reasons(subject, &claim, brief.demands.len() > 1, &budget)?,
-            ));
-        }
-        _ => Vec::new(),
-    };
-    for (Written { bans, cost }, is_minimal) in candidates {
-        let edits = placement.edits(&bans);
-        if !trials.confirms(&edits, [placement.check].iter().chain(&kept))? {
-            continue;
-        }
-        let name = &base.spec.model.norms[norm].name;
-        let these = if bans.len() == 1 { "this ban" } else { "these bans" };
-        let mut lines = vec![line(0, format!("With {these} in the norm `{name}`, {claim} holds."))];
-        lines.extend(bans.iter().map(|ban| line(1, format!("`{ban}`"))));
-        let minimality = if is_minimal {
-            "Nothing in it can be lifted for any one agent in any one state."
-        } else {
-            "It may bind more than it must in some states."
+    let mut brief =
+        trial::brief(base, norm, [placement.check].into_iter().chain(kept.iter().copied()));
+    // Bans on sets of states come first, as they are quicker to find and shorter.
+    let mut best = None;
+    let mut is_rejected = false;
+    loop {
+        let mending = match subject.checker.synthesize(&brief, &budget, progress) {
+            Err(why) if why.stop != Stop::Cancelled && best.is_some() => break,
+            mending => mending?,
         };
-        lines.push(line(0, format!("That {cost}. {minimality}")));
-        let text = Some(Edit::apply(&edits, spec.text()));
-        return Ok(Proposal { outcome: Outcome::Found, bans, is_minimal, edits, text, lines });
+        let candidates = match &mending {
+            Mending::Listed(bans, is_minimal) => {
+                vec![(writing::of_states(subject, bans, &budget)?, *is_minimal)]
+            }
+            Mending::Symbolic(alternatives) => writing::of_sets(subject, alternatives, &budget)?,
+            Mending::Impossible => {
+                let reasons =
+                    impossible::reasons(subject, &claim, brief.demands.len() > 1, &budget)?;
+                return Ok(Proposal::none(Outcome::Impossible, reasons));
+            }
+            _ => Vec::new(),
+        };
+        for (written, is_minimal) in candidates {
+            if !is_minimal && best.is_some() {
+                continue;
+            }
+            let edits = placement.edits(&written.bans);
+            if trials.confirms(&edits, [placement.check].iter().chain(&kept))? {
+                let lines = told(&written, is_minimal, &base.spec.model.norms[norm].name, &claim);
+                let text = Some(Edit::apply(&edits, spec.text()));
+                best = Some(Proposal {
+                    outcome: Outcome::Found,
+                    bans: written.bans,
+                    is_minimal,
+                    edits,
+                    text,
+                    lines,
+                });
+                break;
+            }
+            is_rejected = true;
+        }
+        // Listing a large family only to lift some bans would take far longer than finding them did.
+        let is_good = best.as_ref().is_some_and(|it| it.is_minimal || !spec.model.is_crowd());
+        if is_good || !matches!(mending, Mending::Symbolic(_)) {
+            break;
+        }
+        brief.is_second_try = true;
+    }
+    if let Some(best) = best {
+        return Ok(best);
     }
     let advice = match subject.spec.space.is_numbered() {
         true => {
             "the search ran out of its budget; raise it with `--budget` or the setting `nchatl.budget`"
         }
+        false if is_rejected => {
+            "the bans that were found would break an assertion, and a search for others needs a game that can be listed; try it at a smaller size"
+        }
         false => {
-            "where the states are too many to list, bans are found only for one operator, and only if a few short lines do it and keep the assertions"
+            "in a game too large to list, bans are found only for one operator, and only if a few short lines do it; try it at a smaller size"
         }
     };
     Ok(Proposal::none(
         Outcome::Unknown,
         vec![line(0, format!("No norm was found for {claim}, and none is ruled out: {advice}."))],
     ))
+}
+
+fn told(Written { bans, cost }: &Written, is_minimal: bool, norm: &str, claim: &str) -> Vec<Line> {
+    let these = if bans.len() == 1 { "this ban" } else { "these bans" };
+    let minimality = match is_minimal {
+        true => "Nothing in it can be lifted for any one agent in any one state.",
+        false => "It may bind more than it must in some states.",
+    };
+    let mut lines = vec![line(0, format!("With {these} in the norm `{norm}`, {claim} holds."))];
+    lines.extend(bans.iter().map(|ban| line(1, format!("`{ban}`"))));
+    lines.push(line(0, format!("That {cost}. {minimality}")));
+    lines
 }

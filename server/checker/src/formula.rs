@@ -85,6 +85,10 @@ impl Formulas {
         FormulaId(self.formulas.len() - 1)
     }
 
+    pub(crate) fn iter(&self) -> impl Iterator<Item = &Formula> {
+        self.formulas.iter()
+    }
+
     /// The formula, its parts, theirs, and so on, once each.
     pub fn below(&self, formula: FormulaId) -> Vec<FormulaId> {
         let mut found = indexmap::IndexSet::from([formula]);

@@ -9,6 +9,7 @@ mod direct;
 mod draft;
 mod lift;
 mod search;
+mod small_crowd;
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
@@ -50,6 +51,8 @@ pub struct Brief {
     pub demands: Vec<Demand>,
     /// The norm that the bans are added to, then each union with it. All must leave everyone an action.
     pub norms: Vec<Arc<Norm>>,
+    /// Bans on sets of states have been tried, so the states are to be listed if they can be.
+    pub is_second_try: bool,
 }
 
 /// A ban on a set of states that are not listed.
@@ -116,7 +119,9 @@ impl Checker {
         let abilities = self.formulas.abilities(goal.formula);
         let space = self.board.space();
         if let (Some(game), Some([only])) = (
-            self.board.symbolic().filter(|_| !space.is_numbered() || space.len() > MOST_LISTED),
+            self.board.symbolic().filter(|_| {
+                !brief.is_second_try && (!space.is_numbered() || space.len() > MOST_LISTED)
+            }),
             abilities.as_deref(),
         ) {
             let found = game.mend(self, only, goal, budget)?;
@@ -124,8 +129,14 @@ impl Checker {
                 return Ok(Mending::Symbolic(found));
             }
         }
-        if !space.is_numbered() {
-            return Ok(Mending::Unknown);
+        if let Some(game) = self.board.symbolic().filter(|_| !space.is_numbered()) {
+            let is_crowd = (1..=u64::BITS as usize).contains(&game.blueprint.locals);
+            let found = if is_crowd {
+                self.synthesize_for_small_crowd(game, brief, budget, progress)?
+            } else {
+                None
+            };
+            return Ok(found.unwrap_or(Mending::Unknown));
         }
         let game = self.board.listed(budget)?;
         let brief = self.listed_brief(game, brief, budget)?;

@@ -8,7 +8,7 @@ use nchatl_checker::{
 };
 use nchatl_syntax::Kind;
 
-use super::fitting;
+use super::{fitting, small_crowd};
 use crate::conditions::Extent;
 use crate::numbered::Numbered;
 use crate::why::subject::Subject;
@@ -95,6 +95,14 @@ pub(super) fn of_states(
         group.iter().for_each(|&(state, agents)| fixed.entry(agents).or_default().push(state));
         let mut pieces: Vec<_> =
             fixed.into_iter().map(|(agents, states)| (members(spec, agents), states)).collect();
+        if spec.model.is_crowd() {
+            for (members, states) in pieces {
+                for (place, condition) in small_crowd::places(spec, family, &states) {
+                    lines.add(action, members.clone(), place, condition);
+                }
+            }
+            continue;
+        }
         if pieces.len() > FIXED_SETS {
             let moving = fitting::ranges(spec, family, &group, budget)?;
             // The mark keeps a range that reads parameters from being merged with that of another family.
@@ -154,6 +162,25 @@ pub(super) fn of_sets(
     Ok(written)
 }
 
+/// Whom each action is forbidden to, by their local state, the family and the condition.
+type Bound = IndexMap<(ActionId, Option<usize>, FamilyId, Option<String>), Coalition>;
+
+/// A ban that is the same in every local state need name none.
+fn without_idle_locals(bound: Bound, locals: usize) -> Bound {
+    let plain = |((action, local, family, condition), agents): (
+        &(ActionId, Option<usize>, FamilyId, Option<String>),
+        &Coalition,
+    )| {
+        let is_same =
+            |other| bound.get(&(*action, Some(other), *family, condition.clone())) == Some(agents);
+        (
+            (*action, local.filter(|_| !(0..locals).all(is_same)), *family, condition.clone()),
+            agents.clone(),
+        )
+    };
+    bound.iter().map(plain).collect()
+}
+
 /// `None` if some ban has no short condition.
 fn within(
     subject: &Subject<'_>,
@@ -162,7 +189,7 @@ fn within(
     budget: &Budget,
 ) -> Result<Option<Written>, Unanswered> {
     let spec = subject.spec;
-    let mut bound = IndexMap::<_, Coalition>::new();
+    let mut bound = Bound::new();
     for (ban, family) in
         bans.iter().flat_map(|ban| spec.families().map(move |family| (ban, family)))
     {
@@ -180,6 +207,8 @@ fn within(
         *agents = agents.union(&ban.agents);
     }
     let everyone = bound.values().fold(Coalition::default(), |all, agents| all.union(agents));
+    let bound = without_idle_locals(bound, spec.model.locals.len());
+    let names_locals = bound.keys().any(|(_, local, ..)| local.is_some());
     let mut lines = Lines::default();
     for ((action, local, family, condition), agents) in bound {
         let members =
@@ -194,7 +223,7 @@ fn within(
     let cost = cost(spec, &everyone, None::<usize>);
     Ok(Some(Written {
         bans: lines.written(spec),
-        cost: if spec.model.is_crowd() {
+        cost: if names_locals {
             format!("{cost}, and only while they are in those local states")
         } else {
             cost

@@ -49,7 +49,7 @@ impl SymbolicContest<'_> {
         let own = self.winning_move(&point, state)?;
         let mut actions = point.actions(true);
         actions.sort_by_key(|&action| own.0.iter().all(|part| part.0 != Some(action)));
-        moves.extend((!is_crowd).then_some(own));
+        moves.extend((!is_crowd).then(|| own.clone()));
         for action in actions.into_iter().take(ACTIONS_TRIED) {
             // In a crowd, who may play what changes from state to state.
             moves.insert(if is_crowd {
@@ -57,6 +57,10 @@ impl SymbolicContest<'_> {
             } else {
                 point.alike(true, |_| Some(action))
             });
+        }
+        // Agents who are alike may have to act differently.
+        if is_crowd && own.0.iter().filter(|part| part.0.is_some()).count() > 1 {
+            moves.insert(own);
         }
         moves.extend(moves.is_empty().then(Move::default));
         Ok(moves.into_iter().map(Arc::new).collect())

@@ -9,7 +9,7 @@ use super::input::{self, Input, is_standard_input};
 use super::progress::with_bar;
 use super::save::rewrite;
 use super::why::{find, line_of, load, print, refuse};
-use super::{CheckArguments, Console, Status};
+use super::{CheckArguments, Console, Status, report};
 use crate::json;
 
 pub(super) fn run(
@@ -40,6 +40,11 @@ pub(super) fn run(
         Outcome::Impossible => Status::Failed,
         _ => Status::Error,
     });
+    if writes && !arguments.tuning.overrides.is_empty() && !proposal.bans.is_empty() {
+        report::warning(
+            "the bans are for the values after `--set`, but the spec keeps its own; check it again",
+        );
+    }
     let text = proposal.text.as_deref().unwrap_or(&input.text);
     if writes && is_standard_input(&arguments.file) && !arguments.json {
         proposal
