@@ -36,6 +36,11 @@ pub(crate) fn run() {
         let states = nchatl_test_support::answers(&analysis).pop().flatten().unwrap().len() as i64;
         let memory = format!(" ({states} states, {} bytes each)", (peak - bare) / states);
         let name = path.rsplit('/').next().unwrap().trim_end_matches(".nchatl");
-        compare(&format!("`{name}` {setting}, against the grid"), [time, grid], &memory, target);
+        compare(
+            &format!("`{}`, against the grid", [name, setting].join(" ").trim_end()),
+            [time, grid],
+            &memory,
+            target,
+        );
     }
 }

@@ -13,16 +13,15 @@ fn with_check(path: &str, formula: &str) -> String {
 pub(crate) fn run() {
     const TASKS: &str = "examples/tasks.nchatl";
     const OUTBREAK: &str = "tests/cases/crowds/outbreak.nchatl";
-    let questions: [(&str, &str, &[&str], &str); 7] = [
+    let questions: [(&str, &str, &[&str], &str); 6] = [
         (TASKS, "<all> <<>> X both under eta", &["n=1000000000"], "at most 20×"),
-        ("bench/grid.nchatl", "<all> <<>> F home", &["side=316", "n=1000"], "at most 20×"),
+        ("bench/grid.nchatl", "<all> <<>> G !ditch", &["side=316", "n=1000"], "at most 20×"),
         (
             "bench/fishery.nchatl",
             "<all> <<>> G alive under fleet_ban",
             &["capacity=100000", "n=1000"],
             "at most 20×",
         ),
-        (OUTBREAK, "<all> <<>> G !overwhelmed under quarantine", &["n=5"], ""),
         (
             OUTBREAK,
             "<Careful> <<>> G !overwhelmed under quarantine",

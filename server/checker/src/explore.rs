@@ -121,6 +121,13 @@ impl<'a> Exploration<'a> {
         Ok(space)
     }
 
+    /// Whether few states are still to be visited, which is how a search looks near its end.
+    pub(crate) fn is_petering_out(&self) -> bool {
+        const VISITED_FOR_ONE_LEFT: usize = 8;
+        let visited: usize = self.visited.iter().sum();
+        visited > VISITED_FOR_ONE_LEFT * (self.total - visited)
+    }
+
     /// About the steps that finding one state's successors takes.
     pub(crate) fn cost_of_a_state(&self) -> u64 {
         let visited = self.visited.iter().sum::<usize>() as u64;

@@ -133,6 +133,15 @@ pub(crate) fn refine<T: Clone>(
     mut mark: impl FnMut(&mut T),
 ) {
     for index in 0..blocks.len() {
+        // Among few agents nearly every block is one agent, which nothing splits.
+        if let [(agent, last)] = *blocks[index].0.ranges()
+            && agent == last
+        {
+            if by.contains(agent) {
+                mark(&mut blocks[index].1);
+            }
+            continue;
+        }
         let inside = blocks[index].0.intersection(by);
         if inside.is_empty() {
             continue;

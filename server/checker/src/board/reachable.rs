@@ -48,6 +48,11 @@ impl Builder<'_> {
             if let Some(space) = found(exploration.run(listing, exploring))? {
                 return self.list(space);
             }
+            if exploration.is_petering_out()
+                && let Some(space) = found(exploration.run(listing + listing / 4, exploring))?
+            {
+                return self.list(space);
+            }
             let most = budget.steps / SHARE_OF_DIAGRAMS;
             let cost_of_a_state = exploration.cost_of_a_state();
             let listing_cost = |states: usize| {

@@ -26,8 +26,9 @@ struct Column<'a> {
     quantity: &'a Quantity,
     is_ordered: bool,
     values: Vec<i128>,
-    /// The examples by their value.
-    sorted: Vec<usize>,
+    /// The values in order, once each; and for each example, the place of its own among them.
+    distinct: Vec<i128>,
+    places: Vec<usize>,
 }
 
 /// The shortest that is found, of the members or of the others.
@@ -54,13 +55,19 @@ pub(crate) fn learn(
             meter.spend(8 * examples.len())?;
             let values: Vec<_> =
                 examples.iter().map(|example| quantity.at(&example.parameters)).collect();
-            let mut sorted: Vec<_> = (0..examples.len()).collect();
-            sorted.sort_unstable_by_key(|&example| values[example]);
+            let mut distinct = values.clone();
+            distinct.sort_unstable();
+            distinct.dedup();
+            let places = values
+                .iter()
+                .map(|value| distinct.partition_point(|other| other < value))
+                .collect();
             columns.push(Column {
                 quantity,
                 is_ordered: vocabulary.is_ordered(quantity),
                 values,
-                sorted,
+                distinct,
+                places,
             });
         }
         for is_negated in [false, true] {
@@ -234,8 +241,13 @@ impl Learner<'_> {
         let total = candidate.tally;
         let without = |part: [usize; 2]| [total[0] - part[0], total[1] - part[1]];
         let mut cuts = Vec::new();
+        let admitted: Vec<_> = candidate
+            .admitted
+            .ones()
+            .map(|example| (example, usize::from(self.outside.contains(example))))
+            .collect();
         for (place, column) in self.columns.iter().enumerate() {
-            self.meter.spend(2 * column.sorted.len())?;
+            self.meter.spend(2 * column.values.len())?;
             let mut kinds: [[Option<Scored>; 2]; 4] = [[None; 2]; 4];
             let mut offer = |kind: usize, low, high, after: [usize; 2]| {
                 let score = if after[1] == 0 { after[0] as f64 } else { gain(total, after) };
@@ -252,14 +264,12 @@ impl Learner<'_> {
                 }
             };
             let mut below = [0, 0];
-            for equal in column.sorted.chunk_by(|&a, &b| column.values[a] == column.values[b]) {
-                let mut here = [0, 0];
-                for &example in
-                    equal.iter().filter(|&&example| candidate.admitted.contains(example))
-                {
-                    here[usize::from(self.outside.contains(example))] += 1;
-                }
-                let value = Some(column.values[equal[0]]);
+            let mut tallies = vec![[0, 0]; column.distinct.len()];
+            for &(example, side) in &admitted {
+                tallies[column.places[example]][side] += 1;
+            }
+            for (&value, here) in column.distinct.iter().zip(tallies) {
+                let value = Some(value);
                 let up_to = [below[0] + here[0], below[1] + here[1]];
                 if here[0] > 0 {
                     offer(0, value, value, here);
