@@ -1,13 +1,16 @@
 //! Games that remember counts or local states, at a billion agents; and sweeps.
 
-use nchatl_analysis::Code;
-use nchatl_test_support::{analyse, linear};
+use nchatl_analysis::{Code, Memory, Settings};
+use nchatl_test_support::{analyse_with, linear};
 
 use crate::measure::{compare, median, percentile, row, run_nchatl, seconds, time};
 use crate::structure::grid_time;
 
 const BILLION: i64 = 1_000_000_000;
 const RANDOM_GAMES: u64 = 40;
+
+/// A tenth of the default, so that the games that pass it do not take all day.
+const STEPS: u64 = 200_000_000;
 
 const OUTBREAK: &str = "tests/cases/crowds/outbreak.nchatl";
 const BROADCAST: &str = "tests/cases/crowds/broadcast.nchatl";
@@ -81,12 +84,13 @@ pub(crate) fn random() {
         ("crowds", linear::crowd as fn(u64, i64) -> String),
         ("games with counters", linear::counters),
     ] {
+        let settings = Settings { budget: STEPS, ..Settings::default() };
         let mut over_budget = 0;
         let mut times = Vec::new();
         for seed in 0..RANDOM_GAMES {
             let mut is_over = false;
             let taken = seconds(|| {
-                is_over = analyse(&game(seed, BILLION))
+                is_over = analyse_with(&game(seed, BILLION), settings, &mut Memory::default())
                     .diagnostics()
                     .iter()
                     .any(|it| it.code == Code::Limit)
@@ -95,8 +99,9 @@ pub(crate) fn random() {
             times.push(taken);
         }
         let [middle, worst] = [0.5, 1.0].map(|share| time(percentile(times.clone(), share)));
-        let measured =
-            format!("median {middle}, worst {worst}; {over_budget} with a check over the budget");
+        let measured = format!(
+            "median {middle}, worst {worst}; {over_budget} with a check over a tenth of the budget"
+        );
         row(&format!("{RANDOM_GAMES} random linear {name}, 10^9 agents"), &measured, "", "");
     }
 }

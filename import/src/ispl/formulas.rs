@@ -37,25 +37,6 @@ const UNDER_FAIRNESS: &str = "is about fair paths only, and NCHATL has no fairne
 const AT_FAIR_STARTS: &str =
     "MCMAS leaves out any initial state that has no fair path, and this check does not.";
 
-/// Whether MCMAS finds the formula true only in reachable states, and not also in the others.
-fn is_confined(formula: &Formula) -> bool {
-    let last = || formula.operands().last().is_some_and(is_confined);
-    match formula {
-        Formula::Truth(truth) => !truth,
-        Formula::Label(..) | Formula::At(_) => true,
-        Formula::Not(_) => false,
-        Formula::And(operands) => operands.iter().any(is_confined),
-        Formula::Or(operands) => operands.iter().all(is_confined),
-        Formula::Implies(_) => last(),
-        Formula::Ability(Ability { who: Who::Agents(_), is_dual: false }, temporal, _) => {
-            *temporal == Temporal::Until
-        }
-        Formula::Ability(_, temporal, _) => {
-            matches!(temporal, Temporal::Next | Temporal::Always) || last()
-        }
-    }
-}
-
 /// The logics and operators that NCHATL lacks.
 fn lacking(word: &str, next: &str) -> Option<&'static str> {
     match (word, next) {
@@ -174,11 +155,7 @@ impl<'a> Translation<'a> {
             (quantifier, unary),
             (Quantifier::Group(_), None | Some(Temporal::Eventually))
         );
-        if is_reaching
-            && self.halts.contains(&Halt::Blocked)
-            && is_confined(&goal)
-            && self.is_never_met(&goal)?
-        {
+        if is_reaching && self.halts.contains(&Halt::Blocked) && self.is_never_met(&goal)? {
             return Ok(Formula::Truth(false));
         }
         // A path that ends is no path to MCMAS: it refutes nothing, and witnesses nothing.

@@ -60,20 +60,6 @@ fn combinations<T: Clone>(lists: impl IntoIterator<Item = Vec<T>>) -> Vec<Vec<T>
 }
 
 impl Formula {
-    /// Whether MCMAS's set for it has no unreachable state.
-    fn is_confined(&self) -> bool {
-        match self {
-            Formula::Label(_) => true,
-            Formula::Not(_) => false,
-            Formula::Join(true, operands) => operands.iter().any(Formula::is_confined),
-            Formula::Join(false, operands) => operands.iter().all(Formula::is_confined),
-            Formula::Path(Quantifier::AllPaths, operator, _) => *operator == 'U',
-            Formula::Path(_, operator, operands) => {
-                "XG".contains(*operator) || operands[1].is_confined()
-            }
-        }
-    }
-
     fn random(
         random: &mut Rng,
         labels: usize,
@@ -163,10 +149,9 @@ impl Graph {
             }
             Formula::Path(quantifier, operator, operands) => {
                 let [before, goal] = both(operands);
-                // MCMAS stops before the first round if the goal holds nowhere, even outside the reachable states.
+                // MCMAS stops before the first round if the goal holds nowhere.
                 if matches!((quantifier, operator), (Quantifier::Enforce(_), 'F' | 'U'))
                     && !goal.contains(&true)
-                    && operands[1].is_confined()
                 {
                     return goal;
                 }
