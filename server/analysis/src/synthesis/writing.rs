@@ -167,18 +167,13 @@ type Bound = IndexMap<(ActionId, Option<usize>, FamilyId, Option<String>), Coali
 
 /// A ban that is the same in every local state need name none.
 fn without_idle_locals(bound: Bound, locals: usize) -> Bound {
-    let plain = |((action, local, family, condition), agents): (
-        &(ActionId, Option<usize>, FamilyId, Option<String>),
-        &Coalition,
-    )| {
-        let is_same =
-            |other| bound.get(&(*action, Some(other), *family, condition.clone())) == Some(agents);
-        (
-            (*action, local.filter(|_| !(0..locals).all(is_same)), *family, condition.clone()),
-            agents.clone(),
-        )
-    };
-    bound.iter().map(plain).collect()
+    let mut plain = Bound::new();
+    for ((action, local, family, condition), agents) in &bound {
+        let key = |local| (*action, local, *family, condition.clone());
+        let is_idle = (0..locals).all(|other| bound.get(&key(Some(other))) == Some(agents));
+        plain.insert(key(local.filter(|_| !is_idle)), agents.clone());
+    }
+    plain
 }
 
 /// `None` if some ban has no short condition.
