@@ -18,9 +18,10 @@ const LONG_TURN: (u64, u64) = (150_000_000, u64::MAX);
 const SHARE_OF_DIAGRAMS: u64 = 4;
 
 /// If after so many steps a state costs more than the second number, it has many profiles, and the
-/// diagrams get their short turn at once.
+/// diagrams get an early turn.
 const FIRST_LOOK: u64 = 300_000;
 const DEAR_STATE: u64 = 2_000;
+const EARLY_TURN: (u64, u64) = (0, 4_000_000);
 
 impl Builder<'_> {
     pub(super) fn reachable(
@@ -41,8 +42,8 @@ impl Builder<'_> {
             if let Some(space) = found(exploration.run(FIRST_LOOK, exploring))? {
                 return self.list(space);
             }
-            let is_dear = exploration.cost_of_a_state() > DEAR_STATE;
-            turns = vec![if is_dear { (0, SHORT_TURN.1) } else { SHORT_TURN }, LONG_TURN];
+            turns.extend((exploration.cost_of_a_state() > DEAR_STATE).then_some(EARLY_TURN));
+            turns.extend([SHORT_TURN, LONG_TURN]);
         }
         for (listing, building) in turns {
             if let Some(space) = found(exploration.run(listing, exploring))? {
