@@ -2,12 +2,13 @@
 
 use crate::measure::{compare, medians, run_nchatl};
 
-/// The file's game and norms, with one check.
+/// The file's game and norms, with an empty norm and one check.
 fn with_check(path: &str, formula: &str) -> String {
     let text = std::fs::read_to_string(path).unwrap();
     let lines =
         text.lines().filter(|line| !line.starts_with("check") && !line.starts_with("assert"));
-    lines.map(|line| format!("{line}\n")).collect::<String>() + &format!("check it: {formula}\n")
+    lines.map(|line| format!("{line}\n")).collect::<String>()
+        + &format!("norm none {{}}\ncheck it: {formula}\n")
 }
 
 pub(crate) fn run() {
@@ -15,7 +16,12 @@ pub(crate) fn run() {
     const OUTBREAK: &str = "tests/cases/crowds/outbreak.nchatl";
     let questions: [(&str, &str, &[&str], &str); 6] = [
         (TASKS, "<all> <<>> X both under eta", &["n=1000000000"], "at most 20×"),
-        ("bench/grid.nchatl", "<all> <<>> G !ditch", &["side=316", "n=1000"], "at most 20×"),
+        (
+            "bench/grid.nchatl",
+            "<all> <<>> G !ditch under none",
+            &["side=316", "n=1000"],
+            "at most 20×",
+        ),
         (
             "bench/fishery.nchatl",
             "<all> <<>> G alive under fleet_ban",
