@@ -79,7 +79,7 @@ fn tiny(seed: u64) -> Tiny {
 
 impl Tiny {
     /// Whether those of the bans leave everyone an action, make the check hold, and keep the assertion if it passes.
-    fn is_mended_by(&self, chosen: u32, keeps_assertion: bool) -> bool {
+    fn is_mended_by(&self, chosen: u128, keeps_assertion: bool) -> bool {
         let bans = self
             .bans
             .iter()
@@ -96,7 +96,7 @@ impl Tiny {
     }
 
     /// The bans that a mended text has: those that would be useless as one more line.
-    fn bans_in(&self, mended: &str) -> u32 {
+    fn bans_in(&self, mended: &str) -> u128 {
         let is_there = |ban: &String| {
             let end = mended.find("\ncheck it").unwrap() - 1;
             let text = format!("{}\n{ban} {}", &mended[..end], &mended[end..]);
@@ -111,6 +111,18 @@ impl Tiny {
             .filter(|(_, ban)| is_there(ban))
             .map(|(place, _)| 1 << place)
             .sum()
+    }
+
+    /// That the bans do it, and that none can go if they are said to be minimal.
+    fn verify(&self, proposal: &Proposal, keeps_assertion: bool) {
+        let mended = proposal.text.as_ref().unwrap();
+        let chosen = self.bans_in(mended);
+        assert!(self.is_mended_by(chosen, keeps_assertion), "{mended}");
+        let is_claimed = |place: &usize| proposal.is_minimal && chosen >> place & 1 == 1;
+        for place in (0..self.bans.len()).filter(is_claimed) {
+            let can_go = self.is_mended_by(chosen ^ 1 << place, keeps_assertion);
+            assert!(!can_go, "{}:\n{mended}", self.bans[place]);
+        }
     }
 }
 
@@ -142,22 +154,11 @@ fn a_norm_is_found_exactly_when_there_is_one_and_no_ban_of_it_can_go() {
                     impossible += 1;
                 }
                 Outcome::Found => {
-                    let mended = proposal.text.unwrap();
-                    let chosen = tiny.bans_in(&mended);
-                    assert!(tiny.is_mended_by(chosen, keeps), "seed {seed}, {route:?}:\n{mended}");
                     assert!(
                         proposal.is_minimal || route == Route::Symbolic,
-                        "seed {seed}:\n{mended}"
+                        "seed {seed}:\n{text}"
                     );
-                    for place in (0..tiny.bans.len())
-                        .filter(|place| proposal.is_minimal && chosen >> place & 1 == 1)
-                    {
-                        assert!(
-                            !tiny.is_mended_by(chosen ^ 1 << place, keeps),
-                            "seed {seed}, {route:?}, {}:\n{mended}",
-                            tiny.bans[place]
-                        );
-                    }
+                    tiny.verify(&proposal, keeps);
                     *if route == Route::Fastest { &mut found } else { &mut symbolic } += 1;
                 }
                 _ => assert_eq!(route, Route::Symbolic, "seed {seed}:\n{text}"),
@@ -168,6 +169,52 @@ fn a_norm_is_found_exactly_when_there_is_one_and_no_ban_of_it_can_go() {
         found > 30 && impossible > 30 && symbolic > 10,
         "{found} found, {symbolic} of them by diagrams, and {impossible} impossible"
     );
+}
+
+/// Five of 100 agents comply, and how many of them may play `a` depends on a counter.
+fn stock(seed: u64) -> Tiny {
+    let random = &mut Rng::with_seed(seed);
+    let mut pick = |choices: &[&'static str]| choices[random.usize(..choices.len())];
+    let players = pick(&["1..5", "1..5", "1..6", "1..5 | {x + 1}"]);
+    let guard = pick(&[
+        "#a >= x",
+        "2 * #a > x",
+        "3 * #a > 2 * x + 1",
+        "#a + x > 12",
+        "#a > min(x, 11 - x)",
+        "#a > x mod 3",
+        "#a > 1 + #b - x",
+        "#a > x | #b > x + 3",
+        "#a + #a of {1, 2} > x",
+        "#a of (1..x) > 2",
+    ]);
+    let change = pick(&["2 - #a", "-1", "1", "-2", "min(1, #b) - min(1, #a)"]);
+    let start = pick(&["s[11]", "s[6]", "s if x mod 4 = 3"]);
+    let goal = pick(&["<<>> G p", "<<>> G p", "<<>> G p", "<<>> X p", "<<6>> G p"]);
+    let text = format!(
+        "agents 100\nstate s[x: 0..11] {{ label p if x > 0 actions a, b for {players}\n\
+         when {guard} -> s[0] else -> s[max(1, min(11, x + ({change})))] }}\n\
+         initial {start}\nnorm e {{}}\ncheck it: <1..5> {goal}\n"
+    );
+    let places = (0..12).flat_map(|x| (1..=5).map(move |agent| format!("for {agent} at s[{x}]")));
+    let bans = places.flat_map(|place| ["a", "b"].map(|action| format!("forbid {action} {place}")));
+    Tiny { text, bans: bans.collect() }
+}
+
+#[test]
+fn bans_on_sets_of_states_bind_only_as_many_as_each_state_needs() {
+    let mut moving = 0;
+    for seed in seeds(70) {
+        let tiny = stock(seed);
+        let route = [Route::Symbolic, Route::Accelerated][seed as usize % 2];
+        let proposal = proposal(&tiny.text, "it", route);
+        if proposal.outcome == Outcome::Found {
+            tiny.verify(&proposal, false);
+            let moves = |ban: &String| ban.split(" at ").next().unwrap().contains('x');
+            moving += usize::from(proposal.is_minimal && proposal.bans.iter().any(moves));
+        }
+    }
+    assert!(moving > 8, "{moving}");
 }
 
 #[test]
@@ -260,6 +307,7 @@ fn bans_read_as_a_person_would_write_them() {
                 .replace("#fish >= stock", "2 * #fish >= stock"),
             "it",
         ),
+        (billion(fishery.replace("= 12", "= 100 * n"), "6"), "it"),
         (outbreak.clone(), "unruled"),
         (billion(outbreak.clone(), "5"), "quarantined"),
         (outbreak, "distanced"),
@@ -289,6 +337,9 @@ fn bans_read_as_a_person_would_write_them() {
         With this ban in the norm `proposed`, `<all> <<>> G alive` holds.
           `forbid fish for 1..floor((2 * n - stock + 2) / 2) at sea if 70 <= stock <= 200`
         That binds 66% of the agents, in 131 of 301 states. Nothing in it can be lifted for any one agent in any one state.
+        With this ban in the norm `proposed`, `<all> <<>> G alive` holds.
+          `forbid fish for 1..n - stock + 1 at sea if 333_333_335 <= stock <= 1_000_000_000`
+        That binds 666,666,666 of 1,000,000,000 agents. Nothing in it can be lifted for any one agent in any one state.
         With this ban in the norm `proposed`, `<all> <<>> G !overwhelmed` holds.
           `forbid mix for ill at day if size(healthy) = 4`
         That binds every agent, and only while they are in those local states. Nothing in it can be lifted for any one agent in any one state.

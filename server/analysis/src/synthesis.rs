@@ -20,6 +20,9 @@ use crate::why::Line;
 use crate::why::subject::Subject;
 use crate::{Analysis, Cancel, Edit, Settings, Spec, with_stack};
 
+/// A game with more states is not listed only to lift some bans: that would take far longer than finding them did.
+const MOST_LISTED: usize = 300_000;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Outcome {
@@ -165,8 +168,9 @@ fn propose(
             }
             is_rejected = true;
         }
-        // Listing a large family only to lift some bans would take far longer than finding them did.
-        let is_good = best.as_ref().is_some_and(|it| it.is_minimal || !spec.model.is_crowd());
+        let space = subject.spec.space;
+        let is_dear = !spec.model.is_crowd() && (!space.is_numbered() || space.len() > MOST_LISTED);
+        let is_good = best.as_ref().is_some_and(|it| it.is_minimal || is_dear);
         if is_good || !matches!(mending, Mending::Symbolic(_)) {
             break;
         }

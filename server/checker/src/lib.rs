@@ -79,7 +79,7 @@ pub use state_space::{FamilyId, MAX_STATES, Parameter, SpaceError, StateSpace};
 pub use states::States;
 pub use step::{Move, Round, Step, Transition};
 pub use symbolic::{Hindrance, Slice};
-pub use synthesis::{Ability, BansByState, Brief, Demand, Mending, SetBan};
+pub use synthesis::{Ability, Affine, BansByState, Brief, Demand, Mending, SetBan};
 
 /// The most agents a game may have.
 pub const MAX_AGENTS: i64 = 1_000_000_000_000;

@@ -5,6 +5,7 @@
 //! and assertions that must be kept, take a `search` over what each state leaves to how many.
 
 mod abilities;
+mod affine;
 mod direct;
 mod draft;
 mod lift;
@@ -14,6 +15,7 @@ mod small_crowd;
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
+pub use affine::Affine;
 use draft::Judge;
 pub(crate) use lift::most;
 
@@ -24,8 +26,8 @@ use crate::{
     StateSet, States, Unanswered,
 };
 
-/// A numbered game with more states is not listed for the sake of a norm, unless diagrams find none.
-const MOST_LISTED: usize = 300_000;
+/// With up to so many states, listing is quick, and diagrams are not tried first.
+const MOST_LISTED: usize = 5_000;
 
 /// The share of the budget that a search gets, and that goes to making bans minimal.
 const SEARCH_SHARE: u64 = 4;
@@ -62,6 +64,8 @@ pub struct SetBan {
     pub agents: Coalition,
     /// It is for those of the agents who are in this local state.
     pub local: Option<usize>,
+    /// It is only for those of the agents up to this one.
+    pub last: Option<Affine>,
     /// It must apply here.
     pub needed: Arc<StateSet>,
     /// Here too, and wherever it forbids nothing.
@@ -120,7 +124,8 @@ impl Checker {
         let space = self.board.space();
         if let (Some(game), Some([only])) = (
             self.board.symbolic().filter(|_| {
-                !brief.is_second_try && (!space.is_numbered() || space.len() > MOST_LISTED)
+                let is_large = !space.is_numbered() || space.len() > MOST_LISTED;
+                !brief.is_second_try && is_large
             }),
             abilities.as_deref(),
         ) {

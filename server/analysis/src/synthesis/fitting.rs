@@ -4,71 +4,46 @@
 
 use std::collections::BTreeMap;
 
-use nchatl_checker::{Budget, Coalition, FamilyId, StateId, Stop};
+use nchatl_checker::{Affine, Budget, Coalition, FamilyId, StateId, Stop};
 use nchatl_syntax::ast::{ExprKind, StatementKind};
 
 use crate::numbered::Numbered;
 use crate::wording::literal;
 
-/// A slope may be a fraction with a denominator of up to this.
-const MAX_DENOMINATOR: i64 = 12;
-
 /// Past so many lines the rest is not fitted, as that takes a pass over the states for each.
 const MAX_FITTED: usize = 24;
-
-/// `floor((factors · parameters + offset) / denominator)`
-#[derive(Clone)]
-struct Affine {
-    factors: Vec<i64>,
-    offset: i128,
-    denominator: i64,
-}
 
 /// By its parameters, each state with the ends of one of its ranges.
 type Points = BTreeMap<Vec<i64>, (StateId, [i64; 2])>;
 
-impl Affine {
-    fn sum(&self, values: &[i64]) -> i128 {
-        self.factors
-            .iter()
-            .zip(values)
-            .map(|(&factor, &value)| i128::from(factor) * i128::from(value))
-            .sum()
-    }
-
-    fn at(&self, values: &[i64]) -> i128 {
-        (self.sum(values) + self.offset).div_euclid(self.denominator.into())
-    }
-
-    /// Through the point, with the slopes to its neighbours so far away along the `ordered` parameters.
-    fn through(
-        points: &Points,
-        values: &[i64],
-        end: usize,
-        (ordered, denominator): (&[bool], i64),
-    ) -> Affine {
-        let own = points[values].1[end];
-        let neighbour = |position: usize, distance: i64| {
-            let mut moved = values.to_vec();
-            moved[position] += distance;
-            points.get_key_value(&moved).filter(|_| ordered[position])
-        };
-        let factors = (0..values.len())
-            .map(|position| {
-                neighbour(position, denominator).map_or(0, |(_, (_, ends))| ends[end] - own)
-            })
-            .collect();
-        let mut affine = Affine { factors, offset: 0, denominator };
-        // The least offset with which no point on the way is rounded below its value.
-        let near = (0..values.len()).flat_map(|position| {
-            (0..denominator).filter_map(move |distance| neighbour(position, distance))
-        });
-        let offsets = near.map(|(values, (_, ends))| {
-            i128::from(ends[end]) * i128::from(denominator) - affine.sum(values)
-        });
-        affine.offset = offsets.max().unwrap_or(own.into());
-        affine
-    }
+/// Through the point, with the slopes to its neighbours so far away along the `ordered` parameters.
+fn through(
+    points: &Points,
+    values: &[i64],
+    end: usize,
+    (ordered, denominator): (&[bool], i64),
+) -> Affine {
+    let own = points[values].1[end];
+    let neighbour = |position: usize, distance: i64| {
+        let mut moved = values.to_vec();
+        moved[position] += distance;
+        points.get_key_value(&moved).filter(|_| ordered[position])
+    };
+    let factors = (0..values.len())
+        .map(|position| {
+            neighbour(position, denominator).map_or(0, |(_, (_, ends))| ends[end] - own)
+        })
+        .collect();
+    let mut affine = Affine { factors, offset: 0, denominator };
+    // The least offset with which no point on the way is rounded below its value.
+    let near = (0..values.len()).flat_map(|position| {
+        (0..denominator).filter_map(move |distance| neighbour(position, distance))
+    });
+    let offsets = near.map(|(values, (_, ends))| {
+        i128::from(ends[end]) * i128::from(denominator) - affine.sum(values)
+    });
+    affine.offset = offsets.max().unwrap_or(own.into());
+    affine
 }
 
 /// Each range as text, with the states where it is one of those bound. Together they give each state's set.
@@ -98,9 +73,9 @@ pub(super) fn ranges(
             let mut best: Option<(usize, [Affine; 2])> = None;
             for way in [(&fixed[..], 1)]
                 .into_iter()
-                .chain((1..=MAX_DENOMINATOR).map(|denominator| (&ordered[..], denominator)))
+                .chain((1..=Affine::MAX_DENOMINATOR).map(|denominator| (&ordered[..], denominator)))
             {
-                let ends = [0, 1].map(|end| Affine::through(&points, &first, end, way));
+                let ends = [0, 1].map(|end| through(&points, &first, end, way));
                 if best.as_ref().is_some_and(|(count, _)| *count == points.len())
                     || !fits(&ends, &first, &points[&first].1)
                 {
@@ -118,16 +93,17 @@ pub(super) fn ranges(
                 states.extend(fits(&ends, values, own).then_some(*state));
                 states.last() != Some(state)
             });
-            found.push((
-                format!("{}..{}", written(spec, family, &ends[0]), written(spec, family, &ends[1])),
-                states,
-            ));
+            found.push((range_between(spec, family, &ends), states));
         }
         found.extend(points.into_values().map(|(state, [low, high])| {
             (spec.by_ranges(&Coalition::between(low, high)), vec![state])
         }));
     }
     Ok(found)
+}
+
+pub(super) fn range_between(spec: Numbered<'_>, family: FamilyId, ends: &[Affine; 2]) -> String {
+    format!("{}..{}", written(spec, family, &ends[0]), written(spec, family, &ends[1]))
 }
 
 fn written(spec: Numbered<'_>, family: FamilyId, affine: &Affine) -> String {

@@ -4,7 +4,8 @@ use std::sync::Arc;
 
 use indexmap::IndexMap;
 use nchatl_checker::{
-    ActionId, BansByState, Budget, Coalition, FamilyId, SetBan, StateId, StateSet, Stop, Unanswered,
+    ActionId, Affine, BansByState, Budget, Coalition, FamilyId, SetBan, StateId, StateSet, Stop,
+    Unanswered,
 };
 use nchatl_syntax::Kind;
 
@@ -57,6 +58,11 @@ impl Lines {
     }
 }
 
+/// The mark keeps a range that reads parameters from being merged with that of another family.
+fn marked(range: &str, family: FamilyId) -> String {
+    format!("{range}\n{}", family.0)
+}
+
 pub(super) fn members(spec: Numbered<'_>, agents: &Coalition) -> String {
     spec.by_names(agents).unwrap_or_else(|| spec.by_ranges(agents))
 }
@@ -105,10 +111,7 @@ pub(super) fn of_states(
         }
         if pieces.len() > FIXED_SETS {
             let moving = fitting::ranges(spec, family, &group, budget)?;
-            // The mark keeps a range that reads parameters from being merged with that of another family.
-            let moving = moving
-                .into_iter()
-                .map(|(range, states)| (format!("{range}\n{}", family.0), states));
+            let moving = moving.into_iter().map(|(range, states)| (marked(&range, family), states));
             pieces = Some(moving.collect::<Vec<_>>())
                 .filter(|it| it.len() < pieces.len())
                 .unwrap_or(pieces);
@@ -185,6 +188,8 @@ fn within(
 ) -> Result<Option<Written>, Unanswered> {
     let spec = subject.spec;
     let mut bound = Bound::new();
+    let mut lines = Lines::default();
+    let mut everyone = Coalition::default();
     for (ban, family) in
         bans.iter().flat_map(|ban| spec.families().map(move |family| (ban, family)))
     {
@@ -198,13 +203,20 @@ fn within(
             }
             _ => return Ok(None),
         };
+        everyone = everyone.union(&ban.agents);
+        if let Some(last) = &ban.last {
+            let offset = ban.agents.ranges()[0].0.into();
+            let first = Affine { factors: Vec::new(), offset, denominator: 1 };
+            let range = fitting::range_between(spec, family, &[first, last.clone()]);
+            let place = spec.model.families[family.0].name.clone();
+            lines.add(ban.action, marked(&range, family), place, condition);
+            continue;
+        }
         let agents = bound.entry((ban.action, ban.local, family, condition)).or_default();
         *agents = agents.union(&ban.agents);
     }
-    let everyone = bound.values().fold(Coalition::default(), |all, agents| all.union(agents));
     let bound = without_idle_locals(bound, spec.model.locals.len());
     let names_locals = bound.keys().any(|(_, local, ..)| local.is_some());
-    let mut lines = Lines::default();
     for ((action, local, family, condition), agents) in bound {
         let members =
             local.map_or_else(|| members(spec, &agents), |local| spec.among(local, &agents));

@@ -1,10 +1,12 @@
 //! Bans for one ability in a game that is not listed.
 //!
 //! The helpers are held to the moves of their strategy with the coalition. Then each ban is lifted
-//! altogether, for its last agents, and in the states that do not need it. A ban binds the same
-//! agents in all its states, so it is minimal only if each of those needs them all.
+//! altogether, for its last agents, and in the states that do not need it. If some states need
+//! fewer agents than others, it is tapered, or with few agents tried one by one.
 
+mod finish;
 mod lift;
+mod taper;
 
 use std::sync::Arc;
 
@@ -14,14 +16,14 @@ use super::diagram::Diagram;
 use super::menus::{Draft, Setting};
 use super::pre::Stepper;
 use super::{Diagrams, Symbolic, SymbolicContest};
-use crate::arena::{Connective, Direction};
+use crate::arena::{Connective, Direction, Set};
 use crate::budget::Meter;
 use crate::evaluate::{Complying, Evaluation, SharedParts};
 use crate::fixpoint::Objective;
 use crate::{Ability, Budget, Checker, Coalition, Demand, FamilyId, SetBan, Stop, Unanswered};
 
-/// Which states play reaches is given up on after so many rounds.
-const ROUNDS_FOLLOWED: usize = 16;
+/// The strategy is followed from up to so many starts.
+const STARTS_FOLLOWED: usize = 16;
 
 /// With up to so many agents, bans are also tried agent by agent.
 const FEW_AGENTS: i64 = 6;
@@ -79,32 +81,7 @@ impl Symbolic {
         let Some(strict) = mender.strict(&mut contest, &ability.helpers())? else {
             return Ok(Vec::new());
         };
-        let mut drafts = strict.clone();
-        let mut is_minimal = mender.if_affordable(|| mender.lift(&mut drafts))?;
-        let mut found = vec![(mender.finished(&drafts, &strict)?, is_minimal)];
-        if self.blueprint.agents <= FEW_AGENTS && !is_minimal {
-            let singles = |draft: &Draft| {
-                draft
-                    .agents
-                    .ranges()
-                    .iter()
-                    .flat_map(|&(low, high)| low..=high)
-                    .map(|agent| Draft {
-                        agents: Coalition::between(agent, agent),
-                        ..draft.clone()
-                    })
-                    .collect::<Vec<_>>()
-            };
-            drafts = drafts.iter().flat_map(singles).collect();
-            is_minimal = mender.if_affordable(|| mender.lift(&mut drafts))?;
-            found.extend(
-                is_minimal
-                    .then(|| mender.finished(&drafts, &strict))
-                    .transpose()?
-                    .map(|bans| (bans, true)),
-            );
-        }
-        Ok(found)
+        mender.alternatives(&strict).map_err(Unanswered::from)
     }
 
     fn diagrams_of(
@@ -122,12 +99,79 @@ impl Symbolic {
     }
 }
 
+fn one_for_each_agent(draft: &Draft) -> impl Iterator<Item = Draft> {
+    let agents = draft.agents.ranges().iter().flat_map(|&(low, high)| low..=high);
+    agents.map(|agent| Draft { agents: Coalition::between(agent, agent), ..draft.clone() })
+}
+
 impl Mender<'_> {
-    /// False if it took too long.
-    fn if_affordable(&self, work: impl FnOnce() -> Result<bool, Stop>) -> Result<bool, Stop> {
+    fn alternatives(&self, strict: &[Draft]) -> Result<Vec<(Vec<SetBan>, bool)>, Stop> {
+        let mut lifted = strict.to_vec();
+        let target = self.if_affordable(|| self.lift(&mut lifted))?;
+        let mut drafts = lifted.clone();
+        let is_minimal = |drafts: &mut Vec<Draft>, target: &Diagrams| {
+            Ok::<_, Stop>(self.confine(drafts)? && self.are_all_needed(drafts, target)?)
+        };
+        let is_proved = match &target {
+            Some(target) => {
+                let work = || {
+                    Ok(self.gains_by_confining(&lifted, strict, target)?
+                        && is_minimal(&mut drafts, target)?)
+                };
+                self.if_affordable(work)? == Some(true)
+            }
+            None => false,
+        };
+        let mut found = vec![(self.finished(&drafts, strict)?, is_proved)];
+        if is_proved {
+            return Ok(found);
+        }
+        let mut attempt = |work: &dyn Fn() -> Result<Option<Vec<Draft>>, Stop>| {
+            if let Some(minimal) = self.if_affordable(work)?.flatten() {
+                found.push((self.finished(&minimal, strict)?, true));
+            }
+            Ok::<_, Stop>(())
+        };
+        if let Some(target) = &target {
+            attempt(&|| {
+                let Some(mut tapered) = self.tapered(&lifted, target)? else { return Ok(None) };
+                Ok(self.confine(&mut tapered)?.then_some(tapered))
+            })?;
+        }
+        if self.game.blueprint.agents <= FEW_AGENTS {
+            attempt(&|| {
+                let mut singles = drafts.iter().flat_map(one_for_each_agent).collect();
+                let target = self.lift(&mut singles)?;
+                Ok(is_minimal(&mut singles, &target)?.then_some(singles))
+            })?;
+        }
+        Ok(found)
+    }
+
+    /// Finding where play comes is dear in a crowd. It is in vain if the bans bind too many at a
+    /// start already, and can be written with no condition.
+    fn gains_by_confining(
+        &self,
+        drafts: &[Draft],
+        strict: &[Draft],
+        target: &Diagrams,
+    ) -> Result<bool, Stop> {
+        for draft in drafts {
+            let [_, _, harmless] = self.extents(draft, drafts, strict)?;
+            if self.some_state(&harmless.complement())?.is_some() {
+                return Ok(true);
+            }
+        }
+        let open = self.objective.open().unwrap_or(&self.starts);
+        let starts = self.join(&self.starts, Connective::And, open)?;
+        self.are_all_needed(&self.only_in(drafts, &starts)?, target)
+    }
+
+    /// `None` if it took too long.
+    fn if_affordable<T>(&self, work: impl FnOnce() -> Result<T, Stop>) -> Result<Option<T>, Stop> {
         match self.meter.within(self.meter.left() / 4, work) {
             Err(Stop::Cancelled) => Err(Stop::Cancelled),
-            result => Ok(result.unwrap_or(false)),
+            result => Ok(result.ok()),
         }
     }
 
@@ -182,7 +226,7 @@ impl Mender<'_> {
     ) -> Result<Option<Vec<Draft>>, Stop> {
         let mut drafts = Vec::new();
         let mut settled = self.game.nothing();
-        for _ in 0..ROUNDS_FOLLOWED {
+        for _ in 0..STARTS_FOLLOWED {
             let winning = self.winning(&drafts)?;
             let Some(start) =
                 self.some_state(&self.join(&self.starts, Connective::AndNot, &winning)?)?
@@ -262,6 +306,7 @@ impl Mender<'_> {
                 agents,
                 local,
                 states: game.set(classes, parts),
+                taper: None,
             })
             .collect())
     }

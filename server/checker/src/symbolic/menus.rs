@@ -11,7 +11,7 @@ use super::translate::{Members, Translator};
 use super::view::{View, ViewKey};
 use crate::arena::Sides;
 use crate::budget::Meter;
-use crate::{ActionId, Ban, Coalition, Context, Expr, FamilyId, Move, Place, Stop, Value};
+use crate::{ActionId, Affine, Ban, Coalition, Context, Expr, FamilyId, Move, Place, Stop, Value};
 
 /// Who moves against whom, and under which bans.
 #[derive(Clone, Default)]
@@ -32,6 +32,21 @@ pub(super) struct Draft {
     pub agents: Coalition,
     pub local: Option<usize>,
     pub states: super::Diagrams,
+    pub taper: Option<Taper>,
+}
+
+/// Holds a draft to those of its agents who are in a range with a moving end. Its states are of one family.
+#[derive(Clone)]
+pub(super) struct Taper {
+    pub family: FamilyId,
+    pub last: Affine,
+    pub range: Expr,
+}
+
+impl Draft {
+    fn range_in(&self, family: FamilyId) -> Option<&Expr> {
+        self.taper.as_ref().filter(|it| it.family == family).map(|it| &it.range)
+    }
 }
 
 impl Setting {
@@ -102,6 +117,8 @@ impl Symbolic {
                     members => members.iter().for_each(|members| distinctions.add(members)),
                 }
             }
+            let ranges = setting.drafts.iter().filter_map(|draft| draft.range_in(family));
+            ranges.for_each(|range| distinctions.add(range));
             key = self.widened(key, family, &distinctions);
         }
         self.view(key, meter)
@@ -158,10 +175,13 @@ impl Symbolic {
         for draft in &setting.drafts {
             let states =
                 self.lifted(&draft.states.parts[family.0], &draft.states.classes, classes, meter)?;
+            let covered =
+                translator.only_where(&states, |it| it.covered(draft.range_in(family), None))?;
             for cell in (0..menus.len()).filter(|&cell| {
                 is_among(&draft.agents, cell) && view.cells[cell].local == draft.local
             }) {
-                forbid(&mut menus[cell], &[draft.action], &states, meter)?;
+                let is_bound = states.and(&covered[cell], meter)?;
+                forbid(&mut menus[cell], &[draft.action], &is_bound, meter)?;
             }
         }
         let mut is_playable = self.order.constant(true);

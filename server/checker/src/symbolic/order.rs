@@ -252,6 +252,10 @@ impl Order {
     pub(super) fn rank(&self, most: i128) -> Result<Variable, Stop> {
         self.rank.holding(most)
     }
+
+    pub(super) fn rank_slot(&self) -> Slot {
+        self.rank.slot
+    }
 }
 
 /// The parameters and counts, each parameter after what its next value reads.

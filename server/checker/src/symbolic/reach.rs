@@ -33,6 +33,9 @@ struct Passage {
     joins_at: u64,
 }
 
+/// The passages out of each family.
+pub(super) struct Forwards(Vec<Vec<Passage>>);
+
 impl Symbolic {
     /// For each family. The base classes grow to those that the starts tell apart.
     pub(super) fn reach(
@@ -61,20 +64,7 @@ impl Symbolic {
                 .try_fold(states, |states, it| states.and(it, meter))?;
             reached[family] = reached[family].or(&states, meter)?;
         }
-        let plan = |family| {
-            let (choosing, _) =
-                self.choosing(&view, FamilyId(family), &Setting::default(), meter)?;
-            let purpose = Purpose {
-                choosing: &choosing,
-                given: &Given::Cases(Vec::new()),
-                is_wanted: &|_, _| true,
-                others: &[],
-            };
-            Ok::<_, Stop>(
-                self.passages(&view, &self.plan(&view, FamilyId(family), &purpose, meter)?),
-            )
-        };
-        let mut plans = (0..reached.len()).map(plan).collect::<Result<Vec<_>, _>>()?;
+        let Forwards(mut plans) = self.forwards(&view, &Setting::default(), meter)?;
         let mut frontier = reached.clone();
         for round in 0.. {
             let Some(family) = (0..frontier.len())
@@ -122,47 +112,40 @@ impl Symbolic {
         Ok(starts.join(Connective::AndNot, &confined, meter)?.exact(meter)?.first(meter)?.is_some())
     }
 
-    /// The states that legal play reaches from the starts by way of `open` ones, if that takes no more than so many rounds.
-    pub(super) fn reached_under(
-        self: &Arc<Self>,
+    pub(super) fn forwards(
+        &self,
+        view: &View,
         setting: &Setting,
-        [starts, open]: [&Diagrams; 2],
-        rounds: usize,
         meter: &Meter,
-    ) -> Result<Option<Diagrams>, Stop> {
-        let view = self.view_for(setting, &starts.classes.refined(open.classes.0.iter()), meter)?;
-        let classes = &view.key.classes;
-        let open = open.parts_for(classes, meter)?;
-        let mut reached = starts.parts_for(classes, meter)?;
-        let mut plans = Vec::new();
-        for (family, part) in reached.iter_mut().enumerate() {
-            *part = view.families[family]
-                .domain
-                .iter()
-                .try_fold(part.clone(), |part, it| part.and(it, meter))?;
-            let (choosing, _) = self.choosing(&view, FamilyId(family), setting, meter)?;
+    ) -> Result<Forwards, Stop> {
+        let of_family = |family| {
+            let (choosing, _) = self.choosing(view, FamilyId(family), setting, meter)?;
             let purpose = Purpose {
                 choosing: &choosing,
                 given: &Given::Cases(Vec::new()),
                 is_wanted: &|_, _| true,
                 others: &[],
             };
-            plans.push(self.passages(&view, &self.plan(&view, FamilyId(family), &purpose, meter)?));
-        }
-        for _ in 0..rounds {
-            let before = reached.clone();
-            for (family, plan) in plans.iter_mut().enumerate() {
-                let states = reached[family].and(&open[family], meter)?;
-                for passage in plan {
-                    let image = self.image(passage, &states, meter)?;
-                    reached[passage.target] = reached[passage.target].or(&image, meter)?;
-                }
+            Ok(self.passages(view, &self.plan(view, FamilyId(family), &purpose, meter)?))
+        };
+        (0..view.families.len()).map(of_family).collect::<Result<_, _>>().map(Forwards)
+    }
+
+    /// Where one round of legal play leads from these states.
+    pub(super) fn successors(
+        &self,
+        forwards: &mut Forwards,
+        states: &[Diagram],
+        meter: &Meter,
+    ) -> Result<Vec<Diagram>, Stop> {
+        let mut next = vec![self.order.constant(false); states.len()];
+        for (passages, states) in forwards.0.iter_mut().zip(states) {
+            for passage in passages {
+                let image = self.image(passage, states, meter)?;
+                next[passage.target] = next[passage.target].or(&image, meter)?;
             }
-            if reached == before {
-                return Ok(Some(self.set(classes, reached)));
-            }
         }
-        Ok(None)
+        Ok(next)
     }
 
     fn passages(&self, view: &View, plan: &Plan) -> Vec<Passage> {
@@ -195,7 +178,7 @@ impl Symbolic {
         let next = eliminate_with(
             states,
             passage.relations.clone(),
-            &|slot| !passage.kept.contains(&slot),
+            &|slot| !passage.kept.contains(&slot) && slot != self.order.rank_slot(),
             &self.order,
             meter,
         )?;

@@ -4,7 +4,8 @@
 //! leave a shrinking one. To accelerate, take a counter or its negative as a *rank*. If from each
 //! of some states that side can force play into what it has gained, or to another of those states
 //! with a lower rank, then it gains them all, by induction on the rank. Plain rounds go on from
-//! there, so an acceleration that fails or falls short costs only time.
+//! there, so an acceleration that fails or falls short costs only time. The states that play
+//! reaches are gained in the same way, by successors instead of Pre.
 
 mod accelerate;
 
@@ -17,7 +18,9 @@ use super::form::Form;
 use super::menus::Setting;
 use super::order::Variable;
 use super::pre::Stepper;
+use super::reach::Forwards;
 use super::sets::Diagrams;
+use super::view::FamilyView;
 use crate::arena::Direction;
 use crate::budget::Meter;
 use crate::state_space::Concrete;
@@ -28,6 +31,9 @@ const FIRST_ACCELERATION: usize = 6;
 
 /// A game with a counter of many values is given up after so many rounds.
 pub(super) const MAX_ROUNDS: usize = 2000;
+
+/// What play reaches in a crowd is not accelerated, and is given up after so many rounds.
+const ROUNDS_OF_A_CROWD: usize = 16;
 
 /// A counter with no more values than this is no rank.
 const FEW_VALUES: i128 = 24;
@@ -57,9 +63,14 @@ struct Layer {
 /// For each family, a form that is never negative; `None` where the counter does not exist.
 type Rank = Vec<Option<Form>>;
 
+enum Gain {
+    ByForce(Direction),
+    ByPlay(Forwards),
+}
+
 struct Fixpoint<'a, 'm> {
     stepper: Stepper<'a>,
-    direction: Direction,
+    gain: Gain,
     open: Parts,
     meter: &'m Meter,
 }
@@ -96,24 +107,63 @@ impl Symbolic {
         };
         let oriented =
             |parts: Parts| if direction == Direction::Growing { parts } else { negated(&parts) };
-        let layers = Fixpoint { stepper, direction, open, meter }
+        let layers = Fixpoint { stepper, gain: Gain::ByForce(direction), open, meter }
             .layers(oriented(set.parts_for(&classes, meter)?))?;
         let result = self.set(&classes, oriented(layers[layers.len() - 1].gained.clone()));
         Ok((result, Layers { classes: Some(classes), layers }))
     }
+
+    /// The `open` states that legal play reaches from the starts without leaving those.
+    /// `None` for a crowd in which that takes many rounds.
+    pub(super) fn reached_under(
+        self: &Arc<Self>,
+        setting: &Setting,
+        [starts, open]: [&Diagrams; 2],
+        meter: &Meter,
+    ) -> Result<Option<Diagrams>, Stop> {
+        let stepper =
+            Stepper::new(self, setting, &starts.classes.refined(open.classes.0.iter()), meter)?;
+        let view = stepper.view.clone();
+        let classes = &view.key.classes;
+        // What is no state may lead to one that is.
+        let only_states = |parts: Parts| {
+            let of_family = |(part, family): (Diagram, &FamilyView)| {
+                family.domain.iter().try_fold(part, |part, it| part.and(it, meter))
+            };
+            parts.into_iter().zip(&view.families).map(of_family).collect::<Result<Parts, _>>()
+        };
+        let open = open.parts_for(classes, meter)?;
+        let starts = each(&starts.parts_for(classes, meter)?, &open, |a, b| a.and(b, meter))?;
+        let mut reached = only_states(starts)?;
+        let gain = Gain::ByPlay(self.forwards(&view, setting, meter)?);
+        if self.blueprint.locals == 0 {
+            let mut fixpoint = Fixpoint { stepper, gain, open: only_states(open)?, meter };
+            return Ok(fixpoint.layers(reached)?.pop().map(|last| self.set(classes, last.gained)));
+        }
+        let mut fixpoint = Fixpoint { stepper, gain, open, meter };
+        for _ in 0..ROUNDS_OF_A_CROWD {
+            let more = fixpoint.step(&reached)?;
+            if more == reached {
+                return Ok(Some(self.set(classes, reached)));
+            }
+            reached = more;
+        }
+        Ok(None)
+    }
 }
 
 impl Fixpoint<'_, '_> {
-    /// The states, and the open ones from which the gaining side can force play into them.
+    /// The states, and the open ones that one round gains from them.
     fn step(&mut self, states: &[Diagram]) -> Result<Parts, Stop> {
         let meter = self.meter;
-        let forced = match self.direction {
-            Direction::Growing => self.stepper.pre(states, &self.open, meter)?,
-            Direction::Shrinking => {
+        let more = match &mut self.gain {
+            Gain::ByForce(Direction::Growing) => self.stepper.pre(states, &self.open, meter)?,
+            Gain::ByForce(Direction::Shrinking) => {
                 negated(&self.stepper.pre(&negated(states), &self.open, meter)?)
             }
+            Gain::ByPlay(forwards) => self.stepper.game.successors(forwards, states, meter)?,
         };
-        each(states, &each(&forced, &self.open, |a, b| a.and(b, meter))?, |a, b| a.or(b, meter))
+        each(states, &each(&more, &self.open, |a, b| a.and(b, meter))?, |a, b| a.or(b, meter))
     }
 
     /// A state that is in the first set and not in the second.

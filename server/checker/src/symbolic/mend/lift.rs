@@ -1,27 +1,24 @@
 //! Lifts what is not needed of bans that are enough.
 
-use std::sync::Arc;
-
-use indexmap::IndexMap;
-
-use super::{Mender, ROUNDS_FOLLOWED};
-use crate::arena::{Connective, Set};
+use super::Mender;
+use crate::arena::Connective;
 use crate::fixpoint::Objective;
 use crate::symbolic::Diagrams;
-use crate::symbolic::diagram::Diagram;
 use crate::symbolic::menus::Draft;
 use crate::synthesis::most;
-use crate::{Coalition, FamilyId, SetBan, StateSet, Stop};
+use crate::{Coalition, Stop};
+
+/// With the ban in this place for these agents instead.
+pub(super) fn changed(drafts: &[Draft], place: usize, agents: Coalition) -> Vec<Draft> {
+    let mut drafts = drafts.to_vec();
+    drafts[place].agents = agents;
+    drafts.retain(|draft| !draft.agents.is_empty());
+    drafts
+}
 
 impl Mender<'_> {
-    /// Whether the bans end up proved minimal. They do their job at every point on the way.
-    pub(super) fn lift(&self, drafts: &mut Vec<Draft>) -> Result<bool, Stop> {
-        let changed = |drafts: &[Draft], place: usize, agents: Coalition| {
-            let mut drafts = drafts.to_vec();
-            drafts[place].agents = agents;
-            drafts.retain(|draft| !draft.agents.is_empty());
-            drafts
-        };
+    /// The bans do their job at every point on the way. The result is the set that they keep play in.
+    pub(super) fn lift(&self, drafts: &mut Vec<Draft>) -> Result<Diagrams, Stop> {
         let mut place = 0;
         while place < drafts.len() {
             let fewer = changed(drafts, place, Coalition::default());
@@ -31,6 +28,9 @@ impl Mender<'_> {
             let agents = drafts[place].agents.clone();
             let without_last = |count| changed(drafts, place, agents.first(agents.size() - count));
             let passes = |count| Ok(self.losing_start(&without_last(count))?.is_none());
+            if agents.size() == 1 || !passes(1)? {
+                continue;
+            }
             // Each test is a whole fixpoint, and the answer is mostly at or next to a whole percentage.
             let unit = (self.game.blueprint.agents / 100).max(1);
             let rough =
@@ -62,113 +62,57 @@ impl Mender<'_> {
                 *drafts = fewer;
             }
         }
+        Ok(target.clone())
+    }
+
+    /// Lifts the bans where play never comes. False if it is not known that play can come to all the rest.
+    pub(super) fn confine(&self, drafts: &mut Vec<Draft>) -> Result<bool, Stop> {
         let reached = match self.objective.open() {
             Some(open) if self.setting.coalition.is_empty() => {
-                let reached = self.game.reached_under(
-                    &self.with(drafts),
-                    [&self.starts, open],
-                    ROUNDS_FOLLOWED,
-                    self.meter,
-                )?;
-                reached.map(|reached| self.join(&reached, Connective::And, open)).transpose()?
+                self.game.reached_under(&self.with(drafts), [&self.starts, open], self.meter)?
             }
             Some(_) => None,
             None => Some(self.starts.clone()),
         };
         let Some(reached) = reached else { return Ok(false) };
-        let mut is_minimal = true;
-        let mut fewer = drafts.clone();
-        for (place, draft) in fewer.iter_mut().enumerate() {
-            draft.states = self.join(&draft.states, Connective::And, &reached)?;
-            let one = Draft { agents: draft.agents.last(1), ..draft.clone() };
-            let bound = self.join(&draft.states, Connective::And, &self.effect(&one)?.0)?;
-            let fine =
-                self.pre(&changed(drafts, place, draft.agents.difference(&one.agents)), target)?;
-            is_minimal &= self.some_state(&self.join(&bound, Connective::And, &fine)?)?.is_none();
-        }
-        *drafts = fewer;
-        Ok(is_minimal)
+        *drafts = self.only_in(drafts, &reached)?;
+        Ok(true)
     }
 
-    /// Where the ban would take an action from someone; and for each other action, where all its agents have that.
-    fn effect(&self, draft: &Draft) -> Result<(Diagrams, Vec<(crate::ActionId, Diagrams)>), Stop> {
-        let game = self.game;
-        let view = game.view_for(&self.setting, &game.base.refined([&draft.agents]), self.meter)?;
-        let mut takes = game.nothing().parts;
-        let mut others = IndexMap::<_, Vec<Diagram>>::new();
-        for (family, own) in view.families.iter().enumerate() {
-            let choosing = game.choosing(&view, FamilyId(family), &self.setting, self.meter)?.0;
-            let cells = own.cells.iter().zip(&choosing).filter(|(cell, _)| {
-                draft.agents.contains(cell.class.ranges()[0].0) && cell.local == draft.local
-            });
-            let legal = |cell: &crate::symbolic::plan::Choosing, action| {
-                game.any(
-                    cell.legal.iter().filter(|it| it.0 == Some(action)).map(|it| &it.1),
-                    self.meter,
-                )
-            };
-            for (cell, choosing) in cells.clone() {
-                let is_inhabited = own.translator(game, self.meter).is_inhabited(cell)?;
-                takes[family] = takes[family].or(
-                    &legal(choosing, draft.action)?.and(&is_inhabited, self.meter)?,
-                    self.meter,
-                )?;
-            }
-            for action in game.blueprint.families[family]
-                .offers
-                .iter()
-                .flat_map(|offer| &offer.actions)
-                .filter(|&&action| action != draft.action)
-            {
-                let all =
-                    cells.clone().try_fold(game.order.constant(true), |all, (_, choosing)| {
-                        all.and(&legal(choosing, *action)?, self.meter)
-                    })?;
-                others.entry(*action).or_insert_with(|| game.nothing().parts)[family] = all;
-            }
-        }
-        let set = |parts| game.set(&view.key.classes, parts);
-        Ok((set(takes), others.into_iter().map(|(action, parts)| (action, set(parts))).collect()))
+    pub(super) fn only_in(&self, drafts: &[Draft], states: &Diagrams) -> Result<Vec<Draft>, Stop> {
+        let confined = |draft: &Draft| {
+            let states = self.join(&draft.states, Connective::And, states)?;
+            Ok(Draft { states, ..draft.clone() })
+        };
+        drafts.iter().map(confined).collect()
     }
 
-    pub(super) fn finished(&self, drafts: &[Draft], strict: &[Draft]) -> Result<Vec<SetBan>, Stop> {
-        let mut bans = Vec::new();
-        for draft in drafts {
-            let (takes, others) = self.effect(draft)?;
-            let needed = self.join(&draft.states, Connective::And, &takes)?;
-            let exact = self.join(&needed, Connective::Or, &takes.complement())?;
-            // More bans on helpers never hurt, as long as each keeps an action.
-            let meets = |other: &&Draft| {
-                other.local == draft.local && !other.agents.intersection(&draft.agents).is_empty()
-            };
-            let is_kept = |action| drafts.iter().filter(meets).all(|other| other.action != action);
-            let kept =
-                others.iter().filter(|(action, _)| is_kept(*action)).map(|(_, states)| states);
-            let held = strict.iter().filter(meets).filter(|it| {
-                it.action == draft.action && draft.agents.difference(&it.agents).is_empty()
-            });
-            let harmless = kept
-                .chain(held.map(|it| &it.states))
-                .try_fold(exact.clone(), |all, states| self.join(&all, Connective::Or, states))?;
-            let classes =
-                needed.classes.refined(exact.classes.0.iter().chain(harmless.classes.0.iter()));
-            let set = |set: &Diagrams| {
-                Ok::<_, Stop>(Arc::new(StateSet::of_diagrams(
-                    self.game.set(&classes, set.parts_for(&classes, self.meter)?),
-                    self.meter,
-                )?))
-            };
-            if self.some_state(&needed)?.is_some() {
-                bans.push(SetBan {
-                    action: draft.action,
-                    agents: draft.agents.clone(),
-                    local: draft.local,
-                    needed: set(&needed)?,
-                    exact: set(&exact)?,
-                    harmless: set(&harmless)?,
-                });
+    /// Whether one agent can stand for a class: no range with moving ends cuts through it.
+    pub(super) fn are_classes_alike(&self) -> Result<bool, Stop> {
+        let view = self.game.view_for(&self.setting, &self.game.base, self.meter)?;
+        Ok(view.key.ranges.is_empty()
+            && self.game.distinctions.iter().all(|it| it.ranges.is_empty()))
+    }
+
+    /// Whether it is proved that wherever a ban binds an agent, the target is missed without that.
+    pub(super) fn are_all_needed(&self, drafts: &[Draft], target: &Diagrams) -> Result<bool, Stop> {
+        let view = self.game.view_for(&self.with(drafts), &target.classes, self.meter)?;
+        let are_alike = self.are_classes_alike()?;
+        for (place, draft) in drafts.iter().enumerate() {
+            let classes = view.key.classes.0.iter().map(|class| class.intersection(&draft.agents));
+            for class in classes.filter(|class| !class.is_empty()) {
+                if class.size() > 1 && !are_alike {
+                    return Ok(false);
+                }
+                let one = Draft { agents: class.last(1), ..draft.clone() };
+                let bound = self.join(&draft.states, Connective::And, &self.effect(&one)?.0)?;
+                let fewer = changed(drafts, place, draft.agents.difference(&one.agents));
+                let fine = self.pre(&fewer, target)?;
+                if self.some_state(&self.join(&bound, Connective::And, &fine)?)?.is_some() {
+                    return Ok(false);
+                }
             }
         }
-        Ok(bans)
+        Ok(true)
     }
 }

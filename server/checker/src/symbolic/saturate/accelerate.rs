@@ -4,6 +4,7 @@ use super::{FEW_VALUES, Fixpoint, Layer, Parts, Rank, each, negated};
 use crate::symbolic::diagram::Diagram;
 use crate::symbolic::eliminate::{Conjunct, eliminate};
 use crate::symbolic::form::{Form, Test};
+use crate::symbolic::view::FamilyView;
 use crate::{Route, Stop};
 
 impl Fixpoint<'_, '_> {
@@ -48,7 +49,7 @@ impl Fixpoint<'_, '_> {
             })
             .collect();
         for local in 0..game.blueprint.locals {
-            let total = |family: &crate::symbolic::view::FamilyView| {
+            let total = |family: &FamilyView| {
                 let mut counters =
                     family.counters().iter().skip(local).step_by(game.blueprint.locals);
                 counters

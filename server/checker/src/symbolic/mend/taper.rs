@@ -1,0 +1,211 @@
+//! Makes a ban bind only as many agents as each state needs, by ranges whose ends move.
+//!
+//! A line is guessed from what a few states need. It is then used exactly where Pre shows that it
+//! is enough and one agent fewer is not, so a bad guess costs only time.
+
+use std::collections::HashMap;
+
+use super::Mender;
+use super::lift::changed;
+use crate::arena::Connective;
+use crate::fixpoint::Objective;
+use crate::symbolic::Diagrams;
+use crate::symbolic::menus::{Draft, Taper};
+use crate::synthesis::most;
+use crate::{Affine, FamilyId, Stop};
+
+/// One ban is split into at most so many.
+const MAX_PIECES: usize = 6;
+
+/// A slope is measured over the first of these distances that stays among the states at hand.
+const DISTANCES: [i64; 8] = [60, -60, 12, -12, 2, -2, 1, -1];
+
+/// One ban among others that stay as they are.
+struct Tapering<'a> {
+    mender: &'a Mender<'a>,
+    ban: &'a Draft,
+    others: Vec<Draft>,
+    target: &'a Diagrams,
+    /// By how many of its last agents are free of the ban: where the target is still met.
+    enough: HashMap<i64, Diagrams>,
+}
+
+impl Mender<'_> {
+    /// Bans of which each agent is needed in each state, to keep play in `target`; `None` if no few do.
+    pub(super) fn tapered(
+        &self,
+        drafts: &[Draft],
+        target: &Diagrams,
+    ) -> Result<Option<Vec<Draft>>, Stop> {
+        // Among ranges with one start, the last agent of a ban has the most actions left. Freeing
+        // any other would add at least the same outcomes, so the last can stand for all.
+        let start = |draft: &Draft| draft.agents.ranges()[0].0;
+        let is_nested = |draft: &Draft| {
+            let meets = |other: &&Draft| !other.agents.intersection(&draft.agents).is_empty();
+            draft.agents.ranges().len() == 1
+                && drafts.iter().filter(meets).all(|other| start(other) == start(draft))
+        };
+        let is_proof = match self.objective {
+            Objective::Next(_) => true,
+            Objective::Stay { .. } => self.setting.coalition.is_empty(),
+            Objective::Reach { .. } => false,
+        };
+        if !is_proof
+            || self.game.blueprint.locals > 0
+            || !drafts.iter().all(is_nested)
+            || !self.are_classes_alike()?
+        {
+            return Ok(None);
+        }
+        let mut tapered = Vec::new();
+        for (place, ban) in drafts.iter().enumerate() {
+            let others = [&tapered[..], &drafts[place + 1..]].concat();
+            let mut tapering =
+                Tapering { mender: self, ban, others, target, enough: HashMap::new() };
+            let Some(pieces) = tapering.pieces()? else { return Ok(None) };
+            tapered.extend(pieces);
+        }
+        Ok(Some(tapered))
+    }
+}
+
+impl Tapering<'_> {
+    fn pieces(&mut self) -> Result<Option<Vec<Draft>>, Stop> {
+        let mender = self.mender;
+        let at_stake = mender.objective.open().unwrap_or(&mender.starts);
+        let mut pending = mender.join(&self.ban.states, Connective::And, at_stake)?;
+        pending =
+            mender.join(&pending, Connective::AndNot, self.enough(self.ban.agents.size())?)?;
+        pending = pending.exact(mender.meter)?;
+        let mut pieces = Vec::new();
+        while let Some(state) = pending.first(mender.meter)? {
+            if pieces.len() == MAX_PIECES {
+                return Ok(None);
+            }
+            let space = &mender.game.space;
+            let piece = self.piece(space.family_of(state), &space.parameters(state), &pending)?;
+            pending = mender.join(&pending, Connective::AndNot, &piece.states)?;
+            pieces.push(piece);
+        }
+        Ok(Some(pieces))
+    }
+
+    /// The ban that suits the most of the pending states, among those that are tried through this one.
+    fn piece(
+        &mut self,
+        family: FamilyId,
+        values: &[i64],
+        pending: &Diagrams,
+    ) -> Result<Draft, Stop> {
+        let mender = self.mender;
+        let freed = self.freed(family, values, 0)?;
+        let agents = self.ban.agents.first(self.ban.agents.size() - freed);
+        let [enough, with_fewer] = [self.enough(freed)?.clone(), self.enough(freed + 1)?.clone()];
+        let states = self.just_enough(pending, [&enough, &with_fewer])?;
+        let mut best = Draft { agents, states, ..self.ban.clone() };
+        let Some(mut last) = self.slopes(family, values, freed, pending)? else {
+            return Ok(best);
+        };
+        let mut own = mender.game.nothing();
+        own.parts[family.0] = pending.parts[family.0].clone();
+        let denominator = i128::from(last.denominator);
+        let least = i128::from(best.agents.ranges()[0].1) * denominator - last.sum(values);
+        for offset in least..least + denominator {
+            let mut tapered = |offset| {
+                last.offset = offset;
+                let range = last.range_from(self.ban.agents.ranges()[0].0)?;
+                let taper = Some(Taper { family, last: last.clone(), range });
+                Some(Draft { taper, states: own.clone(), ..self.ban.clone() })
+            };
+            let (Some(ban), Some(fewer)) = (tapered(offset), tapered(offset - denominator)) else {
+                break;
+            };
+            let states = self.just_enough(&own, [&self.pre(&ban)?, &self.pre(&fewer)?])?;
+            // Only a line that suits more states than a fixed range is worth its words.
+            if states.count() > best.states.count().map(|count| count + 1u8) {
+                best = Draft { states, ..ban };
+            }
+            if best.states == own {
+                break;
+            }
+        }
+        Ok(best)
+    }
+
+    /// How the last agent that must be bound moves with each parameter; `None` if it stays, or moves oddly.
+    fn slopes(
+        &mut self,
+        family: FamilyId,
+        values: &[i64],
+        freed: i64,
+        pending: &Diagrams,
+    ) -> Result<Option<Affine>, Stop> {
+        let mut rises = Vec::new();
+        let bounds = self.mender.game.blueprint.domains[family.0].bounds();
+        for (position, &(low, high)) in bounds.iter().enumerate() {
+            let mut rise = (0, 1);
+            // A parameter with two values may be a truth value, which is no number.
+            for distance in DISTANCES.into_iter().filter(|_| high > low + 1) {
+                let mut moved = values.to_vec();
+                moved[position] = moved[position].saturating_add(distance);
+                if (low..=high).contains(&moved[position]) && self.has(pending, family, &moved)? {
+                    rise = (freed - self.freed(family, &moved, freed)?, distance);
+                    break;
+                }
+            }
+            rises.push(rise);
+        }
+        let denominator = (1..=Affine::MAX_DENOMINATOR)
+            .find(|denominator| rises.iter().all(|(rise, run)| rise * denominator % run == 0))
+            .filter(|_| rises.iter().any(|&(rise, _)| rise != 0));
+        Ok(denominator.map(|denominator| Affine {
+            factors: rises.iter().map(|(rise, run)| rise * denominator / run).collect(),
+            offset: 0,
+            denominator,
+        }))
+    }
+
+    /// How many of its last agents can be free of the ban at a pending state. It is likely near the guess.
+    fn freed(&mut self, family: FamilyId, values: &[i64], guess: i64) -> Result<i64, Stop> {
+        let size = self.ban.agents.size();
+        let mut passes = |count| {
+            let enough = self.enough(count)?.clone();
+            self.has(&enough, family, values)
+        };
+        let (mut passing, mut failing, mut stride) = (guess, guess + 1, 1);
+        while passing > 0 && !passes(passing)? {
+            (passing, failing, stride) = ((passing - stride).max(0), passing, 4 * stride);
+        }
+        while failing < size && passes(failing)? {
+            (passing, failing, stride) = (failing, (failing + stride).min(size), 4 * stride);
+        }
+        Ok(passing + most(failing - passing - 1, None, &mut |more| passes(passing + more))?)
+    }
+
+    fn enough(&mut self, freed: i64) -> Result<&Diagrams, Stop> {
+        if !self.enough.contains_key(&freed) {
+            let agents = self.ban.agents.first(self.ban.agents.size() - freed);
+            let drafts = [std::slice::from_ref(self.ban), &self.others].concat();
+            self.enough.insert(freed, self.mender.pre(&changed(&drafts, 0, agents), self.target)?);
+        }
+        Ok(&self.enough[&freed])
+    }
+
+    fn pre(&self, ban: &Draft) -> Result<Diagrams, Stop> {
+        self.mender.pre(&[std::slice::from_ref(ban), &self.others].concat(), self.target)
+    }
+
+    fn just_enough(
+        &self,
+        among: &Diagrams,
+        [enough, with_fewer]: [&Diagrams; 2],
+    ) -> Result<Diagrams, Stop> {
+        let met = self.mender.join(among, Connective::And, enough)?;
+        self.mender.join(&met, Connective::AndNot, with_fewer)
+    }
+
+    fn has(&self, states: &Diagrams, family: FamilyId, values: &[i64]) -> Result<bool, Stop> {
+        let member = self.mender.game.member(family, values);
+        Ok(!member.and(&states.parts[family.0], self.mender.meter)?.is_false())
+    }
+}
