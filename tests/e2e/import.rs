@@ -204,6 +204,10 @@ fn any_encoding_and_any_line_ends_give_the_same_spec() {
         for (index, bytes) in variants.into_iter().enumerate() {
             assert_eq!(spec(bytes), expected, "{path}, variant {index}");
         }
+        let warns = |bytes: Vec<u8>| {
+            nchatl(&["import", "-", "--from", language], bytes).err.contains("Windows-1252")
+        };
+        assert!(warns(text.chars().map(|it| it as u8).collect()) && !warns(text.into()));
     }
 }
 

@@ -75,8 +75,8 @@ fn from_utf16(bytes: &[u8], big_endian: bool) -> Result<String, Undecodable> {
 }
 
 /// The names in another checker's model are ASCII, so a wrong guess at its code page can change
-/// only comments. What is not Unicode is read as Windows-1252.
-pub(crate) fn decode_model(bytes: Vec<u8>) -> String {
+/// only comments. What is not Unicode is read as Windows-1252, and then the second result is true.
+pub(crate) fn decode_model(bytes: Vec<u8>) -> (String, bool) {
     let wide = |unit: fn([u8; 4]) -> u32| {
         let units = bytes.chunks_exact(4).map(|it| unit([it[0], it[1], it[2], it[3]]));
         units.map(|unit| char::from_u32(unit).unwrap_or(char::REPLACEMENT_CHARACTER)).collect()
@@ -86,10 +86,14 @@ pub(crate) fn decode_model(bytes: Vec<u8>) -> String {
         [0, 0, ..] => wide(u32::from_be_bytes),
         [0xff, 0xfe, ..] | [_, 0, ..] => encoding_rs::UTF_16LE.decode(&bytes).0.into(),
         [0xfe, 0xff, ..] | [0, _, ..] => encoding_rs::UTF_16BE.decode(&bytes).0.into(),
-        _ => String::from_utf8(bytes)
-            .unwrap_or_else(|error| encoding_rs::WINDOWS_1252.decode(error.as_bytes()).0.into()),
+        _ => match String::from_utf8(bytes) {
+            Ok(text) => text,
+            Err(error) => {
+                return (encoding_rs::WINDOWS_1252.decode(error.as_bytes()).0.into(), true);
+            }
+        },
     };
-    text.strip_prefix(MARK).map(str::to_owned).unwrap_or(text)
+    (text.strip_prefix(MARK).map(str::to_owned).unwrap_or(text), false)
 }
 
 impl Encoding {

@@ -4,7 +4,7 @@ use std::io::{self, Write};
 use std::path::PathBuf;
 
 use clap::{Args, ValueEnum};
-use nchatl_analysis::{Analysis, Cancel, Memory, Settings, Severity, Spec};
+use nchatl_analysis::{Analysis, Cancel, Memory, Settings, Severity, Span, Spec};
 use nchatl_import::{Language, Problem, Source, import};
 use serde_json::{Value, json};
 
@@ -13,6 +13,9 @@ use super::{Console, Status, report};
 
 /// An import should be over at once, so it spends little on showing that play cannot get stuck.
 const PROOF_STEPS: u64 = 2_000_000;
+
+const GUESSED: &str = "the file is not in Unicode, so it is read as Windows-1252; if that garbles its comments, \
+    convert it with `iconv -f CODEPAGE -t UTF-8`";
 
 #[derive(Args)]
 pub(super) struct Arguments {
@@ -66,20 +69,26 @@ fn translate(inputs: &[Input], arguments: &Arguments) -> Result<Outcome, Unreada
             place: None,
         })?,
     };
-    let tell = |severity, problem: &Problem| {
-        let input = &inputs[problem.file];
+    let tell_at = |severity, input: &Input, span: Span, message: &str| {
         if !arguments.json {
-            report::at(input, severity, problem.span, &problem.message);
+            report::at(input, severity, span, message);
         }
-        diagnostic(&input.name, severity, &problem.message, input.place(problem.span.start()))
+        diagnostic(&input.name, severity, message, input.place(span.start()))
     };
-    Ok(match import(language, sources[0], &sources[1..], &proved) {
-        Ok(imported) => (
-            Some(imported.spec),
-            imported.warnings.iter().map(|it| tell(Severity::Warning, it)).collect(),
-        ),
-        Err(problem) => (None, vec![tell(Severity::Error, &problem)]),
-    })
+    let tell = |severity, problem: &Problem| {
+        tell_at(severity, &inputs[problem.file], problem.span, &problem.message)
+    };
+    let imported = match import(language, sources[0], &sources[1..], &proved) {
+        Ok(imported) => imported,
+        Err(problem) => return Ok((None, vec![tell(Severity::Error, &problem)])),
+    };
+    let guesses = inputs.iter().filter(|input| input.is_guessed).map(|input| {
+        let first = input.text.find(|letter: char| !letter.is_ascii()).unwrap_or(0);
+        tell_at(Severity::Warning, input, Span::at(first), GUESSED)
+    });
+    let warnings = imported.warnings.iter().map(|it| tell(Severity::Warning, it));
+    let diagnostics = guesses.chain(warnings).collect();
+    Ok((Some(imported.spec), diagnostics))
 }
 
 fn proved(spec: &str) -> Vec<bool> {

@@ -15,6 +15,8 @@ pub(super) struct Input {
     pub name: String,
     pub text: Arc<str>,
     pub encoding: Encoding,
+    /// It is not Unicode, and its code page is a guess.
+    pub is_guessed: bool,
     lines: Rope,
 }
 
@@ -37,14 +39,21 @@ pub(super) fn read(path: &Path) -> Result<Input, Unreadable> {
 
 /// Another checker's file, which is only read.
 pub(super) fn read_model(path: &Path) -> Result<Input, Unreadable> {
-    read_with(path, |bytes| Ok((decode_model(bytes), Encoding::UTF8)), "the files")
+    let mut is_guessed = false;
+    let decode = |bytes| {
+        let text;
+        (text, is_guessed) = decode_model(bytes);
+        Ok((text, Encoding::UTF8))
+    };
+    let input = read_with(path, decode, "the files")?;
+    Ok(Input { is_guessed, ..input })
 }
 
 type Decoded = Result<(String, Encoding), Undecodable>;
 
 fn read_with(
     path: &Path,
-    decode: fn(Vec<u8>) -> Decoded,
+    decode: impl FnOnce(Vec<u8>) -> Decoded,
     wanted: &str,
 ) -> Result<Input, Unreadable> {
     let name = path.display().to_string();
@@ -65,7 +74,7 @@ fn read_with(
         let place = line_and_column(&Rope::from_str(&error.before), error.before.len());
         unreadable(Code::Syntax.as_str(), error.message, Some(place))
     })?;
-    Ok(Input { name, lines: Rope::from_str(&text), text: text.into(), encoding })
+    Ok(Input { name, lines: Rope::from_str(&text), text: text.into(), encoding, is_guessed: false })
 }
 
 fn read_bytes(path: &Path) -> io::Result<Vec<u8>> {
