@@ -135,6 +135,14 @@ fn a_billion_agents_give_the_counts_that_small_sizes_predict() {
 }
 
 #[test]
+fn a_fixpoint_is_accelerated_past_states_that_never_join_it() {
+    let text = "const n = 1_000_000_000 agents n\n\
+        state s[x: 0..100 * n] { actions a, b when #a > x -> s[0] else -> s[max(1, x - 1)] }\n\
+        norm e { forbid a at s if x <= 5 } check <all> <<>> G {x > 0}";
+    assert_eq!(nchatl(&["check", "--json", "-"], text).json()["checks"][0]["count"], 5);
+}
+
+#[test]
 fn a_count_past_64_bits_is_exact() {
     let text = "agents 1 state s[a: 1..10_000_000_000, b: 1..10_000_000_000, c: 0..2] { label p if c > 0 } check p";
     assert!(

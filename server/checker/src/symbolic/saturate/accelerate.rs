@@ -4,8 +4,17 @@ use super::{FEW_VALUES, Fixpoint, Layer, Parts, Rank, each, negated};
 use crate::symbolic::diagram::Diagram;
 use crate::symbolic::eliminate::{Conjunct, eliminate};
 use crate::symbolic::form::{Form, Test};
+use crate::symbolic::order::Variable;
 use crate::symbolic::view::FamilyView;
 use crate::{Route, Stop};
+
+/// A rank, and where it is below and at a variable bound.
+struct Ranking<'a> {
+    rank: &'a Rank,
+    bound: Variable,
+    is_below: &'a [Diagram],
+    is_at: &'a [Diagram],
+}
 
 impl Fixpoint<'_, '_> {
     /// Adds a layer for the first rank that gains anything.
@@ -18,9 +27,9 @@ impl Fixpoint<'_, '_> {
     ) -> Result<(), Stop> {
         let meter = self.meter;
         for rank in ranks {
-            let gained = &layers[layers.len() - 1].gained;
+            let [.., before, last] = &layers[..] else { unreachable!("there has been a round") };
             match meter.within(allowance.max(meter.left() / 64).min(meter.left() / 2), || {
-                self.by_rank(rank, depth, gained)
+                self.by_rank(rank, depth, [&before.gained, &last.gained])
             }) {
                 Err(Stop::Cancelled) => return Err(Stop::Cancelled),
                 Ok(Some(layer)) => {
@@ -84,7 +93,7 @@ impl Fixpoint<'_, '_> {
         &mut self,
         rank: &Rank,
         depth: usize,
-        gained: &[Diagram],
+        [before, gained]: [&[Diagram]; 2],
     ) -> Result<Option<Layer>, Stop> {
         let game = self.stepper.game;
         let (order, meter) = (&game.order, self.meter);
@@ -101,12 +110,41 @@ impl Fixpoint<'_, '_> {
                 .collect::<Result<Parts, _>>()
         };
         let [is_below, is_at] = [compared(Test::AtLeastZero, 1)?, compared(Test::Zero, 0)?];
-        let is_bound = |level| order.owner(level) == bound.slot;
         let is_ranked: Parts = rank.iter().map(|form| order.constant(form.is_some())).collect();
-        let mut candidates =
+        let candidates =
             each(&each(&self.open, gained, |a, b| a.without(b, meter))?, &is_ranked, |a, b| {
                 a.and(b, meter)
             })?;
+        let ranking = Ranking { rank, bound, is_below: &is_below, is_at: &is_at };
+        if let Some(layer) = self.by_induction(&ranking, depth, gained, candidates.clone())? {
+            return Ok(Some(layer));
+        }
+        // States that are never gained may rank below those that are being gained now.
+        let latest = each(gained, before, |a, b| a.without(b, meter))?;
+        let ahead = self.as_high_as(&latest, &ranking, false)?;
+        if self.beyond(&candidates, &ahead)?.is_none() {
+            return Ok(None);
+        }
+        self.by_induction(
+            &ranking,
+            depth,
+            gained,
+            each(&candidates, &ahead, |a, b| a.and(b, meter))?,
+        )
+    }
+
+    /// Drops candidates until all the rest are gained, if that takes only a few attempts.
+    fn by_induction(
+        &mut self,
+        ranking: &Ranking<'_>,
+        depth: usize,
+        gained: &[Diagram],
+        mut candidates: Parts,
+    ) -> Result<Option<Layer>, Stop> {
+        let Ranking { bound, is_below, is_at, .. } = *ranking;
+        let game = self.stepper.game;
+        let (order, meter) = (&game.order, self.meter);
+        let is_bound = |level| order.owner(level) == bound.slot;
         let nowhere = vec![order.constant(false); gained.len()];
         // In a crowd, one counter cannot change alone.
         let lines = if game.blueprint.locals > 0 { 0 } else { 2 };
@@ -116,13 +154,13 @@ impl Fixpoint<'_, '_> {
             }
             let mut stages = vec![each(
                 gained,
-                &each(&candidates, &is_below, |a, b| a.and(b, meter))?,
+                &each(&candidates, is_below, |a, b| a.and(b, meter))?,
                 |a, b| a.or(b, meter),
             )?];
             for stage in 0..depth {
                 stages.push(self.step(&stages[stage])?);
             }
-            let good = each(&stages[depth], &is_at, |a, b| a.and_exists(b, &is_bound, meter))?;
+            let good = each(&stages[depth], is_at, |a, b| a.and_exists(b, &is_bound, meter))?;
             if self.beyond(&candidates, &good)?.is_none() {
                 let gained = stages[depth]
                     .iter()
@@ -132,35 +170,39 @@ impl Fixpoint<'_, '_> {
             }
             // Whatever ranks as high as a state that fails is dropped: at first only along the
             // counter, and then everywhere.
-            let mut failing = Vec::new();
-            for (family, form) in rank.iter().enumerate() {
-                let bad = candidates[family].without(&good[family], meter)?;
-                let all = self.stepper.view.families[family].domain.iter().cloned().chain([
-                    bad,
-                    is_at[family].clone(),
-                    game.valid(),
-                ]);
-                let constants = game.constant_slots();
-                let hidden = |slot| match attempt < lines {
-                    true => {
-                        form.iter().flat_map(|form| &form.terms).any(|term| term.0.slot == slot)
-                    }
-                    false => slot != bound.slot && !constants.contains(&slot),
-                };
-                failing.push(eliminate(
-                    all.map(|it| Conjunct::new(it, order)).collect(),
-                    &hidden,
-                    order,
-                    meter,
-                )?);
-            }
-            if attempt >= lines {
-                failing = vec![game.any(&failing, meter)?; failing.len()];
-            }
-            let dropped =
-                each(&failing, &negated(&is_below), |a, b| a.and_exists(b, &is_bound, meter))?;
+            let failing = each(&candidates, &good, |a, b| a.without(b, meter))?;
+            let dropped = self.as_high_as(&failing, ranking, attempt < lines)?;
             candidates = each(&candidates, &dropped, |a, b| a.without(b, meter))?;
         }
         Ok(None)
+    }
+
+    /// What ranks as high as one of the states; or as one that differs from it only along the counter.
+    fn as_high_as(
+        &self,
+        states: &[Diagram],
+        ranking: &Ranking<'_>,
+        is_along: bool,
+    ) -> Result<Parts, Stop> {
+        let Ranking { rank, bound, is_below, is_at } = *ranking;
+        let game = self.stepper.game;
+        let (order, meter) = (&game.order, self.meter);
+        let constants = game.constant_slots();
+        let mut bounds = Vec::new();
+        for (family, form) in rank.iter().enumerate() {
+            let own = [states[family].clone(), is_at[family].clone(), game.valid()];
+            let all = self.stepper.view.families[family].domain.iter().cloned().chain(own);
+            let hidden = |slot| match is_along {
+                true => form.iter().flat_map(|form| &form.terms).any(|term| term.0.slot == slot),
+                false => slot != bound.slot && !constants.contains(&slot),
+            };
+            let conjuncts = all.map(|it| Conjunct::new(it, order)).collect();
+            bounds.push(eliminate(conjuncts, &hidden, order, meter)?);
+        }
+        if !is_along {
+            bounds = vec![game.any(&bounds, meter)?; bounds.len()];
+        }
+        let is_bound = |level| order.owner(level) == bound.slot;
+        each(&bounds, &negated(is_below), |a, b| a.and_exists(b, &is_bound, meter))
     }
 }
