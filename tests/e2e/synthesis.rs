@@ -279,6 +279,18 @@ fn a_billion_agents_who_are_alike_can_be_told_different_things() {
     assert_eq!(proposal(text, "it", Route::Fastest).bans.len(), 2);
 }
 
+#[test]
+fn bans_are_minimal_where_play_creeps_in_both_directions() {
+    let text = "const n = 1_000_000_000 agents n\n\
+        state s[x: 0..100 * n] { actions a, b when #a > x -> s[0]\n\
+        else -> s[max(1, min(100 * n, x + min(1, #b) - min(1, #a)))] }\n\
+        initial s[50 * n] check it: <all> <<>> G {x > 0}";
+    let proposal = proposal(text, "it", Route::Fastest);
+    assert!(proposal.is_minimal);
+    // One `b` there keeps `x` from falling, so play never comes to a lower state.
+    assert_eq!(proposal.bans, ["forbid a for 1 at s if x = 999_999_999"]);
+}
+
 /// Without its norms and checks.
 fn game_of(path: &str) -> String {
     let text = read(path);

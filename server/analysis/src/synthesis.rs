@@ -131,6 +131,7 @@ fn propose(
     // Bans on sets of states come first, as they are quicker to find and shorter.
     let mut best = None;
     let mut is_rejected = false;
+    let mut unchecked = None;
     loop {
         let mending = match subject.checker.synthesize(&brief, &budget, progress) {
             Err(why) if why.stop != Stop::Cancelled && best.is_some() => break,
@@ -153,7 +154,16 @@ fn propose(
                 continue;
             }
             let edits = placement.edits(&written.bans);
-            if trials.confirms(&edits, [placement.check].iter().chain(&kept))? {
+            let is_confirmed = match trials.confirms(&edits, [placement.check].iter().chain(&kept))
+            {
+                // Other bans may make a spec that is easier to check.
+                Err(why) if why.stop != Stop::Cancelled => {
+                    unchecked = Some(why);
+                    continue;
+                }
+                result => result?,
+            };
+            if is_confirmed {
                 let lines = told(&written, is_minimal, &base.spec.model.norms[norm].name, &claim);
                 let text = Some(Edit::apply(&edits, spec.text()));
                 best = Some(Proposal {
@@ -178,6 +188,9 @@ fn propose(
     }
     if let Some(best) = best {
         return Ok(best);
+    }
+    if let Some(why) = unchecked {
+        return Err(why);
     }
     let advice = match subject.spec.space.is_numbered() {
         true => {
