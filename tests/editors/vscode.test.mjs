@@ -66,8 +66,7 @@ describe("in a trusted folder", () => {
     await code.line("check <<A>> X btoh").waitFor();
     await code.goTo(46, 16);
     await code.page.locator(".squiggly-error").first().waitFor();
-    await code.keyboard.press("Control+.");
-    await code.page.locator(".action-widget", { hasText: "Change to" }).waitFor();
+    await code.actions("Change to");
     await code.screenshot("quick-fix");
     await code.keyboard.press("Enter");
     await code.lens("check <<A>> X both", "holds at <q3>");
@@ -344,9 +343,8 @@ assert lit: <all> <<>> G @evening
     await code.goTo(line, column);
   };
   const act = async (title) => {
-    await code.keyboard.press("Control+.");
+    await code.actions(title);
     const entry = code.page.locator(".action-widget .monaco-list-row.focused", { hasText: title });
-    await code.page.locator(".action-widget", { hasText: title }).waitFor();
     while ((await entry.count()) === 0) {
       await code.keyboard.press("ArrowDown");
     }

@@ -114,6 +114,25 @@ class Workbench {
     await this.page.locator(".monaco-hover", { hasText: text }).waitFor();
   }
 
+  /**
+   * Opens the menu of code actions, which must have `title`. The editor asks for them by itself soon after
+   * the cursor moves; if that cancels our request, it says that there are none, and a user would press again.
+   */
+  async actions(title) {
+    const menu = this.page.locator(".action-widget", { hasText: title });
+    const none = this.page.locator(".monaco-editor-overlaymessage", { hasText: "No code actions" });
+    for (let tries = 0; tries < 3; tries += 1) {
+      await this.keyboard.press("Control+.");
+      await menu.or(none).first().waitFor();
+      if (await menu.isVisible()) {
+        return;
+      }
+      await this.keyboard.press("Escape");
+      await none.waitFor({ state: "hidden" });
+    }
+    throw new Error(`no code action "${title}"`);
+  }
+
   /** Accepts the name that the save dialog offers, and gives the file's text. */
   async saved(name) {
     await this.page.locator(".quick-input-list .monaco-list-row", { hasText: ".vscode" }).waitFor();
