@@ -304,7 +304,7 @@ impl<'a> Translation<'a> {
             let mut trial = self.draft.clone();
             add_rules(&mut trial, &halts, step.clone());
             trial.checks = (0..halts.len()).map(Formula::At).map(never).collect();
-            let mut is_avoided = (self.prover)(&crate::print::spec(trial)?).into_iter();
+            let mut is_avoided = (self.prover)(&crate::print::unformatted(trial)?).into_iter();
             halts.retain(|_| is_avoided.next() != Some(true));
         }
         add_rules(&mut self.draft, &halts, step);

@@ -21,7 +21,18 @@ struct Printer<'a> {
     uses_truncate: Cell<bool>,
 }
 
-pub(crate) fn spec(mut draft: Draft) -> Result<String> {
+pub(crate) fn spec(draft: Draft) -> Result<String> {
+    let tree = nchatl_syntax::parse(unformatted(draft)?);
+    nchatl_syntax::format(&tree, None).ok_or_else(|| {
+        Problem::new(
+            Span::at(0),
+            format!("the model is past a limit of specs: {}", tree.errors[0].message),
+        )
+    })
+}
+
+/// Enough for a spec that only the prover reads.
+pub(crate) fn unformatted(mut draft: Draft) -> Result<String> {
     let mut parts = 0_usize;
     draft.for_each_term(|_, term| parts = parts.saturating_add(term.size));
     if parts > MAX_PARTS {
@@ -46,13 +57,7 @@ pub(crate) fn spec(mut draft: Draft) -> Result<String> {
         );
     }
     sections.retain(|section| !section.is_empty());
-    let tree = nchatl_syntax::parse(sections.join("\n"));
-    nchatl_syntax::format(&tree, None).ok_or_else(|| {
-        Problem::new(
-            Span::at(0),
-            format!("the model is past a limit of specs: {}", tree.errors[0].message),
-        )
-    })
+    Ok(sections.join("\n"))
 }
 
 fn comment(lines: &[String]) -> String {

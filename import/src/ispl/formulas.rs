@@ -184,7 +184,7 @@ impl<'a> Translation<'a> {
         let goal = (0..self.halts.len())
             .fold(goal.clone(), |goal, sink| goal.with_verdict_at(sink, false));
         let trial = Draft { checks: vec![never(goal)], ..self.draft.clone() };
-        Ok((self.prover)(&crate::print::spec(trial)?) == [true])
+        Ok((self.prover)(&crate::print::unformatted(trial)?) == [true])
     }
 
     fn proposition(&mut self, Path { owner, name }: Path<'_>) -> Result<Formula> {

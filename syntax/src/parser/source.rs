@@ -63,7 +63,10 @@ impl<'a> Source<'a> {
         let written = Some(self.text(index))
             .filter(|text| SLIP_LENGTHS.contains(&text.len()))?
             .to_lowercase();
-        let is_slip = |word: &str| strsim::damerau_levenshtein(word, &written) <= 1;
+        let is_slip = |word: &str| {
+            word.len().abs_diff(written.chars().count()) <= 1
+                && strsim::damerau_levenshtein(word, &written) <= 1
+        };
         KEYWORDS.iter().find(|&&(word, kind)| wanted(kind) && is_slip(word)).map(|&(_, kind)| kind)
     }
 

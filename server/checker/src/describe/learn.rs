@@ -196,6 +196,7 @@ impl Learner<'_> {
         let tally = [wanted.count_ones(..), self.outside.count_ones(..)];
         let mut candidates =
             vec![Candidate { cuts: Vec::new(), admitted: wanted | self.outside, tally }];
+        let before = purity(tally);
         let mut best: Option<(usize, Vec<Cut>)> = None;
         for _ in 0..MAX_STEPS {
             let mut promising = Vec::new();
@@ -208,7 +209,7 @@ impl Learner<'_> {
                         [covered, 0] => {
                             best = Some((covered, [&candidate.cuts[..], &[cut]].concat()))
                         }
-                        _ => promising.push((gain(tally, after), candidate, cut, after)),
+                        _ => promising.push((gain(before, after), candidate, cut, after)),
                     }
                 }
             }
@@ -246,16 +247,18 @@ impl Learner<'_> {
             .ones()
             .map(|example| (example, usize::from(self.outside.contains(example))))
             .collect();
+        let mut tallies = Vec::new();
+        let before = purity(total);
         for (place, column) in self.columns.iter().enumerate() {
             self.meter.spend(2 * column.values.len())?;
             let mut kinds: [[Option<Scored>; 2]; 4] = [[None; 2]; 4];
             let mut offer = |kind: usize, low, high, after: [usize; 2]| {
-                let score = if after[1] == 0 { after[0] as f64 } else { gain(total, after) };
+                if after[0] == 0 || after[1] == total[1] {
+                    return;
+                }
+                let score = if after[1] == 0 { after[0] as f64 } else { gain(before, after) };
                 let best = &mut kinds[kind][usize::from(after[1] == 0)];
-                if after[0] > 0
-                    && after[1] < total[1]
-                    && best.is_none_or(|(known, ..)| score > known)
-                {
+                if best.is_none_or(|(known, ..)| score > known) {
                     *best = Some((
                         score,
                         Cut { column: place, low, high, is_excluded: kind == 3 },
@@ -264,11 +267,12 @@ impl Learner<'_> {
                 }
             };
             let mut below = [0, 0];
-            let mut tallies = vec![[0, 0]; column.distinct.len()];
+            tallies.clear();
+            tallies.resize(column.distinct.len(), [0, 0]);
             for &(example, side) in &admitted {
                 tallies[column.places[example]][side] += 1;
             }
-            for (&value, here) in column.distinct.iter().zip(tallies) {
+            for (&value, &here) in column.distinct.iter().zip(&tallies) {
                 let value = Some(value);
                 let up_to = [below[0] + here[0], below[1] + here[1]];
                 if here[0] > 0 {
@@ -289,8 +293,11 @@ impl Learner<'_> {
     }
 }
 
-/// How much a constraint tells about the wanted examples that it keeps.
-fn gain(before: [usize; 2], after: [usize; 2]) -> f64 {
-    let purity = |[wanted, unwanted]: [usize; 2]| (wanted as f32 / (wanted + unwanted) as f32).ln();
-    after[0] as f64 * f64::from(purity(after) - purity(before))
+fn purity([wanted, unwanted]: [usize; 2]) -> f32 {
+    (wanted as f32 / (wanted + unwanted) as f32).ln()
+}
+
+/// How much a constraint tells about the wanted examples that it keeps, given the purity before it.
+fn gain(before: f32, after: [usize; 2]) -> f64 {
+    after[0] as f64 * f64::from(purity(after) - before)
 }

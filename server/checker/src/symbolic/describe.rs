@@ -111,11 +111,11 @@ impl Sampler<'_> {
         let fits = point.iter().zip(&self.axes).all(|(&value, &(it, low))| {
             (0..=it.most).contains(&(i128::from(value) - i128::from(low)))
         });
-        let valuation = self.game.valuation(&self.axes, point);
-        let is_state = fits && self.domain.iter().all(|it| it.holds_at(&valuation));
+        let valuation = fits.then(|| self.game.valuation(&self.axes, point))?;
         [false, true]
             .into_iter()
-            .find(|&side| is_state && self.sides[usize::from(side)].holds_at(&valuation))
+            .find(|&side| self.sides[usize::from(side)].holds_at(&valuation))
+            .filter(|_| self.domain.iter().all(|it| it.holds_at(&valuation)))
     }
 
     /// The last local state of each class takes those whom the others leave over.

@@ -111,33 +111,37 @@ fn regions(
         choosing.iter().flat_map(|cell| &cell.legal).map(|(_, is_legal)| is_legal).chain(counted);
     let conditions: IndexSet<_> =
         conditions.filter(|it| !it.is_constant() && !game.order.is_narrow).collect();
-    let mut regions = vec![(states, Vec::new())];
+    // A state that is known in a region saves the search for one in its half.
+    let mut regions = vec![(states, Vec::new(), None)];
     for condition in conditions {
         if regions.len() >= MAX_REGIONS {
             break;
         }
         let mut halves = Vec::new();
-        for (states, cases) in regions {
+        for (states, cases, mut known) in regions {
             let sides =
                 [(states.and(condition, meter)?, true), (states.without(condition, meter)?, false)];
             let mut inhabited = Vec::new();
             for (half, value) in sides {
-                inhabited
-                    .extend(game.witness(view, family, &[&half], meter)?.map(|_| (half, value)));
+                let state = match known.take_if(|state| condition.holds_at(state) == value) {
+                    None => game.witness(view, family, &[&half], meter)?,
+                    known => known,
+                };
+                inhabited.extend(state.map(|state| (half, value, state)));
             }
             // What holds throughout a region need not be part of it.
-            if let [(only, _)] = &mut inhabited[..] {
+            if let [(only, ..)] = &mut inhabited[..] {
                 *only = states;
             }
-            halves.extend(inhabited.into_iter().map(|(half, value)| {
-                (half, [cases.clone(), vec![(condition.clone(), value)]].concat())
+            halves.extend(inhabited.into_iter().map(|(half, value, state)| {
+                (half, [cases.clone(), vec![(condition.clone(), value)]].concat(), Some(state))
             }));
         }
         regions = halves;
     }
     Ok(regions
         .into_iter()
-        .map(|(states, cases)| Region {
+        .map(|(states, cases, _)| Region {
             states,
             given: Given::Cases(cases),
             plans: FxHashMap::default(),
