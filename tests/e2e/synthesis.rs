@@ -9,8 +9,11 @@ use nchatl_test_support::{analyse, linear};
 use crate::binary::{nchatl, read, seeds};
 
 fn proposal(text: &str, check: &str, route: Route) -> Proposal {
+    proposal_with(text, check, Settings { budget: 200_000_000, route })
+}
+
+fn proposal_with(text: &str, check: &str, settings: Settings) -> Proposal {
     let spec = Spec::new(text, &[]);
-    let settings = Settings { budget: 200_000_000, route };
     synthesize(&spec, settings, spec.find_check(check).unwrap(), &Cancel::default(), &|_| ())
         .unwrap()
 }
@@ -134,13 +137,13 @@ fn a_norm_is_found_exactly_when_there_is_one_and_no_ban_of_it_can_go() {
         let text = &tiny.text;
         let original = analyse(text);
         let keeps = original.checks().len() > 1 && original.holds_initially(1) == Some(true);
-        for route in [Route::Fastest, Route::Symbolic] {
+        for route in [Route::Fastest, [Route::Symbolic, Route::Accelerated][seed as usize % 2]] {
             let proposal = proposal(text, "it", route);
             match proposal.outcome {
                 Outcome::Holds => {
                     assert_eq!(original.holds_initially(0), Some(true), "seed {seed}:\n{text}")
                 }
-                Outcome::Impossible if route == Route::Symbolic => {
+                Outcome::Impossible if route != Route::Fastest => {
                     assert_eq!(
                         self::proposal(text, "it", Route::Fastest).outcome,
                         Outcome::Impossible,
@@ -154,14 +157,11 @@ fn a_norm_is_found_exactly_when_there_is_one_and_no_ban_of_it_can_go() {
                     impossible += 1;
                 }
                 Outcome::Found => {
-                    assert!(
-                        proposal.is_minimal || route == Route::Symbolic,
-                        "seed {seed}:\n{text}"
-                    );
+                    assert!(proposal.is_minimal || route != Route::Fastest, "seed {seed}:\n{text}");
                     tiny.verify(&proposal, keeps);
                     *if route == Route::Fastest { &mut found } else { &mut symbolic } += 1;
                 }
-                _ => assert_eq!(route, Route::Symbolic, "seed {seed}:\n{text}"),
+                _ => assert_ne!(route, Route::Fastest, "seed {seed}:\n{text}"),
             }
         }
     }
@@ -289,6 +289,60 @@ fn bans_are_minimal_where_play_creeps_in_both_directions() {
     assert!(proposal.is_minimal);
     // One `b` there keeps `x` from falling, so play never comes to a lower state.
     assert_eq!(proposal.bans, ["forbid a for 1 at s if x = 999_999_999"]);
+}
+
+#[test]
+fn one_round_from_one_start_is_mended_without_solving_the_other_states() {
+    let text = "const n = 1_000_000_000 agents n coalition A = 1..75%
+        state s[x: 0..n, y: 0..n] {
+          actions a, c  actions b if x < 10%
+          when #a + x < 10% -> s[max(0, x + (#a > #b ? 1 : -2)), max(0, min(n, y + min(#a, 25%) - #b of A))]
+          else -> s[max(0, min(n, x + #a - #b)), max(0, min(n, y + min(2, #a of A) - 1))]
+        }
+        initial s[0, 0] check it: <all> <<>> X {x + y < 50%}";
+    let proposal = proposal_with(text, "it", Settings::default());
+    // With 499,999,998 playing `a`, two of them in A, the sum is one short of a half.
+    assert_eq!(proposal.bans, ["forbid a for 1..500_000_002 at s if x + y = 0"]);
+    assert!(proposal.is_minimal);
+}
+
+#[test]
+fn an_early_defeat_rules_out_a_norm_even_if_the_fixpoint_is_too_hard() {
+    let text = "const n = 1_000_000_000 agents n
+        state s[x: 0..n, y: 0..n] {
+          actions a, c  actions b if x > 25%
+          when #a + x < 10% -> s[min(n, x + 1), max(0, min(n, y + min(1, #a) - min(1, #b)))]
+          else -> s[max(0, x - 1), max(0, y - 1)]
+        }
+        norm e { forbid a at s if x >= 25% }
+        initial s[0, 0] check it: <all> <<1>> G {x + y > 60%}";
+    assert_eq!(proposal(text, "it", Route::Fastest).outcome, Outcome::Impossible);
+}
+
+#[test]
+fn bans_at_the_start_alone_are_proved_minimal_for_a_coalition() {
+    let text = "const n = 1_000_000_000 agents n
+        state s[x: 0..n] { actions a, c when #a + x <= 50% -> s[max(0, x - 1)] else -> s[min(n, x + #a)] }
+        initial s[0] check it: <all> <<1>> G {x = 0}";
+    let proposal = proposal(text, "it", Route::Fastest);
+    assert_eq!(proposal.bans, ["forbid a for 2..500_000_000 at s if x = 0"]);
+    assert!(proposal.is_minimal);
+}
+
+#[test]
+fn a_ban_is_written_although_the_states_that_need_it_are_far_from_those_that_it_would_harm() {
+    let text = "const n = 1_000_000_000 agents n coalition A = 1..30% local { u, v, w, z }
+        state s {
+          actions a, b
+          become w after a for z if size(z) < n / 3
+          become v after a for u
+          become w for v
+          become v after b for u if size(z) < n / 3
+        }
+        initial s if size(w & A) < 25%
+        norm e { forbid a if size(v) >= n / 3 }
+        check it: <all> <<1>> F {size(u) <= n / 3}";
+    assert_eq!(proposal_with(text, "it", Settings::default()).outcome, Outcome::Found);
 }
 
 /// Without its norms and checks.

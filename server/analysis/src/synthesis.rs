@@ -10,6 +10,8 @@ mod small_crowd;
 mod trial;
 mod writing;
 
+use std::iter;
+
 use nchatl_checker::{Mending, Stop, Unanswered};
 pub use needed::{Needs, needs};
 use placement::Placement;
@@ -137,19 +139,22 @@ fn propose(
             Err(why) if why.stop != Stop::Cancelled && best.is_some() => break,
             mending => mending?,
         };
-        let candidates = match &mending {
+        let candidates: Box<dyn Iterator<Item = _>> = match &mending {
             Mending::Listed(bans, is_minimal) => {
-                vec![(writing::of_states(subject, bans, &budget)?, *is_minimal)]
+                Box::new(iter::once(Ok((writing::of_states(subject, bans, &budget)?, *is_minimal))))
             }
-            Mending::Symbolic(alternatives) => writing::of_sets(subject, alternatives, &budget)?,
+            Mending::Symbolic(alternatives) => {
+                Box::new(writing::of_sets(subject, alternatives, &budget))
+            }
             Mending::Impossible => {
                 let reasons =
                     impossible::reasons(subject, &claim, brief.demands.len() > 1, &budget)?;
                 return Ok(Proposal::none(Outcome::Impossible, reasons));
             }
-            _ => Vec::new(),
+            _ => Box::new(iter::empty()),
         };
-        for (written, is_minimal) in candidates {
+        for candidate in candidates {
+            let (written, is_minimal) = candidate?;
             if !is_minimal && best.is_some() {
                 continue;
             }

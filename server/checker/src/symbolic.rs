@@ -249,6 +249,11 @@ impl Symbolic {
         self.views.get_or_compute(key, meter, build).map_err(|why| why.stop)
     }
 
+    /// Whether shortcuts are tried before they are needed, so that tests meet them in small games.
+    pub(crate) fn is_eager(&self) -> bool {
+        self.route == Route::Accelerated
+    }
+
     /// A state of the family at which all of these hold. Its bits are 0 where they can be.
     fn witness(
         &self,

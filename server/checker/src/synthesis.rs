@@ -23,7 +23,7 @@ use crate::budget::Meter;
 use crate::evaluate::{Complying, Evaluation, SharedParts};
 use crate::{
     ActionId, Budget, Checker, Coalition, Context, FormulaId, Formulas, Game, Norm, Path, StateId,
-    StateSet, States, Unanswered,
+    StateSet, States, Stop, Unanswered,
 };
 
 /// With up to so many states, listing is quick, and diagrams are not tried first.
@@ -31,6 +31,9 @@ const MOST_LISTED: usize = 5_000;
 
 /// The share of the budget that a search gets, and that goes to making bans minimal.
 const SEARCH_SHARE: u64 = 4;
+
+/// Where a fixpoint is too hard, a defeat within so many rounds still rules out every norm.
+const HORIZONS: [usize; 2] = [1, 4];
 
 /// Each action that is newly forbidden in one state, with whom.
 pub(crate) type Forbidden = Vec<(ActionId, Coalition)>;
@@ -188,11 +191,32 @@ impl Checker {
 
     /// False only if no bans can meet it.
     fn may_be_met(&self, demand: &Demand, budget: &Budget) -> Result<bool, Unanswered> {
+        let is_soon_lost = || {
+            let is_lost =
+                |&rounds| matches!(self.meets_bound(demand, Some(rounds), budget), Ok(false));
+            HORIZONS.iter().any(is_lost)
+        };
+        if self.board.symbolic().is_some_and(|game| game.is_eager()) && is_soon_lost() {
+            return Ok(false);
+        }
+        match self.meets_bound(demand, None, budget) {
+            Err(why) if why.stop != Stop::Cancelled && is_soon_lost() => Ok(false),
+            answer => answer,
+        }
+    }
+
+    fn meets_bound(
+        &self,
+        demand: &Demand,
+        horizon: Option<usize>,
+        budget: &Budget,
+    ) -> Result<bool, Unanswered> {
         let mut bounds = Formulas::default();
         let bound = self.formulas.bound(
             demand.formula,
             &Coalition::default(),
             true,
+            horizon,
             &mut bounds,
             &budget.meter(),
         )?;

@@ -104,18 +104,12 @@ fn more_compliers(
         );
     }
     let mut fewest = outsiders.clone();
+    let percent = (spec.model.agents.unwrap_or(1) / 100).max(1);
     // Where roles differ, the last agents may count for more than the first.
     for take in [Coalition::first, Coalition::last] {
-        let (mut too_few, mut enough) = (0, fewest.size());
-        let mut probe = enough - 1;
-        while too_few + 1 < enough {
-            if is_enough(&take(&outsiders, probe))? {
-                enough = probe;
-                fewest = take(&outsiders, probe);
-            } else {
-                too_few = probe;
-            }
-            probe = too_few.midpoint(enough);
+        let count = least(fewest.size(), percent, |count| is_enough(&take(&outsiders, count)))?;
+        if count < fewest.size() {
+            fewest = take(&outsiders, count);
         }
     }
     Ok(format!(
@@ -123,4 +117,54 @@ fn more_compliers(
         amount(fewest.size()),
         spec.agents(&fewest)
     ))
+}
+
+/// The least number that is enough, given that 0 is not and `enough` is. Each test is a whole
+/// fixpoint, so the likely answers come first: an end, or at or next to a multiple of `unit`.
+fn least<E>(
+    mut enough: i64,
+    unit: i64,
+    mut is_enough: impl FnMut(i64) -> Result<bool, E>,
+) -> Result<i64, E> {
+    let mut too_few = 0;
+    for stride in [unit, 1] {
+        let mut ends = [enough - 1, too_few + 1].into_iter();
+        loop {
+            let open = too_few + 1..enough;
+            let middle = (too_few / stride + 1).midpoint((enough - 1) / stride) * stride;
+            let Some(probe) = ends.by_ref().chain([middle]).find(|it| open.contains(it)) else {
+                break;
+            };
+            if is_enough(probe)? { enough = probe } else { too_few = probe }
+        }
+    }
+    Ok(enough)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::least;
+
+    /// With how many numbers were tested.
+    fn search(answer: i64, enough: i64, unit: i64) -> (i64, usize) {
+        let mut tests = 0;
+        let found = least(enough, unit, |count| {
+            tests += 1;
+            Ok::<_, ()>(count >= answer)
+        });
+        (found.unwrap(), tests)
+    }
+
+    #[test]
+    fn the_least_number_is_found_and_a_round_one_soon() {
+        for (enough, unit) in (1..40).flat_map(|enough| (1..12).map(move |unit| (enough, unit))) {
+            (1..=enough).for_each(|answer| assert_eq!(search(answer, enough, unit).0, answer));
+        }
+        for (answer, most_tests) in
+            [(1, 2), (250_000_000, 11), (250_000_001, 11), (333_333_334, 35)]
+        {
+            let (found, tests) = search(answer, 750_000_000, 10_000_000);
+            assert!(found == answer && tests <= most_tests, "{found} after {tests} tests");
+        }
+    }
 }

@@ -149,20 +149,44 @@ pub(super) fn of_states(
     Ok(Written { bans: lines.written(spec), cost: cost(spec, &bound, Some(bans.len())) })
 }
 
-/// Each way to write them, with whether it is minimal. Those that are come first.
+/// The most states at which a ban may be written to apply.
+type Scope = fn(&SetBan) -> &Arc<StateSet>;
+
+/// Each way to write them, with whether it is minimal. Those that are come first. Of the others, the
+/// wider is plainer, and the narrower is less likely to break an assertion.
 pub(super) fn of_sets(
     subject: &Subject<'_>,
     alternatives: &[(Vec<SetBan>, bool)],
     budget: &Budget,
-) -> Result<Vec<(Written, bool)>, Unanswered> {
-    let mut written = Vec::new();
-    for (bans, _) in alternatives.iter().filter(|(_, is_minimal)| *is_minimal) {
-        written.extend(within(subject, bans, |ban| &ban.exact, budget)?.map(|it| (it, true)));
+) -> impl Iterator<Item = Result<(Written, bool), Unanswered>> {
+    let [exact, harmless]: [Scope; 2] = [|ban| &ban.exact, |ban| &ban.harmless];
+    let (first, is_first_minimal) = &alternatives[0];
+    let minimal = alternatives.iter().filter(|(_, is_minimal)| *is_minimal);
+    minimal
+        .map(move |(bans, _)| (bans, exact, true))
+        .chain([(first, harmless, false)])
+        .chain((!is_first_minimal).then_some((first, exact, false)))
+        .filter_map(move |(bans, scope, is_minimal)| {
+            let written = within(subject, bans, scope, budget).transpose()?;
+            Some(written.map(|it| (it, is_minimal)))
+        })
+}
+
+/// A wide gap between the two sets can hide their borders from the search for a condition, so each
+/// is then tried by itself.
+fn extent_between(
+    subject: &Subject<'_>,
+    family: FamilyId,
+    [least, most]: [&Arc<StateSet>; 2],
+    budget: &Budget,
+) -> Result<Extent, Unanswered> {
+    for bounds in [[least, most], [least, least], [most, most]] {
+        match subject.spec.extent(subject.checker, family, bounds, budget)? {
+            Extent::Part(None) => {}
+            extent => return Ok(extent),
+        }
     }
-    written.extend(
-        within(subject, &alternatives[0].0, |ban| &ban.harmless, budget)?.map(|it| (it, false)),
-    );
-    Ok(written)
+    Ok(Extent::Part(None))
 }
 
 /// Whom each action is forbidden to, by their local state, the family and the condition.
@@ -183,7 +207,7 @@ fn without_idle_locals(bound: Bound, locals: usize) -> Bound {
 fn within(
     subject: &Subject<'_>,
     bans: &[SetBan],
-    most: fn(&SetBan) -> &Arc<StateSet>,
+    most: Scope,
     budget: &Budget,
 ) -> Result<Option<Written>, Unanswered> {
     let spec = subject.spec;
@@ -193,8 +217,7 @@ fn within(
     for (ban, family) in
         bans.iter().flat_map(|ban| spec.families().map(move |family| (ban, family)))
     {
-        let condition = match spec.extent(subject.checker, family, [&ban.needed, most(ban)], budget)
-        {
+        let condition = match extent_between(subject, family, [&ban.needed, most(ban)], budget) {
             Err(why) if why.stop == Stop::Cancelled => return Err(why),
             Ok(Extent::Nothing) => continue,
             Ok(Extent::Everything) => None,

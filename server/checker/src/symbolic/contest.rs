@@ -76,9 +76,7 @@ impl<'a> SymbolicContest<'a> {
             )?)?,
             _ => point.leading_into(self.final_target())?,
         };
-        Ok(point
-            .some_move(true, &point.for_some(false, &into.not())?.not())?
-            .expect("the state is winning"))
+        Ok(point.move_into(&into)?.expect("the state is winning"))
     }
 
     pub(crate) fn step(&self, state: StateId) -> Result<Option<Step>, Stop> {

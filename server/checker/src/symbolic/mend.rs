@@ -14,12 +14,14 @@ use indexmap::IndexMap;
 
 use super::diagram::Diagram;
 use super::menus::{Draft, Setting};
+use super::point::Point;
 use super::pre::Stepper;
 use super::{Diagrams, Symbolic, SymbolicContest};
 use crate::arena::{Connective, Direction, Set};
 use crate::budget::Meter;
 use crate::evaluate::{Complying, Evaluation, SharedParts};
 use crate::fixpoint::Objective;
+use crate::state_space::Concrete;
 use crate::{Ability, Budget, Checker, Coalition, Demand, FamilyId, SetBan, Stop, Unanswered};
 
 /// The strategy is followed from up to so many starts.
@@ -34,6 +36,8 @@ struct Mender<'a> {
     setting: Setting,
     objective: Objective<Diagrams>,
     starts: Diagrams,
+    /// If the objective is one round from one start, no other state matters.
+    only_state: Option<Concrete>,
     meter: &'a Meter,
 }
 
@@ -71,17 +75,20 @@ impl Symbolic {
             complying: ability.complying.clone(),
             ..contest.setting.clone()
         };
-        let mender = Mender {
-            game: self,
-            setting,
-            objective,
-            starts: self.diagrams_of(&demand.at, &meter)?,
-            meter: &meter,
-        };
+        let starts = self.diagrams_of(&demand.at, &meter)?;
+        let is_one_round = matches!(objective, Objective::Next(_));
+        let only_state = if is_one_round { self.only_state(&starts, &meter)? } else { None };
+        let mender = Mender { game: self, setting, objective, starts, only_state, meter: &meter };
         let Some(strict) = mender.strict(&mut contest, &ability.helpers())? else {
             return Ok(Vec::new());
         };
         mender.alternatives(&strict).map_err(Unanswered::from)
+    }
+
+    fn only_state(&self, states: &Diagrams, meter: &Meter) -> Result<Option<Concrete>, Stop> {
+        let states = states.exact(meter)?;
+        let first = states.first(meter)?.filter(|_| states.count() == Some(1u8.into()));
+        Ok(first.map(|state| self.space.concrete(state)))
     }
 
     fn diagrams_of(
@@ -193,6 +200,12 @@ impl Mender<'_> {
     }
 
     fn pre(&self, drafts: &[Draft], target: &Diagrams) -> Result<Diagrams, Stop> {
+        if let Some(state) = &self.only_state {
+            let point =
+                Point::new(self.game, state, &self.with(drafts), &target.classes, &[], self.meter)?;
+            let is_won = point.move_into(&point.leading_into(target)?)?.is_some();
+            return Ok(if is_won { self.starts.clone() } else { self.game.nothing() });
+        }
         let mut stepper = Stepper::new(self.game, &self.with(drafts), &target.classes, self.meter)?;
         let everywhere = vec![self.game.order.constant(true); target.parts.len()];
         let parts = stepper.pre(

@@ -186,6 +186,11 @@ impl<'a> Point<'a> {
         }))
     }
 
+    /// A move of the coalition with which every reply makes one of these profiles.
+    pub(super) fn move_into(&self, profiles: &Diagram) -> Result<Option<Move>, Stop> {
+        self.some_move(true, &self.for_some(false, &profiles.not())?.not())
+    }
+
     /// A legal move of this side among the choices, which must read no others. It is split among
     /// actions only if need be.
     pub(super) fn some_move(

@@ -70,6 +70,20 @@ impl SymbolicContest<'_> {
         Setting { held_to: Some(play.clone()), ..self.setting.clone() }
     }
 
+    /// The fixpoint with the coalition held to the move. `None` if it is too hard, as that of another may not be.
+    fn saturated(
+        &self,
+        play: &Arc<Move>,
+        sets: [&Diagrams; 2],
+        direction: Direction,
+    ) -> Result<Option<Diagrams>, Stop> {
+        match self.game.saturate(&self.held_to(play), sets, direction, &self.meter) {
+            Ok((states, _)) => Ok(Some(states)),
+            Err(Stop::OverBudget) if self.meter.left() > 0 => Ok(None),
+            Err(stop) => Err(stop),
+        }
+    }
+
     fn pre(
         &self,
         setting: &Setting,
@@ -98,13 +112,8 @@ impl SymbolicContest<'_> {
         for play in
             self.objective.open().map(|_| self.candidates(start)).transpose()?.unwrap_or_default()
         {
-            let (kept, _) = self.game.saturate(
-                &self.held_to(&play),
-                [winning, &left],
-                Direction::Shrinking,
-                meter,
-            )?;
-            if kept.contains(start) {
+            let kept = self.saturated(&play, [winning, &left], Direction::Shrinking)?;
+            if let Some(kept) = kept.filter(|kept| kept.contains(start)) {
                 return Ok(Some(vec![(play, kept.join(Connective::And, &left, meter)?, start)]));
             }
         }
@@ -147,12 +156,9 @@ impl SymbolicContest<'_> {
                 self.candidates(start)?.into_iter().chain(self.candidates(nearest)?).collect();
             let mut best = None;
             for play in candidates.into_iter().filter(|_| regions.len() < MAX_REGIONS) {
-                let (more, _) = self.game.saturate(
-                    &self.held_to(&play),
-                    [&gained, open],
-                    Direction::Growing,
-                    meter,
-                )?;
+                let Some(more) = self.saturated(&play, [&gained, open], Direction::Growing)? else {
+                    continue;
+                };
                 if more.contains(start) {
                     best = Some((play, more, start));
                     break;

@@ -21,10 +21,10 @@ use super::pre::Stepper;
 use super::reach::Forwards;
 use super::sets::Diagrams;
 use super::view::FamilyView;
+use crate::Stop;
 use crate::arena::Direction;
 use crate::budget::Meter;
 use crate::state_space::Concrete;
-use crate::{Route, Stop};
 
 /// The first acceleration is tried after so many rounds, and the next after twice as many.
 const FIRST_ACCELERATION: usize = 6;
@@ -190,7 +190,7 @@ impl Fixpoint<'_, '_> {
     fn layers(&mut self, start: Parts) -> Result<Vec<Layer>, Stop> {
         let mut layers = vec![Layer { gained: start, stages: None }];
         let mut ranks = self.ranks()?;
-        let is_eager = self.stepper.game.route == Route::Accelerated;
+        let is_eager = self.stepper.game.is_eager();
         let mut next_acceleration = if is_eager { 1 } else { FIRST_ACCELERATION };
         let mut depth = 0;
         let mut dearest = 0;

@@ -52,17 +52,19 @@ impl Formulas {
 
     /// Adds to `bounds` a formula that holds wherever this one could under some bans or, unless
     /// `hopeful`, only where it must: those who comply take whichever side that calls for.
+    /// With a `horizon` it looks only so many rounds ahead, which is looser but takes no fixpoint.
     pub(super) fn bound(
         &self,
         id: FormulaId,
         complying: &Coalition,
         hopeful: bool,
+        horizon: Option<usize>,
         bounds: &mut Formulas,
         meter: &Meter,
     ) -> Result<FormulaId, Stop> {
         meter.spend(2000)?;
         let mut part = |part, hopeful| {
-            crate::with_stack(|| self.bound(part, complying, hopeful, bounds, meter))
+            crate::with_stack(|| self.bound(part, complying, hopeful, horizon, bounds, meter))
         };
         let formula = match &self[id] {
             Formula::Named(body) => return part(*body, hopeful),
@@ -83,9 +85,10 @@ impl Formulas {
                 ];
                 Formula::And(ways.map(|way| bounds.add(way)).into())
             }
-            Formula::Comply(agents, body) => {
-                Formula::Comply(agents.clone(), self.bound(*body, agents, hopeful, bounds, meter)?)
-            }
+            Formula::Comply(agents, body) => Formula::Comply(
+                agents.clone(),
+                self.bound(*body, agents, hopeful, horizon, bounds, meter)?,
+            ),
             Formula::Enforce { coalition, dual, path } => {
                 let path = match *path {
                     Path::Next(goal) => Path::Next(part(goal, hopeful)?),
@@ -100,10 +103,39 @@ impl Formulas {
                 } else {
                     coalition.difference(complying)
                 };
-                Formula::Enforce { coalition, dual: *dual, path }
+                let ability =
+                    |path| Formula::Enforce { coalition: coalition.clone(), dual: *dual, path };
+                match horizon {
+                    Some(rounds) => return Ok(bounds.unrolled(&ability, path, rounds, hopeful)),
+                    None => ability(path),
+                }
             }
             atom => atom.clone(),
         };
         Ok(bounds.add(formula))
+    }
+
+    /// The ability for so many rounds, after which it is taken to be `beyond`.
+    fn unrolled(
+        &mut self,
+        ability: &dyn Fn(Path) -> Formula,
+        path: Path,
+        rounds: usize,
+        beyond: bool,
+    ) -> FormulaId {
+        let mut later = self.add(Formula::Constant(beyond));
+        for _ in 0..rounds {
+            let next = self.add(ability(Path::Next(later)));
+            later = match path {
+                Path::Next(_) => return self.add(ability(path)),
+                Path::Always(goal) => self.add(Formula::And(vec![goal, next])),
+                Path::Until(meanwhile, goal) => {
+                    let waits =
+                        self.add(Formula::And(meanwhile.into_iter().chain([next]).collect()));
+                    self.add(Formula::Or(vec![goal, waits]))
+                }
+            };
+        }
+        later
     }
 }

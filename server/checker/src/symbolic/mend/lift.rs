@@ -74,9 +74,13 @@ impl Mender<'_> {
             Some(_) => None,
             None => Some(self.starts.clone()),
         };
-        let Some(reached) = reached else { return Ok(false) };
-        *drafts = self.only_in(drafts, &reached)?;
-        Ok(true)
+        // A coalition may be able to steer around any state but a start.
+        let confined = self.only_in(drafts, reached.as_ref().unwrap_or(&self.starts))?;
+        let is_enough = reached.is_some() || self.losing_start(&confined)?.is_none();
+        if is_enough {
+            *drafts = confined;
+        }
+        Ok(is_enough)
     }
 
     pub(super) fn only_in(&self, drafts: &[Draft], states: &Diagrams) -> Result<Vec<Draft>, Stop> {
