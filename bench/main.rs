@@ -14,7 +14,7 @@ mod sizes;
 mod structure;
 mod synthesis;
 
-const PARTS: [(&str, fn()); 14] = [
+const PARTS: [(&str, fn()); 15] = [
     ("agents", agents::run),
     ("random", agents::random_games),
     ("peers", peers::run),
@@ -24,6 +24,7 @@ const PARTS: [(&str, fn()); 14] = [
     ("crowds", crowds::run),
     ("random-crowds", crowds::random),
     ("synthesis", synthesis::run),
+    ("random-synthesis", synthesis::random),
     ("cgaal", imports::against_cgaal),
     ("mcmas", imports::against_mcmas),
     ("agreement", agreement::run),
