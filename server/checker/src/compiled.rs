@@ -13,12 +13,13 @@ pub(crate) use translate::Compiled;
 
 use crate::expr::{Evaluated, Scope};
 use crate::{Coalition, Expr, Number, Type, Value};
-use program::Program;
+use program::{Program, Specialised};
 
 /// Evaluates the expressions of one family, in one state after another.
 pub(crate) struct Machine {
     pub program: Program,
     pub registers: Vec<i64>,
+    pub specialised: Specialised,
     /// What depends on the parameters alone. It runs on entering a state.
     state_code: Vec<Instruction>,
     is_scheduled: Vec<bool>,
@@ -55,6 +56,7 @@ impl Machine {
         Machine {
             program: Program::new(bounds, counters, agents),
             registers: vec![0; bounds.len() + counters],
+            specialised: Specialised::default(),
             state_code: Vec::new(),
             is_scheduled: Vec::new(),
             compiles,

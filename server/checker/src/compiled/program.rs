@@ -1,8 +1,11 @@
 //! Straight-line code in which equal parts are computed once, with bounds on every value.
 
+mod specialise;
+
 use indexmap::IndexSet;
 use num_integer::Integer;
 use rustc_hash::{FxBuildHasher, FxHashSet};
+pub(crate) use specialise::Specialised;
 
 /// No value is larger than this, so that no operation on two of them is undefined.
 const LARGEST: i128 = 1 << 62;
@@ -77,6 +80,14 @@ struct Facts {
     reads: Reads,
 }
 
+impl Facts {
+    #[inline]
+    fn known(self) -> Option<i64> {
+        (self.low == self.high).then_some(self.low)
+    }
+}
+
+#[derive(Clone)]
 pub(crate) struct Program {
     /// By register.
     operations: IndexSet<Operation, FxBuildHasher>,
@@ -203,7 +214,7 @@ impl Program {
         Register(position as u32)
     }
 
-    pub(super) fn count(&self, counter: usize) -> Register {
+    pub(crate) fn count(&self, counter: usize) -> Register {
         Register((self.parameters + counter) as u32)
     }
 
@@ -214,8 +225,7 @@ impl Program {
 
     /// The register's value, if it can have only one.
     pub(super) fn known(&self, register: Register) -> Option<i64> {
-        let Facts { low, high, .. } = self.facts[register.index()];
-        (low == high).then_some(low)
+        self.facts[register.index()].known()
     }
 
     pub(super) fn constant(&mut self, value: i128) -> Option<Register> {

@@ -173,7 +173,7 @@ impl<'a> Notes<'a> {
         let table = rules.map(|rules| {
             let table = rules.table(&layout, &mut self.machine, usize::MAX, meter)?;
             Ok::<_, Stop>(table.map(|(table, _)| {
-                let cost = table.cost(rules);
+                let cost = table.cost();
                 (table, cost)
             }))
         });

@@ -4,7 +4,8 @@
 
 use std::sync::Arc;
 
-use rustc_hash::FxHashMap;
+use indexmap::IndexMap;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::Game;
 use crate::budget::{Meter, Price};
@@ -23,17 +24,18 @@ pub(super) struct Catalogue {
     pub layouts: Layouts,
 }
 
-/// Each layout by what it is made from, with what making it took.
+/// The layouts of one template by its holes, with what making each took.
+type LayoutsByHoles = FxHashMap<HoleValues, (Arc<Layout>, Price)>;
+
 #[derive(Default)]
-pub(super) struct Layouts(FxHashMap<LayoutTemplate, FxHashMap<HoleValues, (Arc<Layout>, Price)>>);
+pub(super) struct Layouts(IndexMap<LayoutTemplate, LayoutsByHoles, FxBuildHasher>);
 
 impl Layouts {
-    fn get(
-        &self,
-        layout_template: &LayoutTemplate,
-        holes: &[Evaluated<Value>],
-    ) -> Option<&(Arc<Layout>, Price)> {
-        self.0.get(layout_template)?.get(&holes[..layout_template.holes])
+    /// A template can be long, so each family looks it up once.
+    fn place(&mut self, layout_template: &LayoutTemplate) -> usize {
+        self.0.get_index_of(layout_template).unwrap_or_else(|| {
+            self.0.insert_full(layout_template.clone(), LayoutsByHoles::default()).0
+        })
     }
 
     pub(super) fn iter(&self) -> impl Iterator<Item = &Layout> {
@@ -46,6 +48,9 @@ pub(super) struct Source<'a> {
     pub template: Arc<Template>,
     earlier: Option<&'a Game>,
     earlier_shapes: Option<&'a ShapeIds>,
+    earlier_layouts: Option<&'a LayoutsByHoles>,
+    /// The place of its own among the game's.
+    layouts: usize,
 }
 
 /// A shape, with what is wrong with it and a profile that shows that.
@@ -53,7 +58,11 @@ pub(super) type Surveyed = (Arc<Shape>, Vec<(FlawKind, Option<Profile>)>);
 
 impl<'a> Source<'a> {
     /// `earlier` has the same agents and route, and says whether it has the same states.
-    pub(super) fn new(template: Template, earlier: Option<(&'a Game, bool)>) -> Source<'a> {
+    pub(super) fn new(
+        template: Template,
+        game: &mut Game,
+        earlier: Option<(&'a Game, bool)>,
+    ) -> Source<'a> {
         // Only a target that reads counts puts the numbers of states into a shape.
         let fits = |has_same_states: bool| {
             has_same_states || template.rules.iter().all(|rule| rule.target.is_none())
@@ -62,6 +71,9 @@ impl<'a> Source<'a> {
             .filter(|it| fits(it.1))
             .and_then(|(game, _)| game.catalogue.shapes.get(&template));
         Source {
+            layouts: game.catalogue.layouts.place(&template.layout_template),
+            earlier_layouts: earlier
+                .and_then(|(game, _)| game.catalogue.layouts.0.get(&template.layout_template)),
             template: Arc::new(template),
             earlier: earlier.map(|(game, _)| game),
             earlier_shapes,
@@ -106,11 +118,12 @@ impl<'a> Source<'a> {
         meter: &Meter,
     ) -> Result<Evaluated<Arc<Layout>>, Stop> {
         let layout_template = &self.template.layout_template;
-        if let Some((layout, _)) = game.catalogue.layouts.get(layout_template, holes) {
+        let holes = &holes[..layout_template.holes];
+        let known = &mut game.catalogue.layouts.0[self.layouts];
+        if let Some((layout, _)) = known.get(holes) {
             return Ok(Ok(layout.clone()));
         }
-        let earlier =
-            self.earlier.and_then(|game| game.catalogue.layouts.get(layout_template, holes));
+        let earlier = self.earlier_layouts.and_then(|layouts| layouts.get(holes));
         let (layout, price) = match earlier.filter(|(_, price)| meter.pay_again(*price)) {
             Some(known) => known.clone(),
             None => {
@@ -123,8 +136,7 @@ impl<'a> Source<'a> {
                 }
             }
         };
-        let known = game.catalogue.layouts.0.entry(layout_template.clone()).or_default();
-        known.insert(holes[..layout_template.holes].into(), (layout.clone(), price));
+        known.insert(holes.into(), (layout.clone(), price));
         Ok(Ok(layout))
     }
 }

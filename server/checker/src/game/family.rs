@@ -68,7 +68,7 @@ pub(super) fn add_family(
         },
         tries_shapes_first: !has_counted_target && game.route != Route::Table,
         known: game.catalogue.shapes.remove(&template).unwrap_or_default(),
-        source: Source::new(template, earlier),
+        source: Source::new(template, game, earlier),
         game,
         meter,
         flaws: Vec::new(),

@@ -117,7 +117,7 @@ impl Tabulation {
             return Ok(None);
         };
         self.tables.push(ShapedTable {
-            cost: table.cost(&self.rules),
+            cost: table.cost(),
             table,
             shape: game.shapes.len() as u32,
         });

@@ -97,6 +97,12 @@ impl Group {
         })
     }
 
+    /// How many options its members have beyond the first of each.
+    pub(super) fn choices(&self) -> i128 {
+        let of_class = |class: &Class| i128::from(class.size) * (class.options.len() as i128 - 1);
+        self.classes.iter().map(of_class).sum()
+    }
+
     /// For each option, the fewest and the most members that can take it.
     pub(super) fn option_bounds(&self, layout: &Layout) -> Vec<(i64, i64)> {
         let mut bounds = vec![(0, 0); layout.options()];

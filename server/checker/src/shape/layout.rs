@@ -11,7 +11,7 @@ use crate::budget::Meter;
 use crate::expr::{Evaluated, Scope};
 use crate::linear::Form;
 use crate::ranges::refine;
-use crate::{ActionId, Coalition, Offer, Stop};
+use crate::{ActionId, Coalition, Expr, Offer, Stop};
 
 /// How many agents take each option.
 pub(crate) type Profile = Vec<i64>;
@@ -71,7 +71,20 @@ impl Layout {
             roles.push((Coalition::chance(), Vec::new()));
             everyone = everyone.union(&Coalition::chance());
         }
+        let mut offered: Vec<_> = offers.iter().flat_map(|(_, actions)| *actions).collect();
+        offered.sort_unstable();
+        meter.spend(offered.len() + layout_template.counters.len())?;
+        layout.counters.reserve_exact(layout_template.counters.len());
         for (index, counter) in layout_template.counters.iter().enumerate() {
+            // What nobody is offered counts nobody, so it need not tell agents apart.
+            if offered.binary_search(&&counter.action).is_err() {
+                let fault = match &counter.of {
+                    None | Some(Expr::Constant(_)) => None,
+                    members => scope.members(members.as_ref()).err(),
+                };
+                layout.counters.push(fault.map_or(Ok(Vec::new()), Err));
+                continue;
+            }
             meter.spend(4 * roles.len())?;
             let members = scope.members(counter.of.as_ref());
             layout.counters.push(
