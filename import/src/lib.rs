@@ -77,7 +77,7 @@ pub fn import(
         let message = format!("the file is larger than the limit of {} MiB", MAX_BYTES >> 20);
         return Err(Problem::new(Span::at(0), message).in_file(file));
     }
-    stacker::grow(STACK_BYTES, || {
+    stacker::maybe_grow(STACK_BYTES, STACK_BYTES, || {
         let (draft, warnings) = match language {
             Language::Lcgs => lcgs::translate(model.text, formulas)?,
             Language::Ispl if formulas.is_empty() => ispl::translate(model.text, prover)?,

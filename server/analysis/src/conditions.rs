@@ -37,7 +37,11 @@ impl Numbered<'_> {
         if members.outside(most, budget)?.is_empty() {
             return Ok(Extent::Everything);
         }
-        checker.describe(family, self.vocabulary(family), [least, most], budget).map(Extent::Part)
+        let vocabulary = match self.vocabularies.get(family.0) {
+            Some(kept) => kept.get_or_init(|| self.vocabulary(family)).clone(),
+            None => self.vocabulary(family),
+        };
+        checker.describe(family, vocabulary, [least, most], budget).map(Extent::Part)
     }
 
     fn vocabulary(&self, family: FamilyId) -> Vocabulary {

@@ -9,8 +9,8 @@ use crate::wording::abridged;
 use crate::{NameKind, Spec};
 
 use crate::wording::{amount, listed, states_of};
-use nchatl_checker::{Board, Budget, Ranges, States};
-use std::sync::{Arc, LazyLock};
+use nchatl_checker::{Board, Budget, Ranges, States, Vocabulary};
+use std::sync::{Arc, LazyLock, OnceLock};
 
 /// In a sentence, a list of states is cut after so many.
 const STATES_SHOWN: usize = 5;
@@ -23,6 +23,8 @@ pub(crate) struct Numbered<'a> {
     pub board: Option<&'a Board>,
     pub space: &'a StateSpace,
     pub initial: &'a States,
+    /// For each family, kept from one description to the next; empty until the game is built.
+    pub vocabularies: &'a [OnceLock<Vocabulary>],
 }
 
 impl Deref for Numbered<'_> {
@@ -49,7 +51,13 @@ impl<'a> Numbered<'a> {
     }
 
     pub(crate) fn unbuilt(text: &'a Spec) -> Numbered<'a> {
-        Numbered { text, board: None, space: &text.model.declared, initial: &NO_STATES }
+        Numbered {
+            text,
+            board: None,
+            space: &text.model.declared,
+            initial: &NO_STATES,
+            vocabularies: &[],
+        }
     }
 
     pub(crate) fn family_of(&self, state: StateId) -> &'a FamilyInfo {

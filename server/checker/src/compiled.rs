@@ -68,13 +68,10 @@ impl Machine {
     pub(crate) fn compile(&mut self, expr: &Expr) -> Option<Compiled> {
         let compiled = self.compiles.then(|| self.program.translate(expr))??;
         self.registers.resize(self.program.len(), 0);
-        self.is_scheduled.resize(self.program.len(), false);
-        for instruction in self.program.code(&compiled.registers()) {
-            let is_new =
-                !std::mem::replace(&mut self.is_scheduled[instruction.result.index()], true);
+        for instruction in self.program.new_code(&compiled.registers(), &mut self.is_scheduled) {
             match self.program.reads(instruction.result) {
                 Reads::NOTHING => run(&[instruction], &mut self.registers),
-                Reads::PARAMETERS if is_new => self.state_code.push(instruction),
+                Reads::PARAMETERS => self.state_code.push(instruction),
                 _ => {}
             }
         }

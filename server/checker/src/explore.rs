@@ -2,6 +2,8 @@
 //!
 //! A rule that goes wrong leads nowhere here. Building the game from these states reports it.
 
+mod groundwork;
+mod journal;
 mod scout;
 
 use std::ops::Range;
@@ -12,7 +14,9 @@ use crate::{
     Blueprint, Budget, Domain, FamilyId, MAX_STATES, Route, Selection, SelectionError, StateSpace,
     Stop, with_stack,
 };
-use scout::{Plan, Scout};
+pub(crate) use groundwork::{Groundwork, Listing, Plan};
+pub(crate) use journal::Entries;
+use scout::Scout;
 
 /// The work is split the same way on every machine, so that it costs the same steps.
 const SCOUTS: usize = 2;
@@ -119,6 +123,21 @@ impl<'a> Exploration<'a> {
         let mut space = StateSpace::default();
         self.reached.iter().for_each(|members| space.add_sparse(members));
         Ok(space)
+    }
+
+    /// For each family. It is for building the game from the states that were found.
+    pub(crate) fn into_groundwork(self) -> Vec<Option<Groundwork<'a>>> {
+        let mut all: Vec<Option<Groundwork<'a>>> = self.domains.iter().map(|_| None).collect();
+        for (family, own) in self.scouts.into_iter().flat_map(Scout::into_groundwork) {
+            match &mut all[family.0] {
+                Some(known) => {
+                    known.listings.extend(own.listings);
+                    known.journals.extend(own.journals);
+                }
+                place => *place = Some(own),
+            }
+        }
+        all
     }
 
     /// Whether few states are still to be visited, which is how a search looks near its end.

@@ -27,7 +27,7 @@ pub(crate) use line::{Line, Piece};
 pub(crate) use linearise::LinearRules;
 pub(crate) use survey::{Survey, survey};
 pub(crate) use table::{CompiledRules, ProfileClasses, Table};
-pub(crate) use template::{HoleValues, LayoutTemplate, Template, split};
+pub(crate) use template::{HoleValues, LayoutKey, LayoutTemplate, Template, split};
 
 use crate::budget::Price;
 use crate::memo::Memo;

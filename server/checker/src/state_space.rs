@@ -229,6 +229,18 @@ impl StateSpace {
         Some(StateId::new(states.start + node))
     }
 
+    /// The reached member that the first of these words are the packed form of, and the other words.
+    #[inline]
+    pub(crate) fn find_packed<'w>(
+        &self,
+        family: FamilyId,
+        words: &'w [u64],
+    ) -> Option<(StateId, &'w [u64])> {
+        let sparse = self.sparse(family)?;
+        let (packed, rest) = words.split_at(sparse.words());
+        Some((StateId::new(self.families[family.0].states.start + sparse.place(packed)?), rest))
+    }
+
     /// The first of `indices` that is out of range: its position, and its least and greatest value
     /// there. It is for a family that [`StateSpace::add_family`] made.
     pub fn first_out_of_range(

@@ -48,12 +48,15 @@ use crate::{
 use cells::Size;
 use classes::Distinctions;
 use diagram::{Diagram, Valuation, satisfy};
+use eliminate::Conjunct;
 use numbers::Obstacle;
 use order::{FEW_AGENTS, Order};
+use plan::Substitution;
 use view::{View, ViewKey};
 
 /// Endless edits would otherwise leave endless views behind.
 const MAX_VIEWS: usize = 64;
+const MAX_SUBSTITUTIONS: usize = 512;
 
 /// Up to so many agents are each a class sooner than their ranges are put in order.
 const VERY_FEW_AGENTS: i64 = 8;
@@ -114,6 +117,7 @@ pub(crate) struct Symbolic {
     /// In a sweep, the values of the constants at which something has been found wrong.
     invalid: Mutex<Diagram>,
     views: Memo<ViewKey, Arc<View>>,
+    substitutions: Memo<Substitution, Conjunct>,
 }
 
 impl Symbolic {
@@ -141,6 +145,7 @@ impl Symbolic {
             weights: Vec::new(),
             reached: None,
             views: Memo::with_capacity(MAX_VIEWS),
+            substitutions: Memo::with_capacity(MAX_SUBSTITUTIONS),
         };
         for family in families() {
             let [declared, fault] = game.declared(family, meter).map_err(|it| match it {

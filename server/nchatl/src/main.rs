@@ -6,5 +6,6 @@ mod json;
 mod lsp;
 
 fn main() -> std::process::ExitCode {
-    cli::run()
+    // Otherwise each job maps a stack of its own, which a small spec notices.
+    stacker::grow(nchatl_analysis::STACK_BYTES, cli::run)
 }

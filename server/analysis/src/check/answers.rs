@@ -1,7 +1,7 @@
 //! Answers the checks: the quick ones first, then the slow ones side by side.
 
 use std::sync::OnceLock;
-use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 
 use nchatl_checker::{StateId, Stop, Unanswered};
 
@@ -10,7 +10,7 @@ use crate::diagnostic::MAX_DIAGNOSTICS;
 use crate::why::subject::Subject;
 use crate::{Budget, Cancel, Code, Diagnostic, STACK_BYTES};
 
-/// Every check first gets this many steps, a few milliseconds, so that quick ones wait for no slow
+/// Checks first get this many steps, a few milliseconds, so that quick ones wait for no slow
 /// one.
 pub(crate) const QUICK_STEPS: u64 = 500_000;
 
@@ -79,28 +79,32 @@ impl Analysis {
         };
         let is_open =
             |check: &usize| self.outcomes[*check].get().is_none_or(Outcome::is_unfinished);
-        for (steps, threads) in [
-            (QUICK_STEPS.min(self.settings.budget), quick_threads),
-            (self.settings.budget, MAX_SLOW_CHECKS),
-        ] {
-            let open: Vec<_> = (0..total).filter(is_open).collect();
-            let budget = Budget { steps, cancel: cancel.clone() };
-            in_parallel(&open, threads, |check| {
-                if self.outcomes[check].get().is_none()
-                    && let Some(outcome) = self.answer(check, &budget, &failures)
-                {
-                    self.outcomes[check].get_or_init(|| outcome);
-                    progress(Progress { done: done.fetch_add(1, Ordering::Relaxed) + 1, total });
-                }
-                let Some(outcome) = self.outcomes[check].get() else { return };
-                if self.describe(outcome, &budget) {
-                    progress(Progress { done: done.load(Ordering::Relaxed), total });
-                }
-                if let Some(failure) = &outcome.failure {
-                    self.explain_failure(check, failure, &budget);
-                }
-            });
-        }
+        let work = |check: usize, budget: &Budget| {
+            if self.outcomes[check].get().is_none()
+                && let Some(outcome) = self.answer(check, budget, &failures)
+            {
+                self.outcomes[check].get_or_init(|| outcome);
+                progress(Progress { done: done.fetch_add(1, Ordering::Relaxed) + 1, total });
+            }
+            let Some(outcome) = self.outcomes[check].get() else { return };
+            if self.describe(outcome, budget) {
+                progress(Progress { done: done.load(Ordering::Relaxed), total });
+            }
+            if let Some(failure) = &outcome.failure {
+                self.explain_failure(check, failure, budget);
+            }
+        };
+        let open = || (0..total).filter(is_open).collect::<Vec<_>>();
+        let full = self.budget(cancel);
+        let has_met_slow = AtomicBool::new(false);
+        in_parallel(&open(), quick_threads, |check| {
+            // With a thread for each check, none waits, and more trials would be work done twice.
+            if total > MAX_SLOW_CHECKS || !has_met_slow.load(Ordering::Relaxed) {
+                work(check, &full.at_most(QUICK_STEPS));
+                has_met_slow.fetch_or(is_open(&check), Ordering::Relaxed);
+            }
+        });
+        in_parallel(&open(), MAX_SLOW_CHECKS, |check| work(check, &full));
         !(0..total).any(|check| is_open(&check))
     }
 

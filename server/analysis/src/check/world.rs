@@ -1,6 +1,6 @@
 //! The game and the norms of one text, built and validated.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use nchatl_checker::{Budget, Checker, FormulaId, Norm, Route, Stop};
 use rustc_hash::FxHashSet;
@@ -12,12 +12,13 @@ use crate::obstacle::Obstacle;
 use crate::{Code, Diagnostic, Spec};
 
 use super::unbuilt;
-use nchatl_checker::{Board, SelectionError, States};
+use nchatl_checker::{Board, SelectionError, States, Vocabulary};
 
 #[derive(Default)]
 pub(crate) struct World {
     board: Option<Arc<Board>>,
     initial: States,
+    vocabularies: Vec<OnceLock<Vocabulary>>,
     /// For each check, the states that it is asked about; `None` if they have an error.
     pub at: Vec<Option<States>>,
     /// Present if the game has no error.
@@ -70,6 +71,7 @@ impl World {
                 .map(|flaw| flaws::describe(Numbered::of(spec, &board), flaw))
                 .collect(),
         );
+        world.vocabularies.resize_with(model.families.len(), OnceLock::new);
         let mut is_sound = model.is_game_sound && board.flaws().is_empty();
         let mut diagnostics = Vec::new();
         let mut selector = Selector { spec, board: &board, budget, diagnostics: &mut diagnostics };
@@ -159,7 +161,11 @@ impl World {
     }
 
     pub(crate) fn numbered<'a>(&'a self, text: &'a Spec) -> Numbered<'a> {
-        let built = |board| Numbered { initial: &self.initial, ..Numbered::of(text, board) };
+        let built = |board| Numbered {
+            initial: &self.initial,
+            vocabularies: &self.vocabularies,
+            ..Numbered::of(text, board)
+        };
         self.board.as_deref().map_or_else(|| Numbered::unbuilt(text), built)
     }
 

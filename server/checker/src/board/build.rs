@@ -4,7 +4,7 @@ use std::sync::{Arc, Mutex, OnceLock};
 
 use super::{Board, Unlisted};
 use crate::arena::Set;
-
+use crate::explore::Groundwork;
 use crate::symbolic::Symbolic;
 use crate::{
     Blueprint, Budget, Context, FamilyId, Game, Hindrance, Route, Selection, StateSpace, States,
@@ -85,14 +85,25 @@ impl Builder<'_> {
         } else {
             None
         };
-        board.map_or_else(|| self.list(space), Ok)
+        board.map_or_else(|| self.list(space, Vec::new()), Ok)
     }
 
-    pub(super) fn list(&self, space: Arc<StateSpace>) -> Result<Board, Unbuilt> {
+    pub(super) fn list(
+        &self,
+        space: Arc<StateSpace>,
+        groundwork: Vec<Option<Groundwork<'_>>>,
+    ) -> Result<Board, Unbuilt> {
         let Builder { blueprint, route, budget, earlier } = *self;
         let earlier = earlier.and_then(|board| board.listed.get()).map(|game| &**game);
-        let game =
-            Game::build(space, &blueprint.families, blueprint.agents, route, earlier, budget)?;
+        let game = Game::build_on(
+            groundwork,
+            space,
+            &blueprint.families,
+            blueprint.agents,
+            route,
+            earlier,
+            budget,
+        )?;
         Ok(Board::of_game(Arc::new(game)))
     }
 

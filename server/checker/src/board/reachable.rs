@@ -40,19 +40,19 @@ impl Builder<'_> {
         let mut turns = Vec::new();
         if route == Route::Fastest {
             if let Some(space) = found(exploration.run(FIRST_LOOK, exploring))? {
-                return self.list(space);
+                return self.list(space, exploration.into_groundwork());
             }
             turns.extend((exploration.cost_of_a_state() > DEAR_STATE).then_some(EARLY_TURN));
             turns.extend([SHORT_TURN, LONG_TURN]);
         }
         for (listing, building) in turns {
             if let Some(space) = found(exploration.run(listing, exploring))? {
-                return self.list(space);
+                return self.list(space, exploration.into_groundwork());
             }
             if exploration.is_petering_out()
                 && let Some(space) = found(exploration.run(listing + listing / 4, exploring))?
             {
-                return self.list(space);
+                return self.list(space, exploration.into_groundwork());
             }
             let most = budget.steps / SHARE_OF_DIAGRAMS;
             let cost_of_a_state = exploration.cost_of_a_state();
@@ -63,7 +63,8 @@ impl Builder<'_> {
                 return Ok(board);
             }
         }
-        self.list(Arc::new(exploration.run(budget.steps, exploring).map_err(Unbuilt::Unexplored)?))
+        let space = exploration.run(budget.steps, exploring).map_err(Unbuilt::Unexplored)?;
+        self.list(Arc::new(space), exploration.into_groundwork())
     }
 }
 

@@ -4,7 +4,7 @@ mod specialise;
 
 use indexmap::IndexSet;
 use num_integer::Integer;
-use rustc_hash::{FxBuildHasher, FxHashSet};
+use rustc_hash::FxBuildHasher;
 pub(crate) use specialise::Specialised;
 
 /// No value is larger than this, so that no operation on two of them is undefined.
@@ -87,7 +87,6 @@ impl Facts {
     }
 }
 
-#[derive(Clone)]
 pub(crate) struct Program {
     /// By register.
     operations: IndexSet<Operation, FxBuildHasher>,
@@ -96,7 +95,7 @@ pub(crate) struct Program {
     agents: i64,
 }
 
-#[inline]
+#[inline(always)]
 pub(crate) fn run(code: &[Instruction], registers: &mut [i64]) {
     for instruction in code {
         let read = |register: Register| registers[register.index()];
@@ -112,7 +111,7 @@ pub(crate) fn run(code: &[Instruction], registers: &mut [i64]) {
 }
 
 impl Binary {
-    #[inline]
+    #[inline(always)]
     fn apply(self, a: i64, b: i64) -> i64 {
         let up_to = |agent: i64| (1 << agent.clamp(0, MAX_MASKED_AGENTS)) - 1;
         match self {
@@ -279,12 +278,18 @@ impl Program {
 
     /// The instructions that the `results` need, in an order in which they can run.
     pub(crate) fn code(&self, results: &[Register]) -> Vec<Instruction> {
-        let mut seen = FxHashSet::default();
+        self.new_code(results, &mut Vec::new())
+    }
+
+    /// The same, without those that an earlier call has marked as `seen`, by register.
+    pub(super) fn new_code(&self, results: &[Register], seen: &mut Vec<bool>) -> Vec<Instruction> {
+        seen.resize(self.len(), false);
         let mut pending = results.to_vec();
         let mut code = Vec::new();
         while let Some(result) = pending.pop() {
             let operation = self.operations[result.index()];
-            if seen.insert(result) && !matches!(operation, Operation::Input(_)) {
+            let is_new = !std::mem::replace(&mut seen[result.index()], true);
+            if is_new && !matches!(operation, Operation::Input(_)) {
                 pending.extend(operation.operands());
                 code.push(Instruction { result, operation });
             }

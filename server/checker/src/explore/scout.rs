@@ -7,15 +7,15 @@ use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use smallvec::SmallVec;
 
+use super::groundwork::{Groundwork, Listing, Listings, Plan};
+use super::journal::{Journal, MAX_WORDS};
 use crate::budget::Meter;
 use crate::compiled::{Machine, Prepared};
-use crate::expr::{Evaluated, Scope, with_regrouped_rules};
+use crate::expr::{Evaluated, Scope};
 use crate::route::solve_or_enumerate;
-use crate::shape::{
-    CompiledRules, Dynamics, HoleValues, Layout, LinearRules, Table, Template, split,
-};
+use crate::shape::{CompiledRules, Dynamics, HoleValues, Layout, LayoutKey, LinearRules};
 use crate::state_space::Sparse;
-use crate::{Budget, Domain, Expr, Family, FamilyId, Route, StateSpace, Stop, Value};
+use crate::{Budget, Expr, FamilyId, Route, StateSpace, Stop, Value};
 
 /// A table lists every profile once. It pays for up to so many, or, where the counts decide the
 /// successor and each must be found anyway, for the second number.
@@ -25,44 +25,16 @@ const MANY_PROFILES: f64 = 300_000.0;
 /// The budget's price for keeping a new state.
 const STATE_COST: usize = 40;
 
-/// What all scouts need of one family.
-pub(crate) struct Plan<'a> {
-    id: FamilyId,
-    family: Family,
-    domain: &'a Domain,
-    template: Template,
-    holes: Vec<Expr>,
-    agents: i64,
-    route: Route,
-}
-
-impl<'a> Plan<'a> {
-    pub(super) fn new(
-        id: FamilyId,
-        family: &Family,
-        domain: &'a Domain,
-        agents: i64,
-        route: Route,
-    ) -> Plan<'a> {
-        let mut machine = Machine::new(domain.bounds(), family.counters.len(), agents, true);
-        let family =
-            with_regrouped_rules(family, &mut |part| machine.program.translate(part).is_some());
-        let (template, holes) = split(&family);
-        Plan { id, family, domain, template, holes, agents, route }
-    }
-}
-
-/// A layout, and its table with the price of one listing, if it has one.
-type Listing = (Arc<Layout>, Option<(Table, usize)>);
-
 /// What one scout has worked out of one family.
 struct Notes<'a> {
     plan: &'a Plan<'a>,
     machine: Machine,
     holes: Vec<Prepared<'a>>,
     rules: Option<CompiledRules>,
-    /// By the holes that decide the layout; `None` if an `actions` line has a fault.
-    layouts: FxHashMap<HoleValues, Option<Listing>>,
+    listings: Listings,
+    /// That of the present state.
+    key: LayoutKey,
+    journal: Journal,
     /// By all holes: the rules that can fire. What the counts decide has been found already.
     live: FxHashMap<HoleValues, Vec<usize>>,
     hole_values: Vec<Evaluated<Value>>,
@@ -79,15 +51,20 @@ struct Found<'a> {
 impl Found<'_> {
     #[inline]
     fn add(&mut self, family: FamilyId, indices: impl Iterator<Item = Option<i64>>) {
-        let reached = &self.reached[family.0];
-        if let Some(packed) = reached.pack(indices).filter(|packed| reached.place(packed).is_none())
-        {
+        if let Some(packed) = self.reached[family.0].pack(indices) {
+            self.add_packed(family, &packed);
+        }
+    }
+
+    #[inline]
+    fn add_packed(&mut self, family: FamilyId, packed: &[u64]) {
+        if self.reached[family.0].place(packed).is_none() {
             let new = self
                 .new
                 .entry(family)
                 .or_insert_with(|| Sparse::new(self.plans[family.0].domain.bounds()));
             let known = new.len();
-            new.insert(&packed);
+            new.insert(packed);
             self.count += new.len() - known;
         }
     }
@@ -98,15 +75,29 @@ pub(super) struct Scout<'a> {
     budget: &'a Budget,
     notes: FxHashMap<FamilyId, Notes<'a>>,
     found: IndexMap<FamilyId, Sparse, FxBuildHasher>,
+    /// The words in all its journals.
+    written: usize,
 }
 
 impl<'a> Scout<'a> {
     pub(super) fn new(plans: &'a [Plan<'a>], budget: &'a Budget) -> Scout<'a> {
-        Scout { plans, budget, notes: FxHashMap::default(), found: IndexMap::default() }
+        Scout { plans, budget, notes: FxHashMap::default(), found: IndexMap::default(), written: 0 }
     }
 
     pub(super) fn take_found(&mut self) -> IndexMap<FamilyId, Sparse, FxBuildHasher> {
         std::mem::take(&mut self.found)
+    }
+
+    /// For the families that it has visited, and whose rules are compiled.
+    pub(super) fn into_groundwork(self) -> impl Iterator<Item = (FamilyId, Groundwork<'a>)> {
+        self.notes.into_iter().filter_map(
+            |(id, Notes { plan, machine, rules, listings, journal, .. })| {
+                Some((
+                    id,
+                    Groundwork { plan, machine, rules: rules?, listings, journals: vec![journal] },
+                ))
+            },
+        )
     }
 
     /// Visits the members at these places among those reached, and also gives the steps it took.
@@ -123,7 +114,10 @@ impl<'a> Scout<'a> {
         let cost = 4 + notes.machine.cost() + notes.holes.iter().map(Prepared::cost).sum::<usize>();
         let result = places.try_for_each(|place| {
             notes.machine.enter(|values| reached[family.0].write(place, values));
-            notes.add_successors(&mut found, &meter)?;
+            let before = notes.journal.len();
+            let state = Some(reached[family.0].member(place)).filter(|_| self.written < MAX_WORDS);
+            notes.add_successors(state, &mut found, &meter)?;
+            self.written += notes.journal.len() - before;
             meter.spend(cost + STATE_COST * std::mem::take(&mut found.count))
         });
         (result, allowance - meter.left())
@@ -132,21 +126,22 @@ impl<'a> Scout<'a> {
 
 impl<'a> Notes<'a> {
     fn new(plan: &'a Plan<'a>) -> Notes<'a> {
-        let Plan { id, family, domain, route, .. } = plan;
+        let Plan { family, whole, domain, route, .. } = plan;
         let mut machine = Machine::new(
             domain.bounds(),
             family.counters.len(),
             plan.agents,
             *route != Route::Enumeration,
         );
-        let whole = plan.template.whole(family, *id, domain.bounds().len());
         let may_list = matches!(route, Route::Fastest | Route::Table);
         Notes {
             plan,
             rules: may_list.then(|| CompiledRules::new(&whole.rules, &mut machine)).flatten(),
             holes: plan.holes.iter().map(|hole| machine.prepare(hole)).collect(),
             machine,
-            layouts: FxHashMap::default(),
+            listings: Listings::default(),
+            key: LayoutKey::default(),
+            journal: Journal::default(),
             live: FxHashMap::default(),
             hole_values: Vec::new(),
         }
@@ -160,44 +155,57 @@ impl<'a> Notes<'a> {
     fn listing(&mut self, meter: &Meter) -> Result<Option<Listing>, Stop> {
         let Plan { template, agents, .. } = self.plan;
         meter.spend(200)?;
-        let Ok(layout) =
-            Layout::new(&template.layout_template, Scope::new(*agents, &self.hole_values), meter)?
-        else {
-            return Ok(None);
-        };
+        let scope = Scope::new(*agents, &self.hole_values);
+        let (layout, price) =
+            meter.measure(|| Layout::new(&template.layout_template, scope, meter));
+        let Ok(layout) = layout? else { return Ok(None) };
         let reads_counts = template.rules.iter().any(|rule| rule.target.is_some());
         // Without holes in its rules, all the states with this layout have the same successors.
         let is_shared = self.holes.len() == template.layout_template.holes;
         let most = if reads_counts && !is_shared { MANY_PROFILES } else { FEW_PROFILES };
         let rules = self.rules.as_ref().filter(|_| layout.everyone.profile_count(&layout) <= most);
-        let table = rules.map(|rules| {
-            let table = rules.table(&layout, &mut self.machine, usize::MAX, meter)?;
-            Ok::<_, Stop>(table.map(|(table, _)| {
-                let cost = table.cost();
-                (table, cost)
-            }))
-        });
-        Ok(Some((Arc::new(layout), table.transpose()?.flatten())))
+        let table = rules.map(|rules| rules.table(&layout, &mut self.machine, usize::MAX, meter));
+        Ok(Some(Listing { table: table.transpose()?.flatten(), layout: Arc::new(layout), price }))
     }
 
-    fn add_successors(&mut self, found: &mut Found<'_>, meter: &Meter) -> Result<(), Stop> {
+    /// With the present state in packed form, what a table gives goes into the journal too.
+    fn add_successors(
+        &mut self,
+        mut state: Option<&[u64]>,
+        found: &mut Found<'_>,
+        meter: &Meter,
+    ) -> Result<(), Stop> {
         self.hole_values.clear();
         self.fill_holes(self.plan.template.layout_template.holes);
-        let listing = match self.layouts.get_mut(&self.hole_values[..]) {
+        self.key.refill(&self.hole_values);
+        let listing = match self.listings.get_mut(&self.key) {
             Some(listing) => listing,
             None => {
                 let listing = self.listing(meter)?;
-                self.layouts.entry(self.hole_values[..].into()).or_insert(listing)
+                self.listings.entry(self.key.clone()).or_insert(listing)
             }
         };
-        let Some((layout, table)) = listing else { return Ok(()) };
-        if let Some(((table, cost), rules)) = table.as_mut().zip(self.rules.as_ref()) {
-            meter.spend(*cost)?;
+        let Some(Listing { layout, table, .. }) = listing else { return Ok(()) };
+        if let Some(((table, _), rules)) = table.as_mut().zip(self.rules.as_ref()) {
+            meter.spend(table.cost())?;
+            self.journal.begin(state.unwrap_or_default());
             let listed = table.list(rules, &mut self.machine, |exit| {
-                found.add(exit.family, exit.indices.iter().copied().map(Some));
+                let indices = exit.indices.iter().copied().map(Some);
+                match found.reached[exit.family.0].pack(indices) {
+                    None => state = None,
+                    Some(packed) => {
+                        found.add_packed(exit.family, &packed);
+                        if state.is_some() {
+                            self.journal.add(exit.class, exit.rule, &packed);
+                        }
+                    }
+                }
                 Some(())
             });
             if listed.is_some() {
+                if state.is_some() {
+                    self.journal.finish();
+                }
                 return Ok(());
             }
         }

@@ -4,21 +4,27 @@
 //! equal, and profiles when `#a - #b` is, however the author placed the brackets.
 
 use super::{Arithmetic, Expr, Operator, Site, Type, Value};
-use crate::{Family, Number, with_stack};
+use crate::{Family, Number, Rule, Target, with_stack};
 
 /// `is_safe` says whether an expression is sure not to overflow, since a new sum must add no fault.
 pub(crate) fn with_regrouped_rules(
     family: &Family,
     is_safe: &mut dyn FnMut(&Expr) -> bool,
 ) -> Family {
-    let mut family = family.clone();
-    for rule in &mut family.rules {
-        let indices = rule.target.iter_mut().flat_map(|target| &mut target.indices);
-        for expr in rule.guard.iter_mut().chain(indices) {
-            *expr = regrouped(expr, is_safe);
-        }
+    let mut regroup = |expr| regrouped(expr, is_safe);
+    let rules = family.rules.iter().map(|rule| Rule {
+        guard: rule.guard.as_ref().map(&mut regroup),
+        target: rule.target.as_ref().map(|target| Target {
+            family: target.family,
+            indices: target.indices.iter().map(&mut regroup).collect(),
+        }),
+    });
+    Family {
+        rules: rules.collect(),
+        labels: family.labels.clone(),
+        offers: family.offers.clone(),
+        counters: family.counters.clone(),
     }
-    family
 }
 
 fn regrouped(expr: &Expr, is_safe: &mut dyn FnMut(&Expr) -> bool) -> Expr {

@@ -7,6 +7,7 @@ use super::family::{IDLE, add_family};
 use super::predecessors::predecessors;
 use super::{Exits, Game, Outline, Rows};
 use crate::budget::Price;
+use crate::explore::Groundwork;
 use crate::expr::Scope;
 use crate::selection::Selected;
 use crate::shape::{Layout, Shape, Survey, split};
@@ -23,6 +24,20 @@ impl Game {
         earlier: Option<&Game>,
         budget: &Budget,
     ) -> Result<Game, Stop> {
+        Game::build_on(Vec::new(), space, families, agents, route, earlier, budget)
+    }
+
+    /// The same, with what exploring has worked out about the first families.
+    pub(crate) fn build_on(
+        groundwork: Vec<Option<Groundwork<'_>>>,
+        space: Arc<StateSpace>,
+        families: &[Family],
+        agents: i64,
+        route: Route,
+        earlier: Option<&Game>,
+        budget: &Budget,
+    ) -> Result<Game, Stop> {
+        let mut groundwork = groundwork.into_iter();
         let route = route.for_listing();
         let offered = |family: &Family| {
             family.offers.iter().flat_map(|offer| offer.actions.iter().copied()).collect()
@@ -55,7 +70,8 @@ impl Game {
         for (index, family) in families.iter().enumerate() {
             let id = FamilyId(index);
             if !is_spent {
-                is_spent = !add_family(&mut game, (id, family), earlier, &meter)?;
+                let groundwork = groundwork.next().flatten();
+                is_spent = !add_family(&mut game, (id, family), groundwork, earlier, &meter)?;
             }
             // The states that were not reached are idle.
             game.shape_of.resize(game.space.members(id).end, IDLE);

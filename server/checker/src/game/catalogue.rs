@@ -9,9 +9,11 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::Game;
 use crate::budget::{Meter, Price};
+use crate::explore::Listing;
 use crate::expr::{Evaluated, Scope};
 use crate::shape::{
-    Dynamics, FlawKind, HoleValues, Layout, LayoutTemplate, Profile, Shape, Template, survey,
+    Dynamics, FlawKind, HoleValues, Layout, LayoutKey, LayoutTemplate, Profile, Shape, Template,
+    survey,
 };
 use crate::{Stop, Value};
 
@@ -25,7 +27,7 @@ pub(super) struct Catalogue {
 }
 
 /// The layouts of one template by its holes, with what making each took.
-type LayoutsByHoles = FxHashMap<HoleValues, (Arc<Layout>, Price)>;
+type LayoutsByHoles = FxHashMap<LayoutKey, (Arc<Layout>, Price)>;
 
 #[derive(Default)]
 pub(super) struct Layouts(IndexMap<LayoutTemplate, LayoutsByHoles, FxBuildHasher>);
@@ -59,7 +61,7 @@ pub(super) type Surveyed = (Arc<Shape>, Vec<(FlawKind, Option<Profile>)>);
 impl<'a> Source<'a> {
     /// `earlier` has the same agents and route, and says whether it has the same states.
     pub(super) fn new(
-        template: Template,
+        template: Arc<Template>,
         game: &mut Game,
         earlier: Option<(&'a Game, bool)>,
     ) -> Source<'a> {
@@ -74,7 +76,7 @@ impl<'a> Source<'a> {
             layouts: game.catalogue.layouts.place(&template.layout_template),
             earlier_layouts: earlier
                 .and_then(|(game, _)| game.catalogue.layouts.0.get(&template.layout_template)),
-            template: Arc::new(template),
+            template,
             earlier: earlier.map(|(game, _)| game),
             earlier_shapes,
         }
@@ -111,6 +113,14 @@ impl<'a> Source<'a> {
         Ok(Ok((Arc::new(Shape::new(self.template.clone(), holes, layout, survey, price)), flaws)))
     }
 
+    /// Takes over a layout that exploring has made.
+    pub(super) fn adopt(&self, game: &mut Game, key: &LayoutKey, listing: &Listing, meter: &Meter) {
+        let known = &mut game.catalogue.layouts.0[self.layouts];
+        if !known.contains_key(key) && meter.pay_again(listing.price) {
+            known.insert(key.clone(), (listing.layout.clone(), listing.price));
+        }
+    }
+
     pub(super) fn layout(
         &self,
         game: &mut Game,
@@ -118,12 +128,13 @@ impl<'a> Source<'a> {
         meter: &Meter,
     ) -> Result<Evaluated<Arc<Layout>>, Stop> {
         let layout_template = &self.template.layout_template;
-        let holes = &holes[..layout_template.holes];
+        let mut key = LayoutKey::default();
+        key.refill(&holes[..layout_template.holes]);
         let known = &mut game.catalogue.layouts.0[self.layouts];
-        if let Some((layout, _)) = known.get(holes) {
+        if let Some((layout, _)) = known.get(&key) {
             return Ok(Ok(layout.clone()));
         }
-        let earlier = self.earlier_layouts.and_then(|layouts| layouts.get(holes));
+        let earlier = self.earlier_layouts.and_then(|layouts| layouts.get(&key));
         let (layout, price) = match earlier.filter(|(_, price)| meter.pay_again(*price)) {
             Some(known) => known.clone(),
             None => {
@@ -136,7 +147,7 @@ impl<'a> Source<'a> {
                 }
             }
         };
-        known.insert(holes.into(), (layout.clone(), price));
+        known.insert(key, (layout.clone(), price));
         Ok(Ok(layout))
     }
 }

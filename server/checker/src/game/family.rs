@@ -1,14 +1,17 @@
 //! One pass over the states of a family: labels, shapes, successors and flaws.
 
+use std::sync::Arc;
+
 use super::catalogue::{ShapeIds, Source};
 use super::tabulation::{ShapedTable, Tabulation};
 use super::{Flaw, Game};
 use crate::budget::Meter;
 use crate::compiled::{Machine, Prepared};
+use crate::explore::{Entries, Groundwork};
 use crate::expr::{Evaluated, with_regrouped_rules};
-use crate::shape::{Group, Layout, Profile, locate, split};
+use crate::shape::{CompiledRules, Group, Layout, Profile, locate, split};
 use crate::step::{Goal, Position, force};
-use crate::{Family, FamilyId, FlawKind, Route, StateId, Stop, Value};
+use crate::{Expr, Family, FamilyId, FlawKind, Route, StateId, Stop, Value};
 
 /// After so many flawed members, the rest of a family is unlikely to tell anything new.
 const MAX_FLAWED_STATES: usize = 64;
@@ -23,22 +26,64 @@ pub(super) const IDLE: u32 = 0;
 pub(super) fn add_family(
     game: &mut Game,
     (id, written): (FamilyId, &Family),
+    groundwork: Option<Groundwork<'_>>,
     earlier: Option<(&Game, bool)>,
     meter: &Meter,
 ) -> Result<bool, Stop> {
     let states = game.space.members(id).len();
-    let bounds = game.space.bounds(id);
     let compiles = game.route.compiles(states);
+    if let Some(Groundwork { plan, machine, rules, listings, journals }) =
+        groundwork.filter(|_| compiles)
+    {
+        let source = Source::new(plan.template.clone(), game, earlier);
+        let mut tabulation = Tabulation::new(plan.whole.clone(), rules, states);
+        for (key, listing) in listings.into_iter().filter_map(|(key, it)| Some((key, it?))) {
+            source.adopt(game, &key, &listing, meter);
+            tabulation.explored.extend(listing.table.map(|table| (key, table)));
+        }
+        let entries = Some(Entries::new(&journals, &game.space, id));
+        let tools = Tools { machine, source, tabulation: Some(tabulation), entries };
+        return add_members(game, (id, &plan.family), &plan.holes, tools, meter);
+    }
+
+    let bounds = game.space.bounds(id);
     let mut machine = Machine::new(&bounds, written.counters.len(), game.agents, compiles);
     let gathered = compiles.then(|| {
         with_regrouped_rules(written, &mut |part| machine.program.translate(part).is_some())
     });
     let family = gathered.as_ref().unwrap_or(written);
     let (template, holes) = split(family);
-
     let may_list = compiles && matches!(game.route, Route::Fastest | Route::Table);
-    let tabulation = may_list
-        .then(|| Tabulation::new(template.whole(family, id, bounds.len()), states, &mut machine));
+    let tabulation = may_list.then(|| template.whole(family, id, bounds.len())).and_then(|whole| {
+        let rules = CompiledRules::new(&whole.rules, &mut machine)?;
+        Some(Tabulation::new(Arc::new(whole), rules, states))
+    });
+    let source = Source::new(Arc::new(template), game, earlier);
+    add_members(
+        game,
+        (id, family),
+        &holes,
+        Tools { machine, source, tabulation, entries: None },
+        meter,
+    )
+}
+
+/// What is made once for a family, here or by exploring.
+struct Tools<'a> {
+    machine: Machine,
+    source: Source<'a>,
+    tabulation: Option<Tabulation>,
+    entries: Option<Entries<'a>>,
+}
+
+fn add_members(
+    game: &mut Game,
+    (id, family): (FamilyId, &Family),
+    holes: &[Expr],
+    Tools { mut machine, source, tabulation, entries }: Tools<'_>,
+    meter: &Meter,
+) -> Result<bool, Stop> {
+    let template = &source.template;
     let has_counted_target = template.rules.iter().any(|rule| rule.target.is_some());
     let fixed_targets = family.rules.iter().map(|rule| {
         let indices = rule
@@ -60,21 +105,23 @@ pub(super) fn add_family(
         holes: holes.iter().map(|hole| machine.prepare(hole)).collect(),
         hole_values: Vec::new(),
         machine,
-        tabulation: tabulation.flatten(),
+        tabulation,
+        entries,
         shapes_to_share: if has_counted_target || game.route == Route::Table {
             0
         } else {
             SHARED_SHAPES
         },
         tries_shapes_first: !has_counted_target && game.route != Route::Table,
-        known: game.catalogue.shapes.remove(&template).unwrap_or_default(),
-        source: Source::new(template, game, earlier),
+        known: game.catalogue.shapes.remove(template).unwrap_or_default(),
+        source,
         game,
         meter,
         flaws: Vec::new(),
         flawed_states: 0,
     };
-    let has_budget = builder.add_states(builder.state_cost() + bounds.len())?;
+    let has_budget =
+        builder.add_states(builder.state_cost() + builder.machine.parameters().len())?;
     builder.game.flaws.append(&mut builder.flaws);
     builder.game.catalogue.shapes.insert(builder.source.template, builder.known);
     Ok(has_budget)
@@ -96,6 +143,7 @@ struct Builder<'a> {
     source: Source<'a>,
     known: ShapeIds,
     tabulation: Option<Tabulation>,
+    entries: Option<Entries<'a>>,
     tries_shapes_first: bool,
     /// How many more shapes are surveyed before tables are tried.
     shapes_to_share: usize,
@@ -154,7 +202,7 @@ impl Builder<'_> {
         }
         self.hole_values.clear();
         let mut shape = if self.tries_shapes_first { self.known_shape() } else { None };
-        if shape.is_none() && (self.shapes_to_share > 0 || !self.list_successors()?) {
+        if shape.is_none() && (self.shapes_to_share > 0 || !self.list_successors(state)?) {
             shape = Some(self.known_shape().map_or_else(|| self.new_shape(state), Ok)?);
         }
         if let Some(shape) = shape {
@@ -176,7 +224,7 @@ impl Builder<'_> {
     }
 
     /// False if there is no table for the state, or the state has a flaw that a survey must name.
-    fn list_successors(&mut self) -> Result<bool, Stop> {
+    fn list_successors(&mut self, state: StateId) -> Result<bool, Stop> {
         let layout_holes = self.source.template.layout_template.holes;
         self.fill_holes(layout_holes);
         let Some(tabulation) = &mut self.tabulation else { return Ok(false) };
@@ -186,18 +234,23 @@ impl Builder<'_> {
         else {
             return Ok(false);
         };
-        let ShapedTable { table, shape, cost } = &mut tabulation.tables[index];
-        self.meter.spend(*cost)?;
+        let ShapedTable { table, shape } = &mut tabulation.tables[index];
+        self.meter.spend(table.cost())?;
         let Game { successors, space, live_rules, shape_of, .. } = self.game;
         let start = successors.states.len();
         successors.states.resize(start + table.classes(), StateId::new(0));
         let row = &mut successors.states[start..];
         let can_fire = &mut live_rules[self.id.0];
-        let listed = table.list(&tabulation.rules, &mut self.machine, |exit| {
-            row[exit.class] =
-                space.find_whole(exit.family, exit.indices.iter().copied().map(Some))?;
-            can_fire[exit.rule] = true;
-            Some(())
+        let rules = &tabulation.rules;
+        let copied =
+            self.entries.as_ref().and_then(|it| it.copy(state, (space, rules), row, can_fire));
+        let listed = copied.or_else(|| {
+            table.list(rules, &mut self.machine, |exit| {
+                row[exit.class] =
+                    space.find_whole(exit.family, exit.indices.iter().copied().map(Some))?;
+                can_fire[exit.rule] = true;
+                Some(())
+            })
         });
         match listed {
             Some(()) => shape_of.push(*shape),

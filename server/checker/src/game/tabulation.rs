@@ -9,7 +9,7 @@ use super::catalogue::Source;
 use crate::budget::Meter;
 use crate::compiled::Machine;
 use crate::expr::Evaluated;
-use crate::shape::{CompiledRules, HoleValues, Layout, Shape, Table, Template};
+use crate::shape::{CompiledRules, Layout, LayoutKey, ProfileClasses, Shape, Table, Template};
 use crate::{Route, Stop, Value};
 
 /// The tables of one family hold no more successors than this, unless each state has only a few.
@@ -46,30 +46,32 @@ pub(super) struct Tabulation {
     /// The pairs of the tables so far. A family with a layout for each state must not build them
     /// all.
     pairs: f64,
-    /// By the holes that decide the layout; `None` where a table does not pay.
-    known: FxHashMap<HoleValues, Option<usize>>,
+    /// `None` where a table does not pay.
+    known: FxHashMap<LayoutKey, Option<usize>>,
+    /// Those that exploring has made, until they are needed.
+    pub explored: FxHashMap<LayoutKey, (Table, ProfileClasses)>,
+    /// That of the present state.
+    key: LayoutKey,
     pub tables: Vec<ShapedTable>,
 }
 
 pub(super) struct ShapedTable {
     pub table: Table,
     pub shape: u32,
-    pub cost: usize,
 }
 
 impl Tabulation {
-    /// `None` if the rules do not compile.
-    pub(super) fn new(whole: Template, states: usize, machine: &mut Machine) -> Option<Tabulation> {
-        let rules = CompiledRules::new(&whole.rules, machine)?;
-        let whole = Arc::new(whole);
-        Some(Tabulation {
+    pub(super) fn new(whole: Arc<Template>, rules: CompiledRules, states: usize) -> Tabulation {
+        Tabulation {
             rules,
             whole,
             states,
             pairs: 0.0,
             known: FxHashMap::default(),
+            explored: FxHashMap::default(),
+            key: LayoutKey::default(),
             tables: Vec::new(),
-        })
+        }
     }
 
     /// The index of the table for the layout that these holes make, if it is worth having one.
@@ -82,14 +84,15 @@ impl Tabulation {
         machine: &mut Machine,
         meter: &Meter,
     ) -> Result<Option<usize>, Stop> {
-        if let Some(&known) = self.known.get(holes) {
+        self.key.refill(holes);
+        if let Some(&known) = self.known.get(&self.key) {
             return Ok(known);
         }
         let table = match source.layout(game, holes, meter)? {
             Ok(layout) => self.add(layout, game, machine, meter)?,
             Err(_) => None,
         };
-        self.known.insert(holes.into(), table);
+        self.known.insert(self.key.clone(), table);
         Ok(table)
     }
 
@@ -112,15 +115,12 @@ impl Tabulation {
         }
         self.pairs += pairs;
         let most_classes = alternative.classes.min(FEW_CLASSES.max(MAX_SUCCESSORS / self.states));
-        let Some((table, classes)) = self.rules.table(&layout, machine, most_classes, meter)?
-        else {
-            return Ok(None);
+        let table = match self.explored.remove(&self.key) {
+            Some(explored) => Some(explored).filter(|(table, _)| table.classes() <= most_classes),
+            None => self.rules.table(&layout, machine, most_classes, meter)?,
         };
-        self.tables.push(ShapedTable {
-            cost: table.cost(),
-            table,
-            shape: game.shapes.len() as u32,
-        });
+        let Some((table, classes)) = table else { return Ok(None) };
+        self.tables.push(ShapedTable { table, shape: game.shapes.len() as u32 });
         game.shapes.push(Arc::new(Shape::listed(self.whole.clone(), layout, classes)));
         Ok(Some(self.tables.len() - 1))
     }

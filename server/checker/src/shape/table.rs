@@ -38,6 +38,7 @@ pub(crate) struct Table {
     code: Vec<Instruction>,
     input_values: Vec<i64>,
     classes: usize,
+    cost: usize,
     /// For each class, its case in each column.
     cases: Vec<u32>,
     /// For each case, the column's value in the present state; `None` for a fault.
@@ -71,6 +72,8 @@ impl Table {
         for (case, column) in self.cases.iter_mut().zip(self.columns.iter().cycle()) {
             *case += column.cases.start as u32;
         }
+        let code = self.columns.iter().map(|column| column.code.len() * column.cases.len());
+        self.cost = (code.sum::<usize>() + self.classes * (16 + self.columns.len())) / 4;
         self
     }
 
@@ -80,8 +83,7 @@ impl Table {
 
     /// The budget's price for listing one state, with the memory that it takes.
     pub(crate) fn cost(&self) -> usize {
-        let code = self.columns.iter().map(|column| column.code.len() * column.cases.len());
-        (code.sum::<usize>() + self.classes * (16 + self.columns.len())) / 4
+        self.cost
     }
 
     #[inline]

@@ -5,12 +5,39 @@
 
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
+use smallvec::SmallVec;
 
 use crate::expr::Evaluated;
 use crate::{Counter, Expr, Family, FamilyId, Offer, Rule, Target, Value};
 
 /// What fills the holes of a template in one state.
 pub(crate) type HoleValues = std::sync::Arc<[Evaluated<Value>]>;
+
+/// What fills the holes of a [`LayoutTemplate`]. A family can have hundreds of `actions` lines and a
+/// layout for each state, so a condition takes one bit.
+#[derive(Clone, Default, PartialEq, Eq, Hash)]
+pub(crate) struct LayoutKey {
+    truths: SmallVec<[u64; 2]>,
+    /// The other values, each with its place.
+    others: Vec<(usize, Evaluated<Value>)>,
+}
+
+impl LayoutKey {
+    #[inline]
+    pub(crate) fn refill(&mut self, holes: &[Evaluated<Value>]) {
+        self.truths.clear();
+        self.truths.resize(holes.len().div_ceil(64), 0);
+        self.others.clear();
+        for (place, hole) in holes.iter().enumerate() {
+            match hole {
+                Ok(Value::Truth(truth)) => {
+                    self.truths[place / 64] |= u64::from(*truth) << (place % 64)
+                }
+                other => self.others.push((place, other.clone())),
+            }
+        }
+    }
+}
 
 /// A family with holes for its parameters, and only the targets that read counts.
 #[derive(Debug, PartialEq, Eq, Hash)]

@@ -67,6 +67,11 @@ impl Sparse {
         self.fields.len()
     }
 
+    /// How many a member takes.
+    pub(crate) fn words(&self) -> usize {
+        self.words
+    }
+
     /// `None` if a value is missing or out of bounds.
     #[inline]
     pub(crate) fn pack(&self, values: impl Iterator<Item = Option<i64>>) -> Option<Packed> {

@@ -21,6 +21,9 @@ use crate::{ActionId, FamilyId, Stop};
 /// A step is split by up to so many conditions of `become` lines.
 const CONDITIONS_SPLIT: usize = 4;
 
+/// What defines some counts, followed by a diagram that reads them; and the counts' variables.
+pub(super) type Substitution = (Vec<Diagram>, Vec<Slot>);
+
 /// What one cell may play, each action with where it may. `None` is the nameless action.
 #[derive(Clone, PartialEq, Eq)]
 pub(super) struct Choosing {
@@ -285,10 +288,18 @@ impl Planner<'_> {
             return Ok(conjunct);
         }
         all.push(conjunct);
-        Ok(Conjunct::new(
-            eliminate(all, &|slot| slots.contains(&slot), &self.game.order, self.meter)?,
-            &self.game.order,
-        ))
+        let order = &self.game.order;
+        let key = (all.iter().map(|it| it.diagram.clone()).collect(), slots);
+        let work = |(_, slots): &Substitution| {
+            let diagram = eliminate(all, &|slot| slots.contains(&slot), order, self.meter)?;
+            Ok(Conjunct::new(diagram, order))
+        };
+        // Among small variables these are small, and every operator asks for the same ones.
+        let result = match order.is_narrow {
+            true => self.game.substitutions.get_or_compute(key, self.meter, work),
+            false => work(&key),
+        };
+        result.map_err(|why| why.stop)
     }
 
     fn destinations(

@@ -33,10 +33,16 @@ pub(super) fn run(
         console.fail(&message);
         return Ok(());
     }
-    for file in files {
+    let last = files.len().saturating_sub(1);
+    for (place, file) in files.into_iter().enumerate() {
         match file {
             Ok((spec, input)) => {
-                check(&input, &Analysis::new(spec, tuning.settings()), as_json, console)?
+                let analysis = Analysis::new(spec, tuning.settings());
+                check(&input, &analysis, as_json, console)?;
+                if place == last {
+                    // Ending the process frees a large game far sooner than dropping it would.
+                    std::mem::forget(analysis);
+                }
             }
             Err(unreadable) => {
                 report::unreadable(&unreadable);

@@ -15,7 +15,7 @@ enum Fate {
 }
 
 /// It is used for one set of fixed counts after another, to save allocations.
-#[derive(Clone, Default)]
+#[derive(Default)]
 pub(crate) struct Specialised {
     /// By register.
     fates: Vec<Fate>,

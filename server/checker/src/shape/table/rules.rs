@@ -15,7 +15,6 @@ use crate::{FamilyId, Rule, Stop};
 /// The budget's price for an instruction that a table keeps.
 const KEPT_INSTRUCTION_COST: usize = 8;
 
-#[derive(Clone)]
 pub(super) struct CompiledRule {
     pub guard: Option<usize>,
     pub family: FamilyId,
@@ -23,7 +22,6 @@ pub(super) struct CompiledRule {
 }
 
 /// Guards and indices are numbered as columns.
-#[derive(Clone)]
 pub(crate) struct CompiledRules {
     pub(super) rules: Vec<CompiledRule>,
     /// For each column: its value, and whether it has a fault.
@@ -55,6 +53,10 @@ impl CompiledRules {
         let quantities: IndexSet<_, FxBuildHasher> =
             read.filter(|&register| program.reads(register) == Reads::COUNTS).collect();
         Some(CompiledRules { rules, results, code, quantities: quantities.len() })
+    }
+
+    pub(crate) fn target(&self, rule: usize) -> FamilyId {
+        self.rules[rule].family
     }
 
     /// How many different things the rules read of a profile.
