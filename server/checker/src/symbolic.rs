@@ -58,6 +58,9 @@ use view::{View, ViewKey};
 const MAX_VIEWS: usize = 64;
 const MAX_SUBSTITUTIONS: usize = 512;
 
+/// In nodes.
+const SMALL_DIAGRAM: usize = 2048;
+
 /// Up to so many agents are each a class sooner than their ranges are put in order.
 const VERY_FEW_AGENTS: i64 = 8;
 
@@ -274,6 +277,24 @@ impl Symbolic {
         let all: Vec<_> =
             all.iter().copied().chain(&view.families[family].domain).chain([&valid]).collect();
         satisfy(&all, &mut |_| false, meter)
+    }
+
+    /// The same for one diagram that is likely to be asked about again.
+    fn kept_witness(
+        &self,
+        view: &View,
+        family: usize,
+        states: &Diagram,
+        meter: &Meter,
+    ) -> Result<Option<Valuation>, Stop> {
+        let search = || self.witness(view, family, &[states], meter);
+        // In a sweep, the valid values keep changing.
+        if self.blueprint.sweep.is_some() || states.size() > SMALL_DIAGRAM {
+            return search();
+        }
+        let found =
+            view.witnesses.get_or_compute((family, states.clone()), meter, |_| Ok(search()?));
+        found.map_err(|why| why.stop)
     }
 
     /// The classes that the game and these expressions tell apart; and whether that is all, so that

@@ -1,6 +1,7 @@
 //! From bans on states, or on sets of them, to the lines that a person would write.
 
-use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, OnceLock};
 
 use indexmap::IndexMap;
 use nchatl_checker::{
@@ -10,6 +11,7 @@ use nchatl_checker::{
 use nchatl_syntax::Kind;
 
 use super::{fitting, small_crowd};
+use crate::check::in_parallel;
 use crate::conditions::Extent;
 use crate::numbered::Numbered;
 use crate::why::subject::Subject;
@@ -20,6 +22,9 @@ const FIXED_SETS: usize = 2;
 
 /// Up to so many states are named if that is shorter than a condition.
 const STATES_NAMED: usize = 3;
+
+/// The conditions of so many bans are sought side by side.
+const SEARCHES_AT_ONCE: usize = 2;
 
 pub(super) struct Written {
     pub bans: Vec<String>,
@@ -214,16 +219,28 @@ fn within(
     let mut bound = Bound::new();
     let mut lines = Lines::default();
     let mut everyone = Coalition::default();
-    for (ban, family) in
-        bans.iter().flat_map(|ban| spec.families().map(move |family| (ban, family)))
-    {
-        let condition = match extent_between(subject, family, [&ban.needed, most(ban)], budget) {
-            Err(why) if why.stop == Stop::Cancelled => return Err(why),
+    let places: Vec<_> =
+        bans.iter().flat_map(|ban| spec.families().map(move |family| (ban, family))).collect();
+    let extents: Vec<_> = places.iter().map(|_| OnceLock::new()).collect();
+    let has_failed = AtomicBool::new(false);
+    let extent = |place: usize| {
+        let (ban, family) = places[place];
+        extents[place]
+            .get_or_init(|| extent_between(subject, family, [&ban.needed, most(ban)], budget))
+    };
+    in_parallel(&Vec::from_iter(0..places.len()), SEARCHES_AT_ONCE, |place| {
+        if !has_failed.load(Ordering::Relaxed)
+            && matches!(extent(place), Err(_) | Ok(Extent::Part(None)))
+        {
+            has_failed.store(true, Ordering::Relaxed);
+        }
+    });
+    for (place, &(ban, family)) in places.iter().enumerate() {
+        let condition = match extent(place) {
+            Err(why) if why.stop == Stop::Cancelled => return Err(*why),
             Ok(Extent::Nothing) => continue,
             Ok(Extent::Everything) => None,
-            Ok(Extent::Part(Some(description))) => {
-                Some(spec.condition(family, &description, false))
-            }
+            Ok(Extent::Part(Some(description))) => Some(spec.condition(family, description, false)),
             _ => return Ok(None),
         };
         everyone = everyone.union(&ban.agents);

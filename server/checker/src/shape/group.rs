@@ -38,14 +38,16 @@ impl Group {
         let bans: Vec<_> =
             bans.iter().map(|(action, agents)| (action, agents.intersection(complying))).collect();
         let mut group = Group::nobody(layout);
+        let mut blocks = Vec::new();
         for cell in &layout.cells {
-            let mut blocks = vec![(cell.agents.intersection(members), cell.actions.clone())];
+            let agents = cell.agents.intersection(members);
+            blocks.extend((!agents.is_empty()).then(|| (agents, cell.actions.clone())));
             for (action, agents) in &bans {
                 meter.spend(8 * blocks.len() + agents.ranges().len())?;
                 refine(&mut blocks, agents, |legal| legal.retain(|other| other != *action));
             }
             meter.spend((30 + cell.actions.len()) * blocks.len() + members.ranges().len())?;
-            for (agents, legal) in blocks {
+            for (agents, legal) in blocks.drain(..) {
                 group.add(layout, agents, cell.role, legal);
             }
         }

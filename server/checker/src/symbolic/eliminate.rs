@@ -96,7 +96,7 @@ fn cheapest(
 }
 
 /// The same for a set of states and the relations of a step. Among small variables the set rules
-/// out most of what the relations allow among themselves, so each is joined to it in turn.
+/// out most of what the relations allow among themselves, so it comes first.
 pub(super) fn eliminate_with(
     set: Conjunct,
     mut rest: Vec<Conjunct>,
@@ -108,6 +108,17 @@ pub(super) fn eliminate_with(
         rest.push(set);
         return eliminate(rest, hidden, order, meter);
     }
+    eliminate_from(set, rest, hidden, order, meter)
+}
+
+/// Joins each relation to the set in turn.
+pub(super) fn eliminate_from(
+    set: Conjunct,
+    mut rest: Vec<Conjunct>,
+    hidden: &dyn Fn(Slot) -> bool,
+    order: &Order,
+    meter: &Meter,
+) -> Result<Diagram, Stop> {
     let mut readers = vec![0; order.levels.into()];
     rest.iter().flat_map(|it| &it.support).for_each(|&slot| readers[usize::from(slot)] += 1);
     let mut product = set;

@@ -11,6 +11,10 @@ use crate::Stop;
 use crate::budget::Meter;
 use crate::linear::{add, multiply};
 
+/// Every plan asks for the same few sums. Their diagrams are kept if the factors add up to no more
+/// than this, which keeps them narrow.
+const MAX_KEPT_WEIGHT: u128 = 16;
+
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub(super) struct Form {
     /// In order, and with no factor of 0.
@@ -102,13 +106,25 @@ impl Form {
         self.terms.iter().fold(0, |divisor, term| divisor.gcd(&term.1))
     }
 
-    /// Where it passes the test. A node stands for what the bits so far leave over.
+    /// Where it passes the test.
     pub(super) fn diagram(
         &self,
         test: Test,
         order: &Order,
         meter: &Meter,
     ) -> Result<Diagram, Stop> {
+        let weight =
+            self.terms.iter().fold(0, |sum, term| term.1.unsigned_abs().saturating_add(sum));
+        if weight > MAX_KEPT_WEIGHT {
+            return self.new_diagram(test, order, meter);
+        }
+        let build = |_: &_| Ok(self.new_diagram(test, order, meter)?);
+        let key = (self.terms.clone(), self.constant, test == Test::Zero);
+        order.constraints.get_or_compute(key, meter, build).map_err(|why| why.stop)
+    }
+
+    /// A node stands for what the bits so far leave over.
+    fn new_diagram(&self, test: Test, order: &Order, meter: &Meter) -> Result<Diagram, Stop> {
         let divisor = self.divisor().max(1);
         if test == Test::Zero && self.constant % divisor != 0 {
             return Ok(order.constant(false));

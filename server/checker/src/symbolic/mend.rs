@@ -200,13 +200,24 @@ impl Mender<'_> {
     }
 
     fn pre(&self, drafts: &[Draft], target: &Diagrams) -> Result<Diagrams, Stop> {
+        self.pre_among(drafts, target, None)
+    }
+
+    /// Outside the `states`, it may be anything.
+    fn pre_among(
+        &self,
+        drafts: &[Draft],
+        target: &Diagrams,
+        states: Option<&Diagrams>,
+    ) -> Result<Diagrams, Stop> {
         if let Some(state) = &self.only_state {
             let point =
                 Point::new(self.game, state, &self.with(drafts), &target.classes, &[], self.meter)?;
             let is_won = point.move_into(&point.leading_into(target)?)?.is_some();
             return Ok(if is_won { self.starts.clone() } else { self.game.nothing() });
         }
-        let mut stepper = Stepper::new(self.game, &self.with(drafts), &target.classes, self.meter)?;
+        let mut stepper =
+            Stepper::among(self.game, &self.with(drafts), &target.classes, states, self.meter)?;
         let everywhere = vec![self.game.order.constant(true); target.parts.len()];
         let parts = stepper.pre(
             &target.parts_for(stepper.classes(), self.meter)?,
@@ -225,10 +236,6 @@ impl Mender<'_> {
             }
         };
         Ok(self.game.saturate(&self.with(drafts), [&start, open], direction, self.meter)?.0)
-    }
-
-    fn losing_start(&self, drafts: &[Draft]) -> Result<Option<crate::StateId>, Stop> {
-        self.some_state(&self.join(&self.starts, Connective::AndNot, &self.winning(drafts)?)?)
     }
 
     /// Holds the helpers to the strategy from one start after another, until all are won.

@@ -9,6 +9,7 @@ use indexmap::IndexSet;
 
 use super::Blueprint;
 use super::diagram::{Diagram, Level, Valuation, variable};
+use crate::memo::Memo;
 use crate::{Expr, Family, Stop};
 
 const NARROW_BITS: u8 = 6;
@@ -67,6 +68,16 @@ impl Variable {
             .for_each(|(bit, level)| valuation.set(level.into(), value >> bit & 1 == 1));
     }
 
+    /// The levels that are true for this value.
+    pub(super) fn ones(self, value: i128) -> impl Iterator<Item = usize> {
+        let mut bits = value as u128 & ((1 << self.width()) - 1);
+        std::iter::from_fn(move || {
+            let bit = (bits != 0).then(|| bits.trailing_zeros() as Level)?;
+            bits &= bits - 1;
+            Some((self.slot - bit * self.stride).into())
+        })
+    }
+
     pub(super) fn literals(self, value: i128) -> impl Iterator<Item = (BddVariable, bool)> {
         self.levels().enumerate().map(move |(bit, level)| (variable(level), value >> bit & 1 == 1))
     }
@@ -94,6 +105,12 @@ enum Named {
     Count(usize),
 }
 
+/// The terms of a sum, its constant, and whether it must be 0 rather than at least 0.
+type Constraint = (Vec<(Variable, i128)>, i128, bool);
+
+/// Endless edits would otherwise leave endless diagrams behind.
+const MAX_CONSTRAINTS: usize = 512;
+
 pub(super) struct Order {
     pub levels: Level,
     /// For each level, the variable that it belongs to.
@@ -107,6 +124,7 @@ pub(super) struct Order {
     rank: Place,
     pub is_narrow: bool,
     constants: [Diagram; 2],
+    pub constraints: Memo<Constraint, Diagram>,
 }
 
 /// Hands out levels from the top down.
@@ -191,6 +209,7 @@ impl Order {
             .collect();
         let levels = allocator.0.len() as Level;
         Ok(Order {
+            constraints: Memo::with_capacity(MAX_CONSTRAINTS),
             levels,
             owners: allocator.0,
             parameters,

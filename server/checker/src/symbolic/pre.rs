@@ -45,10 +45,27 @@ impl<'a> Stepper<'a> {
         classes: &Classes,
         meter: &Meter,
     ) -> Result<Stepper<'a>, Stop> {
-        let view = game.view_for(setting, classes, meter)?;
-        let family = |family| {
-            let (choosing, is_playable) = game.choosing(&view, FamilyId(family), setting, meter)?;
-            let regions = regions(game, &view, family, &choosing, is_playable, meter)?;
+        Stepper::among(game, setting, classes, None, meter)
+    }
+
+    /// For Pre at some `states` only, which then fall into fewer regions. Elsewhere it is empty.
+    pub(super) fn among(
+        game: &'a Arc<Symbolic>,
+        setting: &Setting,
+        classes: &Classes,
+        states: Option<&Diagrams>,
+        meter: &Meter,
+    ) -> Result<Stepper<'a>, Stop> {
+        let classes = classes.refined(states.iter().flat_map(|it| it.classes.0.iter()));
+        let view = game.view_for(setting, &classes, meter)?;
+        let states = states.map(|it| it.parts_for(&view.key.classes, meter)).transpose()?;
+        let family = |family: usize| {
+            let (choosing, mut at_stake) =
+                game.choosing(&view, FamilyId(family), setting, meter)?;
+            if let Some(states) = &states {
+                at_stake = at_stake.and(&states[family], meter)?;
+            }
+            let regions = regions(game, &view, family, &choosing, at_stake, meter)?;
             Ok((choosing, regions))
         };
         let families = (0..view.families.len()).map(family).collect::<Result<_, Stop>>()?;
@@ -124,7 +141,7 @@ fn regions(
             let mut inhabited = Vec::new();
             for (half, value) in sides {
                 let state = match known.take_if(|state| condition.holds_at(state) == value) {
-                    None => game.witness(view, family, &[&half], meter)?,
+                    None => game.kept_witness(view, family, &half, meter)?,
                     known => known,
                 };
                 inhabited.extend(state.map(|state| (half, value, state)));

@@ -3,8 +3,11 @@
 //! Nearly all the time in a fixpoint goes here. The library's own version works out both halves
 //! below a hidden level even when the first is already true, and cannot be interrupted.
 
+use std::hash::BuildHasher;
+
 use biodivine_lib_bdd::{Bdd, BddNode, BddPointer};
-use rustc_hash::FxHashMap;
+use hashbrown::HashTable;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::diagram::{Level, variable};
 use crate::Stop;
@@ -13,6 +16,8 @@ use crate::budget::Meter;
 /// The budget's price for one pair of nodes, and how many pairs are paid for at a time.
 const PAIR_COST: usize = 8;
 const PAIRS_IN_A_BATCH: usize = 1024;
+
+const FEW_RESULTS: usize = 1 << 15;
 
 /// The stack that one level of the recursion may take.
 const FRAME_BYTES: usize = 512;
@@ -45,6 +50,32 @@ impl Node {
     }
 }
 
+/// The result for each pair of nodes that has been worked out.
+struct Results(HashTable<([Link; 2], Link)>);
+
+impl Results {
+    #[inline]
+    fn hash([left, right]: [Link; 2]) -> u64 {
+        FxBuildHasher.hash_one(u64::from(left) << 32 | u64::from(right))
+    }
+
+    #[inline]
+    fn get(&self, pair: [Link; 2]) -> Option<Link> {
+        self.0.find(Results::hash(pair), |it| it.0 == pair).map(|it| it.1)
+    }
+
+    /// The pair must be new.
+    #[inline]
+    fn add(&mut self, pair: [Link; 2], result: Link) {
+        let rehash = |it: &([Link; 2], Link)| Results::hash(it.0);
+        // While memory is no concern, growing in long strides moves fewer entries.
+        if self.0.len() == self.0.capacity() && self.0.len() < FEW_RESULTS {
+            self.0.reserve(3 * self.0.len() + 32, rehash);
+        }
+        self.0.insert_unique(Results::hash(pair), (pair, result), rehash);
+    }
+}
+
 struct Product<'a> {
     operands: [&'a Bdd; 2],
     hidden: &'a dyn Fn(Level) -> bool,
@@ -53,8 +84,8 @@ struct Product<'a> {
     nodes: Vec<Node>,
     links: FxHashMap<Node, Link>,
     /// By a node of each operand; and by two of the new nodes.
-    products: FxHashMap<(Link, Link), Link>,
-    unions: FxHashMap<(Link, Link), Link>,
+    products: Results,
+    unions: Results,
     pairs: usize,
     meter: &'a Meter,
 }
@@ -73,8 +104,8 @@ pub(super) fn product(
         is_hidden: vec![None; levels.into()],
         nodes: [FALSE, TRUE].map(|end| Node { level: levels, low: end, high: end }).into(),
         links: FxHashMap::with_capacity_and_hasher(room, Default::default()),
-        products: FxHashMap::with_capacity_and_hasher(room, Default::default()),
-        unions: FxHashMap::default(),
+        products: Results(HashTable::with_capacity(room)),
+        unions: Results(HashTable::new()),
         pairs: 0,
         meter,
     };
@@ -101,6 +132,7 @@ impl Product<'_> {
         if has_room { Ok(()) } else { Err(Stop::OverBudget) }
     }
 
+    #[inline(always)]
     fn link(&mut self, node: Node) -> Link {
         if node.low == node.high {
             return node.low;
@@ -115,7 +147,7 @@ impl Product<'_> {
         if left == FALSE || right == FALSE || (left == TRUE && right == TRUE) {
             return Ok(left.min(right));
         }
-        if let Some(&known) = self.products.get(&(left, right)) {
+        if let Some(known) = self.products.get([left, right]) {
             return Ok(known);
         }
         self.pay()?;
@@ -129,7 +161,7 @@ impl Product<'_> {
         let high = if is_hidden && low == TRUE { TRUE } else { self.both(lefts[1], rights[1])? };
         let link =
             if is_hidden { self.either(low, high)? } else { self.link(Node { level, low, high }) };
-        self.products.insert((left, right), link);
+        self.products.add([left, right], link);
         Ok(link)
     }
 
@@ -142,7 +174,7 @@ impl Product<'_> {
         if left == TRUE {
             return Ok(TRUE);
         }
-        if let Some(&known) = self.unions.get(&(left, right)) {
+        if let Some(known) = self.unions.get([left, right]) {
             return Ok(known);
         }
         self.pay()?;
@@ -153,7 +185,7 @@ impl Product<'_> {
         let low = self.either(lefts[0], rights[0])?;
         let high = self.either(lefts[1], rights[1])?;
         let link = self.link(Node { level, low, high });
-        self.unions.insert((left, right), link);
+        self.unions.add([left, right], link);
         Ok(link)
     }
 

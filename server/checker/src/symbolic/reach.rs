@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::diagram::Diagram;
-use super::eliminate::{Conjunct, eliminate, eliminate_with};
+use super::eliminate::{Conjunct, eliminate, eliminate_from, eliminate_with};
 use super::menus::Setting;
 use super::order::Slot;
 use super::plan::{Branch, Given, Plan, Purpose};
@@ -20,6 +20,10 @@ use crate::{FamilyId, Selection, SelectionError, Stop};
 const WORTH_JOINING: u64 = 300_000;
 const IMAGES_FOR_A_JOIN: u64 = 8;
 
+/// From a start and the few states after it, an image takes no more steps than this, if the states
+/// come first. For larger sets of wide numbers that order is far dearer than the usual one.
+const STEPS_FOR_FEW_STATES: u64 = 500_000;
+
 /// One branch of a step, for finding where it leads.
 struct Passage {
     target: usize,
@@ -31,6 +35,8 @@ struct Passage {
     relations: Vec<Conjunct>,
     /// What an image must cost for the relations to be joined into one.
     joins_at: u64,
+    /// Among wide numbers: whether starting from the states has been quick every time.
+    has_met_few_states: bool,
 }
 
 /// The passages out of each family.
@@ -161,6 +167,7 @@ impl Symbolic {
                 choices: plan.groups.iter().flat_map(|group| group.slots()).collect(),
                 relations: changes.chain(legal).chain([branch.fires.clone()]).collect(),
                 joins_at: if self.order.is_narrow { WORTH_JOINING } else { u64::MAX },
+                has_met_few_states: !self.order.is_narrow,
             }
         };
         plan.branches.iter().map(passage).collect()
@@ -175,13 +182,19 @@ impl Symbolic {
     ) -> Result<Diagram, Stop> {
         let before = meter.left();
         let states = Conjunct::new(states.clone(), &self.order);
-        let next = eliminate_with(
-            states,
-            passage.relations.clone(),
-            &|slot| !passage.kept.contains(&slot) && slot != self.order.rank_slot(),
-            &self.order,
-            meter,
-        )?;
+        let hidden = |slot| !passage.kept.contains(&slot) && slot != self.order.rank_slot();
+        let relations = || passage.relations.clone();
+        let quick = passage.has_met_few_states.then(|| {
+            let work = || eliminate_from(states.clone(), relations(), &hidden, &self.order, meter);
+            meter.within(STEPS_FOR_FEW_STATES, work)
+        });
+        let next = match quick {
+            None | Some(Err(Stop::OverBudget)) => {
+                passage.has_met_few_states = false;
+                eliminate_with(states, relations(), &hidden, &self.order, meter)?
+            }
+            Some(next) => next?,
+        };
         let cost = before - meter.left();
         if cost >= passage.joins_at {
             self.join(passage, IMAGES_FOR_A_JOIN * cost, meter)?;

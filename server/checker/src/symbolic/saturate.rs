@@ -72,6 +72,8 @@ struct Fixpoint<'a, 'm> {
     stepper: Stepper<'a>,
     gain: Gain,
     open: Parts,
+    /// Empty, unless gaining one of these ends the rounds.
+    watched: Parts,
     meter: &'m Meter,
 }
 
@@ -96,9 +98,23 @@ impl Symbolic {
         direction: Direction,
         meter: &Meter,
     ) -> Result<(Diagrams, Layers), Stop> {
-        let stepper =
-            Stepper::new(self, setting, &set.classes.refined(open.classes.0.iter()), meter)?;
+        self.saturate_until(setting, [set, open], direction, None, meter)
+    }
+
+    /// The same, but it also ends as soon as one of the `watched` states has been gained.
+    pub(super) fn saturate_until(
+        self: &Arc<Self>,
+        setting: &Setting,
+        [set, open]: [&Diagrams; 2],
+        direction: Direction,
+        watched: Option<&Diagrams>,
+        meter: &Meter,
+    ) -> Result<(Diagrams, Layers), Stop> {
+        let others = watched.into_iter().chain([open]).flat_map(|it| it.classes.0.iter());
+        let stepper = Stepper::new(self, setting, &set.classes.refined(others), meter)?;
         let classes = stepper.classes().clone();
+        let watched =
+            watched.map(|it| it.parts_for(&classes, meter)).transpose()?.unwrap_or_default();
         // Among small variables, what is no state only gets in the way.
         let open = if self.order.is_narrow {
             open.exact(meter)?.parts_for(&classes, meter)?
@@ -107,7 +123,7 @@ impl Symbolic {
         };
         let oriented =
             |parts: Parts| if direction == Direction::Growing { parts } else { negated(&parts) };
-        let layers = Fixpoint { stepper, gain: Gain::ByForce(direction), open, meter }
+        let layers = Fixpoint { stepper, gain: Gain::ByForce(direction), open, watched, meter }
             .layers(oriented(set.parts_for(&classes, meter)?))?;
         let result = self.set(&classes, oriented(layers[layers.len() - 1].gained.clone()));
         Ok((result, Layers { classes: Some(classes), layers }))
@@ -121,9 +137,7 @@ impl Symbolic {
         [starts, open]: [&Diagrams; 2],
         meter: &Meter,
     ) -> Result<Option<Diagrams>, Stop> {
-        let stepper =
-            Stepper::new(self, setting, &starts.classes.refined(open.classes.0.iter()), meter)?;
-        let view = stepper.view.clone();
+        let view = self.view_for(setting, &starts.classes.refined(open.classes.0.iter()), meter)?;
         let classes = &view.key.classes;
         // What is no state may lead to one that is.
         let only_states = |parts: Parts| {
@@ -135,14 +149,18 @@ impl Symbolic {
         let open = open.parts_for(classes, meter)?;
         let starts = each(&starts.parts_for(classes, meter)?, &open, |a, b| a.and(b, meter))?;
         let mut reached = only_states(starts)?;
-        let gain = Gain::ByPlay(self.forwards(&view, setting, meter)?);
+        let mut forwards = self.forwards(&view, setting, meter)?;
         if self.blueprint.locals == 0 {
-            let mut fixpoint = Fixpoint { stepper, gain, open: only_states(open)?, meter };
+            let stepper = Stepper::new(self, setting, classes, meter)?;
+            let gain = Gain::ByPlay(forwards);
+            let open = only_states(open)?;
+            let mut fixpoint = Fixpoint { stepper, gain, open, watched: Vec::new(), meter };
             return Ok(fixpoint.layers(reached)?.pop().map(|last| self.set(classes, last.gained)));
         }
-        let mut fixpoint = Fixpoint { stepper, gain, open, meter };
         for _ in 0..ROUNDS_OF_A_CROWD {
-            let more = fixpoint.step(&reached)?;
+            let next = self.successors(&mut forwards, &reached, meter)?;
+            let next = each(&next, &open, |a, b| a.and(b, meter))?;
+            let more = each(&reached, &next, |a, b| a.or(b, meter))?;
             if more == reached {
                 return Ok(Some(self.set(classes, reached)));
             }
@@ -187,6 +205,16 @@ impl Fixpoint<'_, '_> {
         Ok(None)
     }
 
+    fn is_watched(&self, gained: &[Diagram]) -> Result<bool, Stop> {
+        let Stepper { game, view, .. } = &self.stepper;
+        for (family, (gained, watched)) in gained.iter().zip(&self.watched).enumerate() {
+            if game.witness(view, family, &[gained, watched], self.meter)?.is_some() {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
     fn layers(&mut self, start: Parts) -> Result<Vec<Layer>, Stop> {
         let mut layers = vec![Layer { gained: start, stages: None }];
         let mut ranks = self.ranks()?;
@@ -198,8 +226,10 @@ impl Fixpoint<'_, '_> {
         for round in 1.. {
             let left = self.meter.left();
             let gained = &layers[layers.len() - 1].gained;
+            if self.is_watched(gained)? {
+                break;
+            }
             let more = self.step(gained)?;
-
             let Some((family, latest)) = self.beyond(&more, gained)? else { break };
             dearest = dearest.max(left - self.meter.left());
             layers.push(Layer { gained: more, stages: None });

@@ -218,7 +218,7 @@ impl Symbolic {
     pub(super) fn valuation(&self, axes: &[(Variable, i64)], coordinates: &[i64]) -> Valuation {
         let mut valuation = Valuation::with_capacity(self.order.levels.into());
         for (&(variable, low), &value) in axes.iter().zip(coordinates) {
-            variable.write(i128::from(value) - i128::from(low), &mut valuation);
+            valuation.extend(variable.ones(i128::from(value) - i128::from(low)));
         }
         valuation
     }

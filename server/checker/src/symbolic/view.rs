@@ -9,17 +9,21 @@ use std::collections::BTreeMap;
 
 use super::cells::Cell;
 use super::classes::Classes;
-use super::diagram::Diagram;
+use super::diagram::{Diagram, Valuation};
 use super::form::{Form, Test};
 use super::numbers::{Arithmetic, Obstacle};
 use super::order::Variable;
 use super::translate::{Members, Translator};
 use super::{Hindrance, Symbolic};
 use crate::budget::Meter;
+use crate::memo::Memo;
 use crate::{ActionId, Expr, FamilyId, Operator, PropositionId, Relation, Rule, Site, Type};
 
 /// A family has up to so many ranges of agents whose ends vary, unless the agents are few.
 const MAX_RANGES: usize = 6;
+
+/// Endless edits would otherwise leave endless witnesses behind.
+const MAX_WITNESSES: usize = 64;
 
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub(super) struct ViewKey {
@@ -31,6 +35,8 @@ pub(super) struct ViewKey {
 pub(super) struct View {
     pub key: ViewKey,
     pub families: Vec<FamilyView>,
+    /// A state of a family that is in a diagram, if there is one.
+    pub witnesses: Memo<(usize, Diagram), Option<Valuation>>,
 }
 
 #[derive(Default)]
@@ -131,6 +137,7 @@ impl Symbolic {
         };
         Ok(View {
             key: key.clone(),
+            witnesses: Memo::with_capacity(MAX_WITNESSES),
             families: (0..self.blueprint.families.len()).map(family).collect::<Result<_, _>>()?,
         })
     }

@@ -100,14 +100,17 @@ impl Lowering<'_> {
 
     fn counter(&mut self, action: ActionId, of: Option<(&Term, Expr)>) -> Expr {
         let Lowering { tree, index, model, counters, .. } = self;
-        let within = of.as_ref().map(|(term, set)| match set {
-            Expr::Constant(value) if index.outer_binder(term.span).is_some() => {
-                format!(" of {}", model.written(tree, index, value, &term.ty))
-            }
-            _ => format!(" of {}", tree.one_line(term.span)),
-        });
-        let counter = Counter { action, of: of.map(|(_, set)| set) };
-        counters
-            .add(counter, || format!("#{}{}", model.actions[action.0], within.unwrap_or_default()))
+        let within = || {
+            of.as_ref().map(|(term, set)| match set {
+                Expr::Constant(value) if index.outer_binder(term.span).is_some() => {
+                    format!(" of {}", model.written(tree, index, value, &term.ty))
+                }
+                _ => format!(" of {}", tree.one_line(term.span)),
+            })
+        };
+        let counter = Counter { action, of: of.as_ref().map(|(_, set)| set.clone()) };
+        counters.add(counter, || {
+            format!("#{}{}", model.actions[action.0], within().unwrap_or_default())
+        })
     }
 }

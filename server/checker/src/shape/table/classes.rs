@@ -25,7 +25,7 @@ impl ProfileClasses {
 
     /// Each profile is added once, and classes are numbered from 0 without gaps.
     pub(super) fn add(&mut self, profile: &[i64], class: u32) {
-        self.profiles.number(profile);
+        self.profiles.add(profile);
         self.of_profile.push(class);
         self.count = self.count.max(class + 1);
     }

@@ -1,7 +1,7 @@
 //! Lifts what is not needed of bans that are enough.
 
 use super::Mender;
-use crate::arena::Connective;
+use crate::arena::{Connective, Direction};
 use crate::fixpoint::Objective;
 use crate::symbolic::Diagrams;
 use crate::symbolic::menus::Draft;
@@ -17,17 +17,44 @@ pub(super) fn changed(drafts: &[Draft], place: usize, agents: Coalition) -> Vec<
 }
 
 impl Mender<'_> {
+    /// Where the bans win, if that is at every start.
+    fn if_enough(&self, drafts: &[Draft]) -> Result<Option<Diagrams>, Stop> {
+        let winning = match &self.objective {
+            // The rounds after a start is lost would tell nothing more.
+            Objective::Stay { won, open } => {
+                let sets = [&self.join(won, Connective::Or, open)?, open];
+                let (setting, starts) = (self.with(drafts), Some(&self.starts));
+                self.game
+                    .saturate_until(&setting, sets, Direction::Shrinking, starts, self.meter)?
+                    .0
+            }
+            _ => self.winning(drafts)?,
+        };
+        let lost = self.some_state(&self.join(&self.starts, Connective::AndNot, &winning)?)?;
+        Ok(lost.is_none().then_some(winning))
+    }
+
     /// The bans do their job at every point on the way. The result is the set that they keep play in.
     pub(super) fn lift(&self, drafts: &mut Vec<Draft>) -> Result<Diagrams, Stop> {
+        let mut latest = None;
+        let mut are_enough = |drafts: &[Draft]| {
+            Ok::<_, Stop>(self.if_enough(drafts)?.map(|winning| latest = Some(winning)).is_some())
+        };
         let mut place = 0;
         while place < drafts.len() {
             let fewer = changed(drafts, place, Coalition::default());
-            if self.losing_start(&fewer)?.is_none() { *drafts = fewer } else { place += 1 }
+            if are_enough(&fewer)? { *drafts = fewer } else { place += 1 }
         }
         for place in 0..drafts.len() {
             let agents = drafts[place].agents.clone();
             let without_last = |count| changed(drafts, place, agents.first(agents.size() - count));
-            let passes = |count| Ok(self.losing_start(&without_last(count))?.is_none());
+            let mut freed = 0;
+            let mut passes = |count| {
+                if count > freed && are_enough(&without_last(count))? {
+                    freed = count;
+                }
+                Ok(count <= freed)
+            };
             if agents.size() == 1 || !passes(1)? {
                 continue;
             }
@@ -35,29 +62,23 @@ impl Mender<'_> {
             let unit = (self.game.blueprint.agents / 100).max(1);
             let rough =
                 unit * most((agents.size() - 1) / unit, None, &mut |units| passes(unit * units))?;
-            let count = rough
-                + most(unit.min(agents.size() - rough) - 1, Some(0), &mut |more| {
-                    passes(rough + more)
-                })?;
-            *drafts = without_last(count);
+            most(unit.min(agents.size() - rough) - 1, Some(0), &mut |more| passes(rough + more))?;
+            *drafts = without_last(freed);
         }
-        let winning = self.winning(drafts)?;
+        let winning = latest.map_or_else(|| self.winning(drafts), Ok)?;
         let target = if let Objective::Next(target) = &self.objective { target } else { &winning };
         for place in 0..drafts.len() {
             let others = changed(drafts, place, Coalition::default());
+            let bound = self.join(&drafts[place].states, Connective::And, &winning)?;
             let fine = if matches!(self.objective, Objective::Reach { .. }) {
                 self.winning(&others)?
             } else {
-                self.pre(&others, target)?
+                self.pre_among(&others, target, Some(&bound))?
             };
             let mut fewer = drafts.clone();
-            fewer[place].states = self.join(
-                &self.join(&drafts[place].states, Connective::And, &winning)?,
-                Connective::AndNot,
-                &fine,
-            )?;
+            fewer[place].states = self.join(&bound, Connective::AndNot, &fine)?;
             if !matches!(self.objective, Objective::Reach { .. })
-                || self.losing_start(&fewer)?.is_none()
+                || self.if_enough(&fewer)?.is_some()
             {
                 *drafts = fewer;
             }
@@ -76,7 +97,7 @@ impl Mender<'_> {
         };
         // A coalition may be able to steer around any state but a start.
         let confined = self.only_in(drafts, reached.as_ref().unwrap_or(&self.starts))?;
-        let is_enough = reached.is_some() || self.losing_start(&confined)?.is_none();
+        let is_enough = reached.is_some() || self.if_enough(&confined)?.is_some();
         if is_enough {
             *drafts = confined;
         }
@@ -111,7 +132,7 @@ impl Mender<'_> {
                 let one = Draft { agents: class.last(1), ..draft.clone() };
                 let bound = self.join(&draft.states, Connective::And, &self.effect(&one)?.0)?;
                 let fewer = changed(drafts, place, draft.agents.difference(&one.agents));
-                let fine = self.pre(&fewer, target)?;
+                let fine = self.pre_among(&fewer, target, Some(&bound))?;
                 if self.some_state(&self.join(&bound, Connective::And, &fine)?)?.is_some() {
                     return Ok(false);
                 }
