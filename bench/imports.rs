@@ -50,7 +50,7 @@ const MCMAS_EXAMPLES: [&str; 6] = [
     "software_development",
 ];
 
-const TRAINS: [usize; 7] = [4, 8, 12, 20, 30, 40, 60];
+const TRAINS: [usize; 8] = [4, 6, 8, 12, 20, 30, 40, 60];
 
 fn report(work: &str, theirs: Option<&Answer>, ours: Option<Answer>) {
     match (theirs, ours) {
