@@ -25,6 +25,7 @@ mod comply;
 mod contest;
 mod definition;
 mod describe;
+mod distinct;
 mod domain;
 mod evaluate;
 mod explore;

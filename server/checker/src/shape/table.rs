@@ -5,17 +5,16 @@
 //! each of their values, a *case*, and not once for each class.
 
 mod classes;
-mod distinct;
 mod rules;
 
 use std::ops::Range;
 
 pub(crate) use classes::ProfileClasses;
-use distinct::Distinct;
 pub(crate) use rules::CompiledRules;
 
 use crate::FamilyId;
 use crate::compiled::{Instruction, Machine, Register, run};
+use crate::distinct::Distinct;
 
 /// One guard or one index. Its ranges are within the lists of its table.
 struct Column {

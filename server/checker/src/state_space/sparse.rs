@@ -1,11 +1,10 @@
 //! Some members of a family, each packed into a few words, and found by hashing.
 
-use std::hash::BuildHasher;
 use std::ops::Range;
 
-use hashbrown::HashTable;
-use rustc_hash::FxBuildHasher;
 use smallvec::SmallVec;
+
+use crate::distinct::Distinct;
 
 pub(crate) type Packed = SmallVec<[u64; 4]>;
 
@@ -23,22 +22,16 @@ struct Field {
 #[derive(Clone, Debug)]
 pub(crate) struct Sparse {
     fields: Vec<Field>,
-    words: usize,
-    packed: Vec<u64>,
-    places: HashTable<u32>,
+    members: Distinct<u64>,
 }
 
 impl PartialEq for Sparse {
     fn eq(&self, other: &Sparse) -> bool {
-        self.fields == other.fields && self.packed == other.packed
+        self.fields == other.fields && self.members.cells() == other.members.cells()
     }
 }
 
 impl Eq for Sparse {}
-
-fn hash(packed: &[u64]) -> u64 {
-    FxBuildHasher.hash_one(packed)
-}
 
 impl Sparse {
     /// With no member yet.
@@ -56,11 +49,11 @@ impl Sparse {
             Field { low, width, word: words - 1, shift: free % u64::BITS, mask: (1 << bits) - 1 }
         };
         let fields = bounds.iter().map(field).collect();
-        Sparse { fields, words, packed: Vec::new(), places: HashTable::new() }
+        Sparse { fields, members: Distinct::new(words) }
     }
 
     pub(crate) fn len(&self) -> usize {
-        self.places.len()
+        self.members.len()
     }
 
     pub(crate) fn parameters(&self) -> usize {
@@ -69,13 +62,13 @@ impl Sparse {
 
     /// How many a member takes.
     pub(crate) fn words(&self) -> usize {
-        self.words
+        self.members.width()
     }
 
     /// `None` if a value is missing or out of bounds.
     #[inline]
     pub(crate) fn pack(&self, values: impl Iterator<Item = Option<i64>>) -> Option<Packed> {
-        let mut packed = Packed::from_elem(0, self.words);
+        let mut packed = Packed::from_elem(0, self.words());
         let words = &mut packed[..];
         for (field, value) in self.fields.iter().zip(values) {
             let offset = value?.wrapping_sub(field.low) as u64;
@@ -89,29 +82,23 @@ impl Sparse {
 
     #[inline]
     pub(crate) fn member(&self, place: usize) -> &[u64] {
-        &self.packed[place * self.words..][..self.words]
+        self.members.row(place)
     }
 
     #[inline]
     pub(crate) fn place(&self, packed: &[u64]) -> Option<usize> {
-        let is_it = |&place: &u32| self.member(place as usize).iter().eq(packed);
-        self.places.find(hash(packed), is_it).map(|&place| place as usize)
+        self.members.find(packed).map(|place| place as usize)
     }
 
     /// Appends a state, unless it is a member already.
     pub(crate) fn insert(&mut self, packed: &[u64]) {
-        if self.place(packed).is_none() {
-            self.packed.extend_from_slice(packed);
-            let Sparse { words, packed: all, places, .. } = self;
-            let rehash = |&place: &u32| hash(&all[place as usize * *words..][..*words]);
-            places.insert_unique(hash(packed), places.len() as u32, rehash);
-        }
+        self.members.number(packed);
     }
 
     #[inline]
     pub(crate) fn value(&self, place: usize, position: usize) -> i64 {
         let Field { low, word, shift, mask, .. } = self.fields[position];
-        low + (self.packed[place * self.words + word] >> shift & mask) as i64
+        low + (self.member(place)[word] >> shift & mask) as i64
     }
 
     #[inline]
@@ -123,16 +110,13 @@ impl Sparse {
 
     /// The same members, in the order of states.
     pub(crate) fn sorted(&self) -> Sparse {
-        let mut members: Vec<_> = self.packed.chunks(self.words).collect();
-        members.sort_unstable();
-        let mut sorted = Sparse {
-            fields: self.fields.clone(),
-            words: self.words,
-            packed: Vec::with_capacity(self.packed.len()),
-            places: HashTable::with_capacity(self.len()),
-        };
-        members.into_iter().for_each(|member| sorted.insert(member));
-        sorted
+        let mut rows: Vec<_> = self.members.cells().chunks(self.words()).collect();
+        rows.sort_unstable();
+        let mut members = Distinct::with_capacity(self.words(), self.len());
+        for row in rows {
+            members.add(row);
+        }
+        Sparse { fields: self.fields.clone(), members }
     }
 
     /// For each parameter, its least and its greatest value among the members.

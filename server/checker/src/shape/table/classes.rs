@@ -5,9 +5,9 @@ use std::ops::ControlFlow;
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 
-use super::distinct::Distinct;
 use crate::Stop;
 use crate::budget::Meter;
+use crate::distinct::Distinct;
 use crate::shape::{Group, Layout};
 
 /// The class of each profile of one layout.

@@ -5,10 +5,10 @@ use std::ops::{ControlFlow, Range};
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 
-use super::distinct::Distinct;
 use super::{Column, ProfileClasses, Table};
 use crate::budget::Meter;
 use crate::compiled::{Instruction, Machine, Reads, Register, run};
+use crate::distinct::Distinct;
 use crate::shape::Layout;
 use crate::{FamilyId, Rule, Stop};
 
