@@ -22,7 +22,7 @@ pub(super) struct Form {
     pub constant: i128,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) enum Test {
     AtLeastZero,
     Zero,
@@ -119,8 +119,7 @@ impl Form {
             return self.new_diagram(test, order, meter);
         }
         let build = |_: &_| Ok(self.new_diagram(test, order, meter)?);
-        let key = (self.terms.clone(), self.constant, test == Test::Zero);
-        order.constraints.get_or_compute(key, meter, build).map_err(|why| why.stop)
+        order.constraints.get_or_compute((self.clone(), test), meter, build).map_err(|why| why.stop)
     }
 
     /// A node stands for what the bits so far leave over.

@@ -228,6 +228,15 @@ impl Mender<'_> {
     }
 
     fn winning(&self, drafts: &[Draft]) -> Result<Diagrams, Stop> {
+        self.winning_unless(drafts, None)
+    }
+
+    /// The same, unless one of the `needed` states is lost. Then it is some set without that state.
+    fn winning_unless(
+        &self,
+        drafts: &[Draft],
+        needed: Option<&Diagrams>,
+    ) -> Result<Diagrams, Stop> {
         let (start, open, direction) = match &self.objective {
             Objective::Next(target) => return self.pre(drafts, target),
             Objective::Reach { won, open } => (Diagrams::clone(won), open, Direction::Growing),
@@ -235,7 +244,10 @@ impl Mender<'_> {
                 (self.join(won, Connective::Or, open)?, open, Direction::Shrinking)
             }
         };
-        Ok(self.game.saturate(&self.with(drafts), [&start, open], direction, self.meter)?.0)
+        // A shrinking set never gets back a state that it has lost.
+        let watched = needed.filter(|_| direction == Direction::Shrinking);
+        let setting = self.with(drafts);
+        Ok(self.game.saturate_until(&setting, [&start, open], direction, watched, self.meter)?.0)
     }
 
     /// Holds the helpers to the strategy from one start after another, until all are won.

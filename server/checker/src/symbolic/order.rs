@@ -9,6 +9,7 @@ use indexmap::IndexSet;
 
 use super::Blueprint;
 use super::diagram::{Diagram, Level, Valuation, variable};
+use super::form::{Form, Test};
 use crate::memo::Memo;
 use crate::{Expr, Family, Stop};
 
@@ -62,12 +63,6 @@ impl Variable {
             .fold(0, |value, level| value << 1 | i128::from(valuation.contains(level.into())))
     }
 
-    pub(super) fn write(self, value: i128, valuation: &mut Valuation) {
-        self.levels()
-            .enumerate()
-            .for_each(|(bit, level)| valuation.set(level.into(), value >> bit & 1 == 1));
-    }
-
     /// The levels that are true for this value.
     pub(super) fn ones(self, value: i128) -> impl Iterator<Item = usize> {
         let mut bits = value as u128 & ((1 << self.width()) - 1);
@@ -105,9 +100,6 @@ enum Named {
     Count(usize),
 }
 
-/// The terms of a sum, its constant, and whether it must be 0 rather than at least 0.
-type Constraint = (Vec<(Variable, i128)>, i128, bool);
-
 /// Endless edits would otherwise leave endless diagrams behind.
 const MAX_CONSTRAINTS: usize = 512;
 
@@ -124,7 +116,7 @@ pub(super) struct Order {
     rank: Place,
     pub is_narrow: bool,
     constants: [Diagram; 2],
-    pub constraints: Memo<Constraint, Diagram>,
+    pub constraints: Memo<(Form, Test), Diagram>,
 }
 
 /// Hands out levels from the top down.

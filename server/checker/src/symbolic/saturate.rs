@@ -159,8 +159,7 @@ impl Symbolic {
         }
         for _ in 0..ROUNDS_OF_A_CROWD {
             let next = self.successors(&mut forwards, &reached, meter)?;
-            let next = each(&next, &open, |a, b| a.and(b, meter))?;
-            let more = each(&reached, &next, |a, b| a.or(b, meter))?;
+            let more = with_open(&reached, &next, &open, meter)?;
             if more == reached {
                 return Ok(Some(self.set(classes, reached)));
             }
@@ -168,6 +167,16 @@ impl Symbolic {
         }
         Ok(None)
     }
+}
+
+/// The `states`, and those of `more` that are open.
+fn with_open(
+    states: &[Diagram],
+    more: &[Diagram],
+    open: &[Diagram],
+    meter: &Meter,
+) -> Result<Parts, Stop> {
+    each(states, &each(more, open, |a, b| a.and(b, meter))?, |a, b| a.or(b, meter))
 }
 
 impl Fixpoint<'_, '_> {
@@ -181,7 +190,7 @@ impl Fixpoint<'_, '_> {
             }
             Gain::ByPlay(forwards) => self.stepper.game.successors(forwards, states, meter)?,
         };
-        each(states, &each(&more, &self.open, |a, b| a.and(b, meter))?, |a, b| a.or(b, meter))
+        with_open(states, &more, &self.open, meter)
     }
 
     /// A state that is in the first set and not in the second.
@@ -288,7 +297,7 @@ impl Layers {
             bound.read(&satisfy(&[&bounds], &mut |_| false, meter)?.expect("it was gained"));
         let literals: Vec<_> = bound.literals(least).collect();
         let mut with_bound = valuation;
-        bound.write(least, &mut with_bound);
+        with_bound.extend(bound.ones(least));
         let first = stages
             .iter()
             .position(|stage| stage[family].holds_at(&with_bound))

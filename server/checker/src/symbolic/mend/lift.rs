@@ -1,7 +1,7 @@
 //! Lifts what is not needed of bans that are enough.
 
 use super::Mender;
-use crate::arena::{Connective, Direction};
+use crate::arena::Connective;
 use crate::fixpoint::Objective;
 use crate::symbolic::Diagrams;
 use crate::symbolic::menus::Draft;
@@ -19,17 +19,7 @@ pub(super) fn changed(drafts: &[Draft], place: usize, agents: Coalition) -> Vec<
 impl Mender<'_> {
     /// Where the bans win, if that is at every start.
     fn if_enough(&self, drafts: &[Draft]) -> Result<Option<Diagrams>, Stop> {
-        let winning = match &self.objective {
-            // The rounds after a start is lost would tell nothing more.
-            Objective::Stay { won, open } => {
-                let sets = [&self.join(won, Connective::Or, open)?, open];
-                let (setting, starts) = (self.with(drafts), Some(&self.starts));
-                self.game
-                    .saturate_until(&setting, sets, Direction::Shrinking, starts, self.meter)?
-                    .0
-            }
-            _ => self.winning(drafts)?,
-        };
+        let winning = self.winning_unless(drafts, Some(&self.starts))?;
         let lost = self.some_state(&self.join(&self.starts, Connective::AndNot, &winning)?)?;
         Ok(lost.is_none().then_some(winning))
     }
