@@ -217,6 +217,70 @@ fn bans_on_sets_of_states_bind_only_as_many_as_each_state_needs() {
     assert!(moving > 8, "{moving}");
 }
 
+/// Four of 100 agents comply, on a way through two families. The fifth may be the coalition.
+fn journey(seed: u64) -> Tiny {
+    let random = &mut Rng::with_seed(seed);
+    let mut pick = |choices: &[&'static str]| choices[random.usize(..choices.len())];
+    let steps = [
+        "#a - 3",
+        "#a - #b",
+        "#a >= 3 ? 1 : -1",
+        "#a > x mod 3 ? 2 : 0",
+        "#a of (1..4) >= 2 ? 1 + #a of 5 : -2",
+        "2 * #a of 1 - #b of 5",
+        "#a = 2 ? 3 : #a - 4",
+        "2 * #a > x ? 1 : -x",
+    ];
+    let [first, second] = [0; 2].map(|_| pick(&steps));
+    let turn =
+        pick(&["x = 7", "x >= 5 & #a of 5 = 1", "x + #a > 9", "x = 3 & #b of 5 = 1 | x = 7"]);
+    let fall = pick(&["false", "#b = 5", "#a < 2 & x = 1"]);
+    let start = pick(&["s[0]", "s[2]", "s if x < 3"]);
+    let coalition = pick(&["", "5"]);
+    let goal = pick(&["F top", "F top", "G !pit", "(!pit U top)"]);
+    let text = format!(
+        "agents 100\nstate s[x: 0..7] {{ actions a, b for 1..5\n\
+         when {turn} -> t[1] else -> s[max(0, min(7, x + ({first})))] }}\n\
+         state t[x: 0..4] {{ label top if x = 4 label pit if x = 0 actions a, b for 1..5\n\
+         when {fall} -> s[1] else -> t[max(0, min(4, x + ({second})))] }}\n\
+         initial {start}\nnorm e {{}}\ncheck it: <1..4> <<{coalition}>> {goal}\n"
+    );
+    let states = (0..8).map(|x| format!("s[{x}]")).chain((0..5).map(|x| format!("t[{x}]")));
+    let places = states.flat_map(|at| (1..=4).map(move |agent| format!("for {agent} at {at}")));
+    let bans = places.flat_map(|place| ["a", "b"].map(|action| format!("forbid {action} {place}")));
+    Tiny { text, bans: bans.collect() }
+}
+
+#[test]
+fn bans_on_the_way_to_a_goal_or_beside_a_coalition_are_minimal_on_sets_of_states() {
+    let (mut found, mut minimal) = (0, 0);
+    for seed in seeds(90) {
+        let tiny = journey(seed);
+        let route = [Route::Symbolic, Route::Accelerated][seed as usize % 2];
+        let proposal = proposal(&tiny.text, "it", route);
+        let listed = self::proposal(&tiny.text, "it", Route::Listed);
+        assert_eq!(proposal.outcome, listed.outcome, "seed {seed}:\n{}", tiny.text);
+        if proposal.outcome == Outcome::Found {
+            tiny.verify(&proposal, false);
+            found += 1;
+            minimal += usize::from(proposal.is_minimal);
+        }
+    }
+    // Bans are lifted in all states at once, which fails if two may then lead to each other.
+    assert!(found > 40 && 20 * minimal > 19 * found, "{minimal} of {found}");
+}
+
+#[test]
+fn a_climb_of_a_billion_rounds_gets_minimal_bans() {
+    let text = "const n = 1_000_000_000 agents n
+        state s[x: 0..n] { actions up, down -> s[max(0, min(n, x + (#up > x ? 1 : -1)))] }
+        initial s[10%] check it: <all> <<1>> F {x = 90%}";
+    let proposal = proposal_with(text, "it", Settings::default());
+    // With agent 1, that makes x + 1 who go up.
+    assert_eq!(proposal.bans, ["forbid down for 2..x + 1 at s if 100_000_000 <= x <= 899_999_999"]);
+    assert!(proposal.is_minimal);
+}
+
 #[test]
 fn one_operator_is_decided_in_families_and_in_crowds() {
     let (mut found, mut unknown) = (0, 0);
@@ -277,6 +341,17 @@ fn a_billion_agents_who_are_alike_can_be_told_different_things() {
         state day { actions work, rest become tired after work become rested after rest }\n\
         check it: <all> <<>> F {30% <= size(tired) <= 80%}";
     assert_eq!(proposal(text, "it", Route::Fastest).bans.len(), 2);
+}
+
+#[test]
+fn a_crowd_that_no_few_bans_can_mend_is_not_blamed_on_the_budget() {
+    let text = "agents 1_000_000_000 local {out, inside}
+        state s { actions enter, wait for out  become inside after enter }
+        initial s if size(inside) <= 50%
+        check it: <all> <<>> X {size(inside) = 50%}";
+    let proposal = proposal_with(text, "it", Settings::default());
+    assert_eq!(proposal.outcome, Outcome::Unknown);
+    assert!(proposal.lines[0].text.contains("a few short lines"), "{}", proposal.lines[0].text);
 }
 
 #[test]

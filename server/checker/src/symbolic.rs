@@ -22,6 +22,7 @@ mod plain;
 mod plan;
 mod point;
 mod pre;
+mod probe;
 mod product;
 mod reach;
 mod regions;

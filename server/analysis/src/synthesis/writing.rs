@@ -165,16 +165,17 @@ pub(super) fn of_sets(
     budget: &Budget,
 ) -> impl Iterator<Item = Result<(Written, bool), Unanswered>> {
     let [exact, harmless]: [Scope; 2] = [|ban| &ban.exact, |ban| &ban.harmless];
-    let (first, is_first_minimal) = &alternatives[0];
     let minimal = alternatives.iter().filter(|(_, is_minimal)| *is_minimal);
-    minimal
-        .map(move |(bans, _)| (bans, exact, true))
-        .chain([(first, harmless, false)])
-        .chain((!is_first_minimal).then_some((first, exact, false)))
-        .filter_map(move |(bans, scope, is_minimal)| {
+    let others = alternatives.iter().flat_map(move |(bans, is_minimal)| {
+        let scopes = [harmless].into_iter().chain((!is_minimal).then_some(exact));
+        scopes.map(move |scope| (bans, scope, false))
+    });
+    minimal.map(move |(bans, _)| (bans, exact, true)).chain(others).filter_map(
+        move |(bans, scope, is_minimal)| {
             let written = within(subject, bans, scope, budget).transpose()?;
             Some(written.map(|it| (it, is_minimal)))
-        })
+        },
+    )
 }
 
 /// A wide gap between the two sets can hide their borders from the search for a condition, so each

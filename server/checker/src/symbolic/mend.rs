@@ -1,34 +1,36 @@
 //! Bans for one ability in a game that is not listed.
 //!
-//! The helpers are held to the moves of their strategy with the coalition. Then each ban is lifted
-//! altogether, for its last agents, and in the states that do not need it. If some states need
-//! fewer agents than others, it is tapered, or with few agents tried one by one.
+//! The helpers are held to the `course` of their strategy with the coalition. Among the
+//! `alternatives` that are then made of those bans, a minimal one is `confine`d to the states that
+//! play cannot avoid, and `taper`ed to as many agents as each of them needs. Failing that, each ban
+//! is `lift`ed as far as it can be in all its states alike.
 
+mod alternatives;
+mod confine;
+mod course;
 mod finish;
 mod lift;
 mod taper;
 
 use std::sync::Arc;
 
-use indexmap::IndexMap;
-
-use super::diagram::Diagram;
+use self::alternatives::Alternative;
 use super::menus::{Draft, Setting};
 use super::point::Point;
 use super::pre::Stepper;
 use super::{Diagrams, Symbolic, SymbolicContest};
-use crate::arena::{Connective, Direction, Set};
+use crate::arena::{Connective, Direction};
 use crate::budget::Meter;
 use crate::evaluate::{Complying, Evaluation, SharedParts};
 use crate::fixpoint::Objective;
 use crate::state_space::Concrete;
-use crate::{Ability, Budget, Checker, Coalition, Demand, FamilyId, SetBan, Stop, Unanswered};
+use crate::{Ability, Budget, Checker, Demand, Stop, Unanswered};
 
-/// The strategy is followed from up to so many starts.
-const STARTS_FOLLOWED: usize = 16;
+/// One way to lift bans gets no more than this share of what is left of the budget.
+const SHARE_OF_A_TRY: u64 = 4;
 
-/// With up to so many agents, bans are also tried agent by agent.
-const FEW_AGENTS: i64 = 6;
+/// Pre at up to so many states is found for each by itself.
+const FEW_STATES: u8 = 4;
 
 struct Mender<'a> {
     game: &'a Arc<Symbolic>,
@@ -42,14 +44,14 @@ struct Mender<'a> {
 }
 
 impl Symbolic {
-    /// Alternatives, each with whether it is proved minimal. There are none if the strategy has no few moves.
+    /// There are no alternatives if the strategy has no few moves.
     pub(crate) fn mend(
         self: &Arc<Self>,
         checker: &Checker,
         ability: &Ability,
         demand: &Demand,
         budget: &Budget,
-    ) -> Result<Vec<(Vec<SetBan>, bool)>, Unanswered> {
+    ) -> Result<Vec<Alternative>, Unanswered> {
         let meter = budget.meter();
         let operators = Some((&checker.cache.symbolic_operators, budget));
         let evaluation = Evaluation {
@@ -77,18 +79,31 @@ impl Symbolic {
         };
         let starts = self.diagrams_of(&demand.at, &meter)?;
         let is_one_round = matches!(objective, Objective::Next(_));
-        let only_state = if is_one_round { self.only_state(&starts, &meter)? } else { None };
-        let mender = Mender { game: self, setting, objective, starts, only_state, meter: &meter };
-        let Some(strict) = mender.strict(&mut contest, &ability.helpers())? else {
-            return Ok(Vec::new());
+        let only_state = if is_one_round {
+            self.if_few(&starts, 1, &meter)?.and_then(|mut it| it.pop())
+        } else {
+            None
         };
-        mender.alternatives(&strict).map_err(Unanswered::from)
+        let mender = Mender { game: self, setting, objective, starts, only_state, meter: &meter };
+        let course = match mender.course(&mut contest, &together) {
+            Ok(Some(course)) => course,
+            // With steps to spare, the moves have told apart more classes than there is room for.
+            Err(stop) if stop != Stop::OverBudget || meter.left() == 0 => return Err(stop.into()),
+            _ => return Ok(Vec::new()),
+        };
+        mender.alternatives(&course, budget.steps - meter.left()).map_err(Unanswered::from)
     }
 
-    fn only_state(&self, states: &Diagrams, meter: &Meter) -> Result<Option<Concrete>, Stop> {
+    /// The states, if they are at most so many.
+    fn if_few(
+        &self,
+        states: &Diagrams,
+        most: u8,
+        meter: &Meter,
+    ) -> Result<Option<Vec<Concrete>>, Stop> {
         let states = states.exact(meter)?;
-        let first = states.first(meter)?.filter(|_| states.count() == Some(1u8.into()));
-        Ok(first.map(|state| self.space.concrete(state)))
+        let are_few = states.count().is_some_and(|count| count <= most.into());
+        Ok(are_few.then(|| states.members().map(|it| self.space.concrete(it)).collect()))
     }
 
     fn diagrams_of(
@@ -106,77 +121,14 @@ impl Symbolic {
     }
 }
 
-fn one_for_each_agent(draft: &Draft) -> impl Iterator<Item = Draft> {
-    let agents = draft.agents.ranges().iter().flat_map(|&(low, high)| low..=high);
-    agents.map(|agent| Draft { agents: Coalition::between(agent, agent), ..draft.clone() })
-}
-
 impl Mender<'_> {
-    fn alternatives(&self, strict: &[Draft]) -> Result<Vec<(Vec<SetBan>, bool)>, Stop> {
-        let mut lifted = strict.to_vec();
-        let target = self.if_affordable(|| self.lift(&mut lifted))?;
-        let mut drafts = lifted.clone();
-        let is_minimal = |drafts: &mut Vec<Draft>, target: &Diagrams| {
-            Ok::<_, Stop>(self.confine(drafts)? && self.are_all_needed(drafts, target)?)
-        };
-        let is_proved = match &target {
-            Some(target) => {
-                let work = || {
-                    Ok(self.gains_by_confining(&lifted, strict, target)?
-                        && is_minimal(&mut drafts, target)?)
-                };
-                self.if_affordable(work)? == Some(true)
-            }
-            None => false,
-        };
-        let mut found = vec![(self.finished(&drafts, strict)?, is_proved)];
-        if is_proved {
-            return Ok(found);
-        }
-        let mut attempt = |work: &dyn Fn() -> Result<Option<Vec<Draft>>, Stop>| {
-            if let Some(minimal) = self.if_affordable(work)?.flatten() {
-                found.push((self.finished(&minimal, strict)?, true));
-            }
-            Ok::<_, Stop>(())
-        };
-        if let Some(target) = &target {
-            attempt(&|| {
-                let Some(mut tapered) = self.tapered(&lifted, target)? else { return Ok(None) };
-                Ok(self.confine(&mut tapered)?.then_some(tapered))
-            })?;
-        }
-        if self.game.blueprint.agents <= FEW_AGENTS {
-            attempt(&|| {
-                let mut singles = drafts.iter().flat_map(one_for_each_agent).collect();
-                let target = self.lift(&mut singles)?;
-                Ok(is_minimal(&mut singles, &target)?.then_some(singles))
-            })?;
-        }
-        Ok(found)
-    }
-
-    /// Finding where play comes is dear in a crowd. It is in vain if the bans bind too many at a
-    /// start already, and can be written with no condition.
-    fn gains_by_confining(
+    /// `None` if it took more than so many steps, or than a share of those that are left.
+    fn within<T>(
         &self,
-        drafts: &[Draft],
-        strict: &[Draft],
-        target: &Diagrams,
-    ) -> Result<bool, Stop> {
-        for draft in drafts {
-            let [_, _, harmless] = self.extents(draft, drafts, strict)?;
-            if self.some_state(&harmless.complement())?.is_some() {
-                return Ok(true);
-            }
-        }
-        let open = self.objective.open().unwrap_or(&self.starts);
-        let starts = self.join(&self.starts, Connective::And, open)?;
-        self.are_all_needed(&self.only_in(drafts, &starts)?, target)
-    }
-
-    /// `None` if it took too long.
-    fn if_affordable<T>(&self, work: impl FnOnce() -> Result<T, Stop>) -> Result<Option<T>, Stop> {
-        match self.meter.within(self.meter.left() / 4, work) {
+        steps: u64,
+        work: impl FnOnce() -> Result<T, Stop>,
+    ) -> Result<Option<T>, Stop> {
+        match self.meter.within(steps.min(self.meter.left() / SHARE_OF_A_TRY), work) {
             Err(Stop::Cancelled) => Err(Stop::Cancelled),
             result => Ok(result.ok()),
         }
@@ -203,7 +155,7 @@ impl Mender<'_> {
         self.pre_among(drafts, target, None)
     }
 
-    /// Outside the `states`, it may be anything.
+    /// Outside the `states`, it may be anything. Each state is its own probe.
     fn pre_among(
         &self,
         drafts: &[Draft],
@@ -211,10 +163,23 @@ impl Mender<'_> {
         states: Option<&Diagrams>,
     ) -> Result<Diagrams, Stop> {
         if let Some(state) = &self.only_state {
-            let point =
-                Point::new(self.game, state, &self.with(drafts), &target.classes, &[], self.meter)?;
-            let is_won = point.move_into(&point.leading_into(target)?)?.is_some();
+            let is_won = self.forces(state, drafts, target)?;
             return Ok(if is_won { self.starts.clone() } else { self.game.nothing() });
+        }
+        if let Some(states) =
+            states.map(|it| self.game.if_few(it, FEW_STATES, self.meter)).transpose()?.flatten()
+        {
+            let mut won = self.game.nothing();
+            for state in states {
+                if self.forces(&state, drafts, target)? {
+                    won = self.join(
+                        &won,
+                        Connective::Or,
+                        &self.game.only(state.family, &state.values),
+                    )?;
+                }
+            }
+            return Ok(won);
         }
         let mut stepper =
             Stepper::among(self.game, &self.with(drafts), &target.classes, states, self.meter)?;
@@ -224,7 +189,15 @@ impl Mender<'_> {
             &everywhere,
             self.meter,
         )?;
-        Ok(self.game.set(stepper.classes(), parts))
+        self.game.as_own_probe(&self.game.set(stepper.classes(), parts), self.meter)
+    }
+
+    /// Whether the state is in Pre of the target.
+    fn forces(&self, state: &Concrete, drafts: &[Draft], target: &Diagrams) -> Result<bool, Stop> {
+        let target = self.game.with_probe(target, (state.family, &state.values), self.meter)?;
+        let point =
+            Point::new(self.game, state, &self.with(drafts), &target.classes, &[], self.meter)?;
+        Ok(point.move_into(&point.leading_into(&target)?)?.is_some())
     }
 
     fn winning(&self, drafts: &[Draft]) -> Result<Diagrams, Stop> {
@@ -248,98 +221,5 @@ impl Mender<'_> {
         let watched = needed.filter(|_| direction == Direction::Shrinking);
         let setting = self.with(drafts);
         Ok(self.game.saturate_until(&setting, [&start, open], direction, watched, self.meter)?.0)
-    }
-
-    /// Holds the helpers to the strategy from one start after another, until all are won.
-    fn strict(
-        &self,
-        contest: &mut SymbolicContest<'_>,
-        helpers: &Coalition,
-    ) -> Result<Option<Vec<Draft>>, Stop> {
-        let mut drafts = Vec::new();
-        let mut settled = self.game.nothing();
-        for _ in 0..STARTS_FOLLOWED {
-            let winning = self.winning(&drafts)?;
-            let Some(start) =
-                self.some_state(&self.join(&self.starts, Connective::AndNot, &winning)?)?
-            else {
-                return Ok(Some(drafts));
-            };
-            if contest.regions(start)?.is_none() {
-                break;
-            }
-            // Bans from before must stay where they win, and must not meet new ones.
-            if !drafts.is_empty() {
-                settled = winning.clone();
-                for Draft { states, .. } in &mut drafts {
-                    *states = self.join(states, Connective::And, &winning)?;
-                }
-            }
-            for (play, region) in &contest.regions {
-                let region = self.join(region, Connective::AndNot, &settled)?;
-                let held = Setting { held_to: Some(play.clone()), ..contest.setting.clone() };
-                for draft in self.holding(&held, &region, helpers)? {
-                    match drafts.iter_mut().find(|it: &&mut Draft| {
-                        (it.action, &it.agents, it.local)
-                            == (draft.action, &draft.agents, draft.local)
-                    }) {
-                        Some(known) => {
-                            known.states =
-                                self.join(&known.states, Connective::Or, &draft.states)?
-                        }
-                        None => drafts.push(draft),
-                    }
-                }
-            }
-        }
-        Ok(None)
-    }
-
-    /// The bans that leave the helpers only the move that they are held to, in these states.
-    fn holding(
-        &self,
-        held: &Setting,
-        states: &Diagrams,
-        helpers: &Coalition,
-    ) -> Result<Vec<Draft>, Stop> {
-        let game = self.game;
-        let view = game.view_for(held, &states.classes.refined([helpers]), self.meter)?;
-        let classes = &view.key.classes;
-        let mut banned = IndexMap::<_, Vec<Diagram>>::new();
-        for (family, part) in states.parts_for(classes, self.meter)?.iter().enumerate() {
-            let [free, bound] = [&self.setting, held]
-                .map(|setting| game.choosing(&view, FamilyId(family), setting, self.meter));
-            let each = view.families[family].cells.iter().zip(free?.0).zip(bound?.0);
-            for ((cell, free), bound) in
-                each.filter(|((cell, _), _)| helpers.contains(cell.class.ranges()[0].0))
-            {
-                for (action, is_legal) in
-                    free.legal.iter().filter_map(|(action, is_legal)| Some(((*action)?, is_legal)))
-                {
-                    let stays = game.any(
-                        bound.legal.iter().filter(|it| it.0 == Some(action)).map(|it| &it.1),
-                        self.meter,
-                    )?;
-                    // Where the action is not legal anyway, it is plainer not to say so.
-                    if !is_legal.without(&stays, self.meter)?.and(part, self.meter)?.is_false() {
-                        let parts = banned
-                            .entry((action, cell.class.clone(), cell.local))
-                            .or_insert_with(|| game.nothing().parts);
-                        parts[family] =
-                            parts[family].or(&part.without(&stays, self.meter)?, self.meter)?;
-                    }
-                }
-            }
-        }
-        Ok(banned
-            .into_iter()
-            .map(|((action, agents, local), parts)| Draft {
-                action,
-                agents,
-                local,
-                states: game.set(classes, parts),
-                taper: None,
-            })
-            .collect())
     }
 }

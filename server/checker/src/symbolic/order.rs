@@ -16,6 +16,9 @@ use crate::{Expr, Family, Stop};
 const NARROW_BITS: u8 = 6;
 const FEWEST_NARROW: usize = 5;
 
+/// A parameter has its value now, after a step, and in the probe.
+const PER_PARAMETER: usize = 3;
+
 /// So many variables for choices stand beside each narrow count.
 pub(super) const CHOICES_BY_A_COUNT: usize = 3;
 
@@ -55,6 +58,11 @@ impl Variable {
     /// For a parameter or a counter, its value after a step.
     pub(super) fn next(self) -> Variable {
         Variable { slot: self.slot + 1, ..self }
+    }
+
+    /// For a parameter, its value in the probe.
+    pub(super) fn probe(self) -> Variable {
+        Variable { slot: self.slot + 2, ..self }
     }
 
     pub(super) fn read(self, valuation: &Valuation) -> i128 {
@@ -114,6 +122,8 @@ pub(super) struct Order {
     choices: Vec<Place>,
     helpers: Vec<Place>,
     rank: Place,
+    /// The number of the probe's family.
+    pub probe_family: Variable,
     pub is_narrow: bool,
     constants: [Diagram; 2],
     pub constraints: Memo<(Form, Test), Diagram>,
@@ -162,12 +172,15 @@ impl Order {
         let is_narrow = has_many_small_parameters(blueprint);
 
         let mut allocator = Allocator::default();
+        let last_family = families.len() as i128 - 1;
+        let probe_family = allocator.block(1, bits(last_family))?[0].holding(last_family)?;
         let mut parameters = vec![None; arity];
         let mut count_places = vec![Vec::new(); counts];
         for named in by_first_use(blueprint, arity).into_iter().filter(|_| is_narrow) {
             match named {
                 Named::Parameter(position) if widths[position] <= NARROW_BITS => {
-                    parameters[position] = Some(allocator.block(2, widths[position])?[0]);
+                    parameters[position] =
+                        Some(allocator.block(PER_PARAMETER, widths[position])?[0]);
                 }
                 Named::Count(count) if bits(most_agents.into()) <= NARROW_BITS => {
                     count_places[count] =
@@ -186,14 +199,17 @@ impl Order {
         let choices = 24 + 2 * counters + 2 * counts.min(classes + 20);
         let wide_parameters = parameters.iter().filter(|place| place.is_none()).count();
         let wide_counts = count_places.iter().filter(|places| places.is_empty()).count();
-        let variables = 2 * (wide_parameters + counters) + wide_counts + choices + HELPERS + 1;
+        let variables =
+            PER_PARAMETER * wide_parameters + 2 * counters + wide_counts + choices + HELPERS + 1;
         // A helper may hold a sum of several.
         let width = widths.iter().copied().chain([bits(most_agents.into())]).max().unwrap_or(0) + 6;
         let mut wide = allocator.block(variables, width)?.into_iter();
         let mut take = |count: usize| wide.by_ref().take(count).collect::<Vec<_>>();
         let rank = take(1)[0];
-        let parameters =
-            parameters.into_iter().map(|place| place.unwrap_or_else(|| take(2)[0])).collect();
+        let parameters = parameters
+            .into_iter()
+            .map(|place| place.unwrap_or_else(|| take(PER_PARAMETER)[0]))
+            .collect();
         let counters = (0..counters).map(|_| take(2)[0]).collect();
         let counts = count_places
             .into_iter()
@@ -210,6 +226,7 @@ impl Order {
             choices: take(choices),
             helpers: take(HELPERS),
             rank,
+            probe_family,
             is_narrow,
             constants: [false, true].map(|value| Diagram::constant(levels, value)),
         })
@@ -262,6 +279,10 @@ impl Order {
     /// A number that steps leave alone, with which an acceleration compares ranks.
     pub(super) fn rank(&self, most: i128) -> Result<Variable, Stop> {
         self.rank.holding(most)
+    }
+
+    pub(super) fn is_of_probe(&self, slot: Slot) -> bool {
+        slot == self.probe_family.slot || self.parameters.iter().any(|it| it.slot + 2 == slot)
     }
 
     pub(super) fn rank_slot(&self) -> Slot {

@@ -125,6 +125,13 @@ impl Symbolic {
         self.cube(self.parameter_variables(family).into_iter().zip(offsets))
     }
 
+    /// The same as a set.
+    pub(super) fn only(self: &Arc<Self>, family: FamilyId, values: &[i64]) -> Diagrams {
+        let mut set = self.nothing();
+        set.parts[family.0] = self.member(family, values);
+        set
+    }
+
     /// That each variable has its value.
     pub(super) fn cube(&self, values: impl Iterator<Item = (Variable, i128)>) -> Diagram {
         let mut bits: Vec<_> = values

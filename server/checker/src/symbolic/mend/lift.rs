@@ -18,10 +18,21 @@ pub(super) fn changed(drafts: &[Draft], place: usize, agents: Coalition) -> Vec<
 
 impl Mender<'_> {
     /// Where the bans win, if that is at every start.
-    fn if_enough(&self, drafts: &[Draft]) -> Result<Option<Diagrams>, Stop> {
+    pub(super) fn if_enough(&self, drafts: &[Draft]) -> Result<Option<Diagrams>, Stop> {
         let winning = self.winning_unless(drafts, Some(&self.starts))?;
         let lost = self.some_state(&self.join(&self.starts, Connective::AndNot, &winning)?)?;
         Ok(lost.is_none().then_some(winning))
+    }
+
+    /// Lifts each ban that can go altogether, if so many steps show it.
+    pub(super) fn drop_needless(&self, drafts: &mut Vec<Draft>, steps: u64) -> Result<(), Stop> {
+        let mut place = 0;
+        while place < drafts.len() {
+            let fewer = changed(drafts, place, Coalition::default());
+            let is_enough = self.within(steps, || self.if_enough(&fewer))?.flatten().is_some();
+            if is_enough { *drafts = fewer } else { place += 1 }
+        }
+        Ok(())
     }
 
     /// The bans do their job at every point on the way. The result is the set that they keep play in.
@@ -30,29 +41,12 @@ impl Mender<'_> {
         let mut are_enough = |drafts: &[Draft]| {
             Ok::<_, Stop>(self.if_enough(drafts)?.map(|winning| latest = Some(winning)).is_some())
         };
-        let mut place = 0;
-        while place < drafts.len() {
-            let fewer = changed(drafts, place, Coalition::default());
-            if are_enough(&fewer)? { *drafts = fewer } else { place += 1 }
-        }
-        for place in 0..drafts.len() {
+        // The last agents go first, so that those who stay bound make few ranges.
+        for place in (0..drafts.len()).rev() {
             let agents = drafts[place].agents.clone();
             let without_last = |count| changed(drafts, place, agents.first(agents.size() - count));
-            let mut freed = 0;
-            let mut passes = |count| {
-                if count > freed && are_enough(&without_last(count))? {
-                    freed = count;
-                }
-                Ok(count <= freed)
-            };
-            if agents.size() == 1 || !passes(1)? {
-                continue;
-            }
-            // Each test is a whole fixpoint, and the answer is mostly at or next to a whole percentage.
-            let unit = (self.game.blueprint.agents / 100).max(1);
-            let rough =
-                unit * most((agents.size() - 1) / unit, None, &mut |units| passes(unit * units))?;
-            most(unit.min(agents.size() - rough) - 1, Some(0), &mut |more| passes(rough + more))?;
+            let freed =
+                self.most_freed(agents.size() - 1, |count| are_enough(&without_last(count)))?;
             *drafts = without_last(freed);
         }
         let winning = latest.map_or_else(|| self.winning(drafts), Ok)?;
@@ -76,30 +70,33 @@ impl Mender<'_> {
         Ok(target.clone())
     }
 
-    /// Lifts the bans where play never comes. False if it is not known that play can come to all the rest.
-    pub(super) fn confine(&self, drafts: &mut Vec<Draft>) -> Result<bool, Stop> {
-        let reached = match self.objective.open() {
-            Some(open) if self.setting.coalition.is_empty() => {
-                self.game.reached_under(&self.with(drafts), [&self.starts, open], self.meter)?
+    /// The greatest count up to `size` that passes, or 0. Tests are dear, and the answer is mostly
+    /// at or next to a whole percentage.
+    pub(super) fn most_freed(
+        &self,
+        size: i64,
+        mut test: impl FnMut(i64) -> Result<bool, Stop>,
+    ) -> Result<i64, Stop> {
+        let mut freed = 0;
+        let mut passes = |count| {
+            if count > freed && test(count)? {
+                freed = count;
             }
-            Some(_) => None,
-            None => Some(self.starts.clone()),
+            Ok(count <= freed)
         };
-        // A coalition may be able to steer around any state but a start.
-        let confined = self.only_in(drafts, reached.as_ref().unwrap_or(&self.starts))?;
-        let is_enough = reached.is_some() || self.if_enough(&confined)?.is_some();
-        if is_enough {
-            *drafts = confined;
+        if size > 0 && passes(1)? {
+            let unit = (self.game.blueprint.agents / 100).max(1);
+            let rough = unit * most(size / unit, None, &mut |units| passes(unit * units))?;
+            let rest = (unit - 1).min(size - rough);
+            let mut guesses = [1, rest, rest - 1, rest - 2, 2, 3].into_iter();
+            let (mut passing, mut failing) = (0, rest + 1);
+            while passing + 1 < failing {
+                let guess = guesses.find(|it| (passing + 1..failing).contains(it));
+                let more = guess.unwrap_or(passing.midpoint(failing));
+                if passes(rough + more)? { passing = more } else { failing = more }
+            }
         }
-        Ok(is_enough)
-    }
-
-    pub(super) fn only_in(&self, drafts: &[Draft], states: &Diagrams) -> Result<Vec<Draft>, Stop> {
-        let confined = |draft: &Draft| {
-            let states = self.join(&draft.states, Connective::And, states)?;
-            Ok(Draft { states, ..draft.clone() })
-        };
-        drafts.iter().map(confined).collect()
+        Ok(freed)
     }
 
     /// Whether one agent can stand for a class: no range with moving ends cuts through it.

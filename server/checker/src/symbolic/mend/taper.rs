@@ -8,11 +8,11 @@ use std::collections::HashMap;
 use super::Mender;
 use super::lift::changed;
 use crate::arena::Connective;
-use crate::fixpoint::Objective;
+use crate::state_space::Concrete;
 use crate::symbolic::Diagrams;
 use crate::symbolic::menus::{Draft, Taper};
 use crate::synthesis::most;
-use crate::{Affine, FamilyId, Stop};
+use crate::{Affine, Coalition, FamilyId, Stop};
 
 /// One ban is split into at most so many.
 const MAX_PIECES: usize = 6;
@@ -26,12 +26,15 @@ struct Tapering<'a> {
     ban: &'a Draft,
     others: Vec<Draft>,
     target: &'a Diagrams,
+    /// Where the ban applies and the objective is open.
+    at_stake: Diagrams,
     /// By how many of its last agents are free of the ban: where the target is still met.
     enough: HashMap<i64, Diagrams>,
 }
 
 impl Mender<'_> {
     /// Bans of which each agent is needed in each state, to keep play in `target`; `None` if no few do.
+    /// The agents of a class must be alike.
     pub(super) fn tapered(
         &self,
         drafts: &[Draft],
@@ -39,44 +42,43 @@ impl Mender<'_> {
     ) -> Result<Option<Vec<Draft>>, Stop> {
         // Among ranges with one start, the last agent of a ban has the most actions left. Freeing
         // any other would add at least the same outcomes, so the last can stand for all.
-        let start = |draft: &Draft| draft.agents.ranges()[0].0;
-        let is_nested = |draft: &Draft| {
-            let meets = |other: &&Draft| !other.agents.intersection(&draft.agents).is_empty();
-            draft.agents.ranges().len() == 1
-                && drafts.iter().filter(meets).all(|other| start(other) == start(draft))
-        };
-        let is_proof = match self.objective {
-            Objective::Next(_) => true,
-            Objective::Stay { .. } => self.setting.coalition.is_empty(),
-            Objective::Reach { .. } => false,
-        };
-        if !is_proof
-            || self.game.blueprint.locals > 0
-            || !drafts.iter().all(is_nested)
-            || !self.are_classes_alike()?
-        {
-            return Ok(None);
-        }
+        let drafts = self.nested(drafts);
         let mut tapered = Vec::new();
         for (place, ban) in drafts.iter().enumerate() {
             let others = [&tapered[..], &drafts[place + 1..]].concat();
+            let open = self.objective.open().unwrap_or(&self.starts);
+            let at_stake = self.join(&ban.states, Connective::And, open)?;
             let mut tapering =
-                Tapering { mender: self, ban, others, target, enough: HashMap::new() };
+                Tapering { mender: self, ban, others, target, at_stake, enough: HashMap::new() };
             let Some(pieces) = tapering.pieces()? else { return Ok(None) };
             tapered.extend(pieces);
         }
+        tapered.sort_by_key(|draft| draft.agents.ranges()[0].0);
         Ok(Some(tapered))
+    }
+
+    /// The same bans, each for one range of agents, such that ranges are equal or apart. Later
+    /// agents come first, so that those who stay bound make few ranges.
+    fn nested(&self, drafts: &[Draft]) -> Vec<Draft> {
+        let classes = self.game.base.refined(drafts.iter().map(|draft| &draft.agents));
+        let mut ranges: Vec<_> = classes.0.iter().flat_map(Coalition::ranges).collect();
+        ranges.sort_unstable();
+        let mut nested = Vec::new();
+        for &&(first, last) in ranges.iter().rev() {
+            let agents = Coalition::between(first, last);
+            let binding = drafts.iter().filter(|draft| draft.agents.contains(first));
+            nested.extend(binding.map(|draft| Draft { agents: agents.clone(), ..draft.clone() }));
+        }
+        nested
     }
 }
 
 impl Tapering<'_> {
     fn pieces(&mut self) -> Result<Option<Vec<Draft>>, Stop> {
         let mender = self.mender;
-        let at_stake = mender.objective.open().unwrap_or(&mender.starts);
-        let mut pending = mender.join(&self.ban.states, Connective::And, at_stake)?;
-        pending =
-            mender.join(&pending, Connective::AndNot, self.enough(self.ban.agents.size())?)?;
-        pending = pending.exact(mender.meter)?;
+        let needless = self.enough(self.ban.agents.size())?.clone();
+        let pending = mender.join(&self.at_stake, Connective::AndNot, &needless)?;
+        let mut pending = pending.exact(mender.meter)?;
         let mut pieces = Vec::new();
         while let Some(state) = pending.first(mender.meter)? {
             if pieces.len() == MAX_PIECES {
@@ -98,7 +100,7 @@ impl Tapering<'_> {
         pending: &Diagrams,
     ) -> Result<Draft, Stop> {
         let mender = self.mender;
-        let freed = self.freed(family, values, 0)?;
+        let freed = self.freed(family, values, None)?;
         let agents = self.ban.agents.first(self.ban.agents.size() - freed);
         let [enough, with_fewer] = [self.enough(freed)?.clone(), self.enough(freed + 1)?.clone()];
         let states = self.just_enough(pending, [&enough, &with_fewer])?;
@@ -149,7 +151,7 @@ impl Tapering<'_> {
                 let mut moved = values.to_vec();
                 moved[position] = moved[position].saturating_add(distance);
                 if (low..=high).contains(&moved[position]) && self.has(pending, family, &moved)? {
-                    rise = (freed - self.freed(family, &moved, freed)?, distance);
+                    rise = (freed - self.freed(family, &moved, Some(freed))?, distance);
                     break;
                 }
             }
@@ -166,12 +168,11 @@ impl Tapering<'_> {
     }
 
     /// How many of its last agents can be free of the ban at a pending state. It is likely near the guess.
-    fn freed(&mut self, family: FamilyId, values: &[i64], guess: i64) -> Result<i64, Stop> {
+    fn freed(&self, family: FamilyId, values: &[i64], guess: Option<i64>) -> Result<i64, Stop> {
         let size = self.ban.agents.size();
-        let mut passes = |count| {
-            let enough = self.enough(count)?.clone();
-            self.has(&enough, family, values)
-        };
+        let state = Concrete { family, values: values.to_vec(), locals: Vec::new() };
+        let passes = |count| self.mender.forces(&state, &self.without_last(count), self.target);
+        let Some(guess) = guess else { return self.mender.most_freed(size - 1, passes) };
         let (mut passing, mut failing, mut stride) = (guess, guess + 1, 1);
         while passing > 0 && !passes(passing)? {
             (passing, failing, stride) = ((passing - stride).max(0), passing, 4 * stride);
@@ -182,17 +183,24 @@ impl Tapering<'_> {
         Ok(passing + most(failing - passing - 1, None, &mut |more| passes(passing + more))?)
     }
 
+    /// All the bans, with so many agents free of this one.
+    fn without_last(&self, freed: i64) -> Vec<Draft> {
+        let agents = self.ban.agents.first(self.ban.agents.size() - freed);
+        changed(&[std::slice::from_ref(self.ban), &self.others].concat(), 0, agents)
+    }
+
     fn enough(&mut self, freed: i64) -> Result<&Diagrams, Stop> {
         if !self.enough.contains_key(&freed) {
-            let agents = self.ban.agents.first(self.ban.agents.size() - freed);
-            let drafts = [std::slice::from_ref(self.ban), &self.others].concat();
-            self.enough.insert(freed, self.mender.pre(&changed(&drafts, 0, agents), self.target)?);
+            let drafts = self.without_last(freed);
+            let enough = self.mender.pre_among(&drafts, self.target, Some(&self.at_stake))?;
+            self.enough.insert(freed, enough);
         }
         Ok(&self.enough[&freed])
     }
 
     fn pre(&self, ban: &Draft) -> Result<Diagrams, Stop> {
-        self.mender.pre(&[std::slice::from_ref(ban), &self.others].concat(), self.target)
+        let drafts = [std::slice::from_ref(ban), &self.others].concat();
+        self.mender.pre_among(&drafts, self.target, Some(&ban.states))
     }
 
     fn just_enough(

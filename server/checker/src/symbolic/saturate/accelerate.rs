@@ -194,7 +194,9 @@ impl Fixpoint<'_, '_> {
             let all = self.stepper.view.families[family].domain.iter().cloned().chain(own);
             let hidden = |slot| match is_along {
                 true => form.iter().flat_map(|form| &form.terms).any(|term| term.0.slot == slot),
-                false => slot != bound.slot && !constants.contains(&slot),
+                false => {
+                    slot != bound.slot && !constants.contains(&slot) && !order.is_of_probe(slot)
+                }
             };
             let conjuncts = all.map(|it| Conjunct::new(it, order)).collect();
             bounds.push(eliminate(conjuncts, &hidden, order, meter)?);
