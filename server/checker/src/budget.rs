@@ -159,6 +159,11 @@ impl Meter {
         self.limit.set(self.spent.get().saturating_add(steps));
     }
 
+    /// Raises the limit to so many steps, with those that are spent.
+    pub(crate) fn allow_in_all(&self, steps: u64) {
+        self.limit.set(self.limit.get().max(steps));
+    }
+
     /// Runs `work` with at most `steps` of what is left.
     pub(crate) fn within<T>(&self, steps: u64, work: impl FnOnce() -> T) -> T {
         let limit = self.limit.replace(self.spent.get() + steps.min(self.left()));

@@ -18,6 +18,7 @@ mod mend;
 mod menus;
 mod numbers;
 mod order;
+mod passage;
 mod plain;
 mod plan;
 mod point;
@@ -52,6 +53,7 @@ use diagram::{Diagram, Valuation, satisfy};
 use eliminate::Conjunct;
 use numbers::Obstacle;
 use order::{FEW_AGENTS, Order};
+use passage::Joined;
 use plan::Substitution;
 use view::{View, ViewKey};
 
@@ -118,6 +120,8 @@ pub(crate) struct Symbolic {
     weights: Vec<(i64, Size)>,
     /// With `reachable`, for each family, over the base classes.
     reached: Option<Vec<Diagram>>,
+    /// The branches whose images were quicker by one relation, in finding those.
+    joined: Vec<Joined>,
     /// In a sweep, the values of the constants at which something has been found wrong.
     invalid: Mutex<Diagram>,
     views: Memo<ViewKey, Arc<View>>,
@@ -125,11 +129,13 @@ pub(crate) struct Symbolic {
 }
 
 impl Symbolic {
-    /// `declared` is the numbering of all the declared states, if they have one.
+    /// `declared` is the numbering of all the declared states, if they have one. The more states
+    /// play is found to reach, the more steps `allowance` may give the meter.
     pub(crate) fn new(
         blueprint: &Blueprint,
         declared: Option<Arc<StateSpace>>,
         route: Route,
+        allowance: &dyn Fn(usize) -> u64,
         meter: &Meter,
     ) -> Result<Symbolic, Hindrance> {
         let order = Order::new(blueprint)?;
@@ -148,6 +154,7 @@ impl Symbolic {
             base: Classes([Coalition::between(1, blueprint.agents)].into()),
             weights: Vec::new(),
             reached: None,
+            joined: Vec::new(),
             views: Memo::with_capacity(MAX_VIEWS),
             substitutions: Memo::with_capacity(MAX_SUBSTITUTIONS),
         };
@@ -177,7 +184,7 @@ impl Symbolic {
             meter.within(steps.max(FEW_STEPS), || game.new_view(&game.key(&game.base), meter))?;
 
         if let Some(starts) = &blueprint.starts {
-            let reached = game.reach(view, starts, meter)?;
+            let reached = game.reach(view, starts, allowance, meter)?;
 
             if blueprint.locals == 0
                 && blueprint.sweep.is_none()

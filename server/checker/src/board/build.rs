@@ -121,8 +121,8 @@ impl Builder<'_> {
         }
     }
 
-    /// It takes no more than `steps`. For a number of states, `allowance` gives the steps that a
-    /// question gets before they are listed.
+    /// For a number of states, `allowance` gives the steps that a question gets before they are
+    /// listed. Building takes no more than `steps`, or than that for the states found so far.
     fn build_diagrams(
         &self,
         declared: Option<Arc<StateSpace>>,
@@ -136,7 +136,7 @@ impl Builder<'_> {
             blueprint.starts = Some(blueprint.first_state(&meter).into_iter().collect());
         }
         with_stack(|| {
-            let game = Arc::new(Symbolic::new(&blueprint, declared, route, &meter)?);
+            let game = Arc::new(Symbolic::new(&blueprint, declared, route, allowance, &meter)?);
             let flaws = game.flaws(&meter)?;
 
             let live_rules = match blueprint.sweep {

@@ -13,6 +13,9 @@ use crate::{Stop, with_stack};
 /// The budget's price for one look at a pair of nodes.
 const LOOK_COST: u64 = 3;
 
+/// A diagram that is not so many times smaller is often the harder to work with.
+const WORTH_SIMPLIFYING: usize = 3;
+
 /// A place in the order of the bits.
 pub(super) type Level = u16;
 
@@ -106,6 +109,19 @@ impl Diagram {
             return self.and(other, meter);
         }
         Ok(Diagram::of_nodes(&super::product::product([&self.0, &other.0], hidden, meter)?))
+    }
+
+    /// The same where `care` holds. It is another only if that is far smaller.
+    pub(super) fn simplified(&self, care: &Diagram, meter: &Meter) -> Result<Diagram, Stop> {
+        if self.is_constant() || care.is_constant() {
+            return Ok(self.clone());
+        }
+        let nodes = super::product::simplified([&self.0, &care.0], meter)?;
+        Ok(if WORTH_SIMPLIFYING * nodes.len() < self.size() {
+            Diagram::of_nodes(&nodes)
+        } else {
+            self.clone()
+        })
     }
 
     pub(super) fn exists(

@@ -119,6 +119,7 @@ pub(super) fn eliminate_from(
     order: &Order,
     meter: &Meter,
 ) -> Result<Diagram, Stop> {
+    rest.retain(|it| !it.diagram.is_true());
     let mut readers = vec![0; order.levels.into()];
     rest.iter().flat_map(|it| &it.support).for_each(|&slot| readers[usize::from(slot)] += 1);
     let mut product = set;
@@ -143,9 +144,16 @@ pub(super) fn eliminate_from(
             };
             conjunct.support.iter().copied().find(is_freed).unwrap_or(Slot::MAX)
         };
+        // A next value that reads others constrains little until those are known.
+        let is_early = |conjunct: &Conjunct| {
+            let is_unknown =
+                |&&slot: &&Slot| order.is_next(slot) && !hidden(slot) && !product.reads(slot);
+            conjunct.support.iter().filter(is_unknown).nth(1).is_some()
+        };
         let urgency = |&place: &usize| match growth(&rest[place]) {
-            growth @ ..=0 => (0, growth),
-            growth => (topmost_freed(&rest[place]), growth),
+            growth if is_early(&rest[place]) => (true, 0, growth),
+            growth @ ..=0 => (false, 0, growth),
+            growth => (false, topmost_freed(&rest[place]), growth),
         };
         let Some(place) = (0..rest.len()).min_by_key(urgency) else { break };
         let next = rest.remove(place);

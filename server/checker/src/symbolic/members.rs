@@ -16,16 +16,7 @@ use crate::{FamilyId, StateId, StateSpace, Stop};
 impl Diagrams {
     /// For an exact set. `None` for a crowd's.
     pub(crate) fn count(&self) -> Option<BigUint> {
-        let of = |(family, part): (usize, &Diagram)| {
-            part.count(
-                self.game
-                    .parameter_variables(FamilyId(family))
-                    .iter()
-                    .map(|it| usize::from(it.width()))
-                    .sum(),
-            )
-        };
-        (!self.is_of_crowd()).then(|| self.parts.iter().enumerate().map(of).sum())
+        (!self.is_of_crowd()).then(|| self.game.count(&self.parts))
     }
 
     /// One member, which is the first if the set is exact and not a crowd's.
@@ -212,6 +203,15 @@ impl Row<'_> {
 }
 
 impl Symbolic {
+    /// How many values of each family's parameters its part holds at, in all.
+    pub(super) fn count(&self, parts: &[Diagram]) -> BigUint {
+        let of = |(family, part): (usize, &Diagram)| {
+            let variables = self.parameter_variables(FamilyId(family));
+            part.count(variables.iter().map(|it| usize::from(it.width())).sum())
+        };
+        parts.iter().enumerate().map(of).sum()
+    }
+
     /// From the top: each level of the family's parameters, its parameter, and its bit.
     fn bits_of(&self, family: FamilyId) -> Vec<(Level, usize, u32)> {
         let variables = self.parameter_variables(family).into_iter().enumerate();
@@ -233,9 +233,7 @@ impl Symbolic {
     ) -> Result<Option<StateSpace>, Stop> {
         let bits: Vec<_> =
             (0..reached.len()).map(|family| self.bits_of(FamilyId(family))).collect();
-        if reached.iter().zip(&bits).map(|(part, bits)| part.count(bits.len())).sum::<BigUint>()
-            > most.into()
-        {
+        if self.count(reached) > most.into() {
             return Ok(None);
         }
         let mut space = StateSpace::default();

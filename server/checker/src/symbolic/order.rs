@@ -116,6 +116,7 @@ pub(super) struct Order {
     /// For each level, the variable that it belongs to.
     owners: Vec<Slot>,
     parameters: Vec<Place>,
+    parameter_slots: Valuation,
     counters: Vec<Place>,
     /// Each count, with the choices beside it if it is narrow.
     counts: Vec<Vec<Place>>,
@@ -206,7 +207,7 @@ impl Order {
         let mut wide = allocator.block(variables, width)?.into_iter();
         let mut take = |count: usize| wide.by_ref().take(count).collect::<Vec<_>>();
         let rank = take(1)[0];
-        let parameters = parameters
+        let parameters: Vec<_> = parameters
             .into_iter()
             .map(|place| place.unwrap_or_else(|| take(PER_PARAMETER)[0]))
             .collect();
@@ -220,6 +221,7 @@ impl Order {
             constraints: Memo::with_capacity(MAX_CONSTRAINTS),
             levels,
             owners: allocator.0,
+            parameter_slots: parameters.iter().map(|it| usize::from(it.slot)).collect(),
             parameters,
             counters,
             counts,
@@ -282,7 +284,16 @@ impl Order {
     }
 
     pub(super) fn is_of_probe(&self, slot: Slot) -> bool {
-        slot == self.probe_family.slot || self.parameters.iter().any(|it| it.slot + 2 == slot)
+        slot == self.probe_family.slot || self.is_after_parameter(slot, 2)
+    }
+
+    /// Whether it is a parameter's value after a step.
+    pub(super) fn is_next(&self, slot: Slot) -> bool {
+        self.is_after_parameter(slot, 1)
+    }
+
+    fn is_after_parameter(&self, slot: Slot, distance: Slot) -> bool {
+        slot.checked_sub(distance).is_some_and(|it| self.parameter_slots.contains(it.into()))
     }
 
     pub(super) fn rank_slot(&self) -> Slot {

@@ -23,6 +23,9 @@ use crate::{FamilyId, Formula, Stop, Unanswered};
 /// A family is split into at most about so many regions.
 const MAX_REGIONS: usize = 24;
 
+/// Pre also covers what play never reaches, so it may take so many times the steps of an image.
+const BACKWARD_PATIENCE: u64 = 8;
+
 /// States in which the same conditions hold, so that most cells have few options, or just one.
 struct Region {
     states: Diagram,
@@ -167,6 +170,16 @@ fn regions(
 }
 
 impl Symbolic {
+    /// Play never leaves the states that it reaches, so a target may say whatever is shortest of the rest.
+    fn simplified(&self, part: Diagram, family: FamilyId, meter: &Meter) -> Result<Diagram, Stop> {
+        let is_plain =
+            self.order.is_narrow && self.blueprint.locals == 0 && self.blueprint.sweep.is_none();
+        match self.reached.as_ref().filter(|_| is_plain) {
+            Some(reached) => part.simplified(&reached[family.0], meter),
+            None => Ok(part),
+        }
+    }
+
     /// Where the movers have a move that leads into the target whatever the others do.
     fn force(&self, plan: &Plan, target: &[Diagram], meter: &Meter) -> Result<Diagram, Stop> {
         let side = |is_mover| {
@@ -179,10 +192,13 @@ impl Symbolic {
         let mut parts = Vec::new();
         for branch in &plan.branches {
             let target = &target[branch.family.0];
-            parts.push(match others.is_empty() {
-                true => self.leads_to(branch, target, &movers, meter)?,
-                false => self.leads_to(branch, &target.not(), &others, meter)?,
-            });
+            let (set, choosers) =
+                if others.is_empty() { (target.clone(), &movers) } else { (target.not(), &others) };
+            let set = self.simplified(set, branch.family, meter)?;
+            let has_all_choices = movers.is_empty() || others.is_empty();
+            let quick =
+                if has_all_choices { self.by_joined(branch, plan, &set, meter)? } else { None };
+            parts.push(quick.map_or_else(|| self.leads_to(branch, &set, choosers, meter), Ok)?);
         }
         match (movers.is_empty(), others.is_empty()) {
             (_, true) => self.any(&parts, meter),
@@ -193,6 +209,30 @@ impl Symbolic {
                 &[],
                 meter,
             ),
+        }
+    }
+
+    /// Where some profile takes the branch into the set. `None` unless one relation says so quickly.
+    fn by_joined(
+        &self,
+        branch: &Branch,
+        plan: &Plan,
+        set: &Diagram,
+        meter: &Meter,
+    ) -> Result<Option<Diagram>, Stop> {
+        let Some(joined) = self.joined.iter().find(|it| it.is_of(branch, plan)) else {
+            return Ok(None);
+        };
+        let changed: Vec<_> = branch.changes.iter().map(|(slot, _)| *slot).collect();
+        let next =
+            set.renamed(|level| level + u16::from(changed.contains(&self.order.owner(level))));
+        let is_next =
+            |level| self.order.owner(level).checked_sub(1).is_some_and(|it| changed.contains(&it));
+        match meter.within(BACKWARD_PATIENCE * joined.allowance, || {
+            next.and_exists(&joined.relation.diagram, &is_next, meter)
+        }) {
+            Err(Stop::OverBudget) => Ok(None),
+            before => before.map(Some),
         }
     }
 
@@ -207,9 +247,20 @@ impl Symbolic {
         if set.is_false() {
             return Ok(set.clone());
         }
-        let support = self.order.support(set);
-        let (slots, mut all): (Vec<_>, Vec<_>) =
-            branch.changes.iter().filter(|(slot, _)| support.contains(slot)).cloned().unzip();
+        let mut read = self.order.support(set);
+        let mut slots = Vec::new();
+        let mut all = Vec::new();
+        for (slot, change) in branch.changes.iter().rev() {
+            if read.contains(slot) {
+                let earlier = branch.changes.iter().map(|(slot, _)| *slot);
+                read.extend(
+                    earlier.filter(|other| self.order.is_narrow && change.reads(other + 1)),
+                );
+                slots.push(*slot);
+                all.push(change.clone());
+            }
+        }
+        all.reverse();
         let next = set.renamed(|level| level + u16::from(slots.contains(&self.order.owner(level))));
         meter.spend(3 * set.size())?;
         all.push(branch.fires.clone());

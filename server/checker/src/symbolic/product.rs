@@ -96,6 +96,23 @@ pub(super) fn product(
     hidden: &dyn Fn(Level) -> bool,
     meter: &Meter,
 ) -> Result<Vec<BddNode>, Stop> {
+    run(operands, hidden, meter, |product, [left, right]| product.both(left, right))
+}
+
+/// A diagram that is the same as the first where the second holds, and likely smaller.
+pub(super) fn simplified(operands: [&Bdd; 2], meter: &Meter) -> Result<Vec<BddNode>, Stop> {
+    run(operands, &|_| false, meter, |product, [set, care]| {
+        let care = product.copied(care, &mut vec![FALSE; operands[1].size()]);
+        product.simplified(set, care)
+    })
+}
+
+fn run(
+    operands: [&Bdd; 2],
+    hidden: &dyn Fn(Level) -> bool,
+    meter: &Meter,
+    work: impl FnOnce(&mut Product<'_>, [Link; 2]) -> Result<Link, Stop>,
+) -> Result<Vec<BddNode>, Stop> {
     let levels = operands[0].num_vars();
     let room = operands[0].size() + operands[1].size();
     let mut product = Product {
@@ -111,8 +128,8 @@ pub(super) fn product(
     };
     let stack = FRAME_BYTES * (usize::from(levels) + 64);
     stacker::maybe_grow(stack, 2 * stack, || {
-        let [left, right] = operands.map(|operand| operand.root_pointer().to_index() as Link);
-        let root = product.both(left, right)?;
+        let roots = operands.map(|operand| operand.root_pointer().to_index() as Link);
+        let root = work(&mut product, roots)?;
         meter.spend(40 + PAIR_COST * (product.pairs % PAIRS_IN_A_BATCH))?;
         let mut kept = vec![BddNode::mk_zero(levels)];
         kept.extend((root != FALSE).then(|| BddNode::mk_one(levels)));
@@ -186,6 +203,44 @@ impl Product<'_> {
         let high = self.either(lefts[1], rights[1])?;
         let link = self.link(Node { level, low, high });
         self.unions.add([left, right], link);
+        Ok(link)
+    }
+
+    /// A node of the second operand as one of the new nodes.
+    fn copied(&mut self, link: Link, copies: &mut [Link]) -> Link {
+        if link > TRUE && copies[link as usize] == FALSE {
+            let Node { level, low, high } = Node::of(self.operands[1], link);
+            let [low, high] = [low, high].map(|half| self.copied(half, copies));
+            copies[link as usize] = self.link(Node { level, low, high });
+        }
+        if link > TRUE { copies[link as usize] } else { link }
+    }
+
+    /// Coudert and Madre's *restrict*: a level is skipped wherever only one of its values is cared for.
+    fn simplified(&mut self, set: Link, care: Link) -> Result<Link, Stop> {
+        if set <= TRUE {
+            return Ok(set);
+        }
+        if let Some(known) = self.products.get([set, care]) {
+            return Ok(known);
+        }
+        self.pay()?;
+        let Node { level, low, high } = Node::of(self.operands[0], set);
+        let top = self.nodes[care as usize];
+        let link = match top.halves(care, level) {
+            _ if top.level < level => {
+                let either = self.either(top.low, top.high)?;
+                self.simplified(set, either)?
+            }
+            [FALSE, care] => self.simplified(high, care)?,
+            [care, FALSE] => self.simplified(low, care)?,
+            cares => {
+                let low = self.simplified(low, cares[0])?;
+                let high = self.simplified(high, cares[1])?;
+                self.link(Node { level, low, high })
+            }
+        };
+        self.products.add([set, care], link);
         Ok(link)
     }
 

@@ -3,10 +3,9 @@
 use std::sync::Arc;
 
 use super::diagram::Diagram;
-use super::eliminate::{Conjunct, eliminate, eliminate_from, eliminate_with};
 use super::menus::Setting;
-use super::order::Slot;
-use super::plan::{Branch, Given, Plan, Purpose};
+use super::passage::Passage;
+use super::plan::{Given, Purpose};
 use super::saturate::MAX_ROUNDS;
 use super::sets::Diagrams;
 use super::view::View;
@@ -15,39 +14,17 @@ use crate::arena::{Connective, Direction};
 use crate::budget::Meter;
 use crate::{FamilyId, Selection, SelectionError, Stop};
 
-/// Joining a step's relations is tried once an image has cost so many steps, and may cost some
-/// times as many. If it fails, it is tried again when an image costs that many times more.
-const WORTH_JOINING: u64 = 300_000;
-const IMAGES_FOR_A_JOIN: u64 = 8;
-
-/// From a start and the few states after it, an image takes no more steps than this, if the states
-/// come first. For larger sets of wide numbers that order is far dearer than the usual one.
-const STEPS_FOR_FEW_STATES: u64 = 500_000;
-
-/// One branch of a step, for finding where it leads.
-struct Passage {
-    target: usize,
-    /// The variables that it changes, and those in which the next state is then found.
-    changed: Vec<Slot>,
-    kept: Vec<Slot>,
-    /// Those that say what the agents choose.
-    choices: Vec<Slot>,
-    relations: Vec<Conjunct>,
-    /// What an image must cost for the relations to be joined into one.
-    joins_at: u64,
-    /// Among wide numbers: whether starting from the states has been quick every time.
-    has_met_few_states: bool,
-}
-
 /// The passages out of each family.
 pub(super) struct Forwards(Vec<Vec<Passage>>);
 
 impl Symbolic {
-    /// For each family. The base classes grow to those that the starts tell apart.
+    /// For each family. The base classes grow to those that the starts tell apart. For a number
+    /// of states, `allowance` gives the steps that may be spent in all once so many are found.
     pub(super) fn reach(
         &mut self,
         view: View,
         starts: &[Selection],
+        allowance: &dyn Fn(usize) -> u64,
         meter: &Meter,
     ) -> Result<Vec<Diagram>, Hindrance> {
         let mut key = view.key.clone();
@@ -96,7 +73,16 @@ impl Symbolic {
                 reached[target] = reached[target].or(&new, meter)?;
                 frontier[target] = frontier[target].or(&new, meter)?;
             }
+            // Counting is not free, so it waits until the steps may run out.
+            if self.order.is_narrow
+                && self.blueprint.locals == 0
+                && meter.left() < allowance(usize::MAX) / 2
+            {
+                meter
+                    .allow_in_all(allowance(self.count(&reached).try_into().unwrap_or(usize::MAX)));
+            }
         }
+        self.joined = plans.into_iter().flatten().filter_map(Passage::into_joined).collect();
         if let Some(constants) = self.blueprint.family_of_constants() {
             reached[constants.0] = self.order.constant(true);
         }
@@ -132,7 +118,9 @@ impl Symbolic {
                 is_wanted: &|_, _| true,
                 others: &[],
             };
-            Ok(self.passages(view, &self.plan(view, FamilyId(family), &purpose, meter)?))
+            let plan = self.plan(view, FamilyId(family), &purpose, meter)?;
+            let passage = |branch| Passage::new(branch, &plan, view, &self.order);
+            Ok(plan.branches.iter().map(passage).collect())
         };
         (0..view.families.len()).map(of_family).collect::<Result<_, _>>().map(Forwards)
     }
@@ -154,75 +142,12 @@ impl Symbolic {
         Ok(next)
     }
 
-    fn passages(&self, view: &View, plan: &Plan) -> Vec<Passage> {
-        let passage = |branch: &Branch| {
-            let changed: Vec<_> = branch.changes.iter().map(|(slot, _)| *slot).collect();
-            let variables = view.families[branch.family.0].variables.iter();
-            let legal = plan.groups.iter().map(|group| group.legal.clone());
-            let changes = branch.changes.iter().map(|(_, next)| next.clone());
-            Passage {
-                target: branch.family.0,
-                kept: variables.map(|it| it.slot + u16::from(changed.contains(&it.slot))).collect(),
-                changed,
-                choices: plan.groups.iter().flat_map(|group| group.slots()).collect(),
-                relations: changes.chain(legal).chain([branch.fires.clone()]).collect(),
-                joins_at: if self.order.is_narrow { WORTH_JOINING } else { u64::MAX },
-                has_met_few_states: !self.order.is_narrow,
-            }
-        };
-        plan.branches.iter().map(passage).collect()
-    }
-
-    /// Where the passage leads from these states.
     fn image(
         &self,
         passage: &mut Passage,
         states: &Diagram,
         meter: &Meter,
     ) -> Result<Diagram, Stop> {
-        let before = meter.left();
-        let states = Conjunct::new(states.clone(), &self.order);
-        let hidden = |slot| !passage.kept.contains(&slot) && slot != self.order.rank_slot();
-        let relations = || passage.relations.clone();
-        let quick = passage.has_met_few_states.then(|| {
-            let work = || eliminate_from(states.clone(), relations(), &hidden, &self.order, meter);
-            meter.within(STEPS_FOR_FEW_STATES, work)
-        });
-        let next = match quick {
-            None | Some(Err(Stop::OverBudget)) => {
-                passage.has_met_few_states = false;
-                eliminate_with(states, relations(), &hidden, &self.order, meter)?
-            }
-            Some(next) => next?,
-        };
-        let cost = before - meter.left();
-        if cost >= passage.joins_at {
-            self.join(passage, IMAGES_FOR_A_JOIN * cost, meter)?;
-        }
-        let is_next = |level| {
-            self.order
-                .owner(level)
-                .checked_sub(1)
-                .is_some_and(|slot| passage.changed.contains(&slot))
-        };
-        next.renamed(|level| level - u16::from(is_next(level)))
-            .and(&self.declared[passage.target], meter)
-    }
-
-    /// Without the choices, the relation of a whole step can be small, and every later round cheap.
-    fn join(&self, passage: &mut Passage, allowance: u64, meter: &Meter) -> Result<(), Stop> {
-        let is_choice = |slot| passage.choices.contains(&slot);
-        let joined = meter.within(allowance.min(meter.left() / 2), || {
-            eliminate(passage.relations.clone(), &is_choice, &self.order, meter)
-        });
-        match joined {
-            Err(Stop::Cancelled) => return Err(Stop::Cancelled),
-            Err(_) => passage.joins_at = allowance,
-            Ok(joined) => {
-                passage.relations = vec![Conjunct::new(joined, &self.order)];
-                passage.joins_at = u64::MAX;
-            }
-        }
-        Ok(())
+        passage.image(states, &self.order, meter)?.and(&self.declared[passage.target], meter)
     }
 }

@@ -4,9 +4,11 @@
 //! that it can, since each costs time.
 
 mod agents;
+mod next_values;
 
 use std::collections::BTreeMap;
 
+use self::next_values::NextValues;
 use super::cells::Cell;
 use super::classes::Classes;
 use super::diagram::{Diagram, Valuation};
@@ -66,7 +68,8 @@ pub(super) struct FamilyView {
 pub(super) struct Exit {
     pub fires: Diagram,
     pub family: FamilyId,
-    /// For each parameter of the target, its next value; `None` where it stays as it is.
+    /// For each parameter of the target, its next value; `None` where it stays as it is. Among
+    /// small variables, it may read the next values of those before it.
     pub indices: Vec<Option<Diagram>>,
 }
 
@@ -249,10 +252,14 @@ impl Symbolic {
             });
         };
         let domain = &self.blueprint.domains[target.family.0];
+        let variables = self.parameter_variables(target.family);
+        let nexts =
+            variables.iter().zip(domain.bounds()).map(|(it, ends)| Form::of(it.next(), ends.0));
+        let with_nexts: Vec<_> = translator.parameters.iter().cloned().chain(nexts).collect();
+        let arity = translator.parameters.len();
+        let mut next_values = NextValues::default();
         let mut indices = Vec::new();
-        for (position, (index, variable)) in
-            target.indices.iter().zip(self.parameter_variables(target.family)).enumerate()
-        {
+        for (position, index) in target.indices.iter().enumerate() {
             let [low, high] =
                 [&domain.parameters()[position].low, &domain.parameters()[position].high]
                     .map(|end| substituted(end, &target.indices));
@@ -260,12 +267,28 @@ impl Symbolic {
             let bounds = domain.bounds()[position];
             let is_kept = unwrapped(index) == &Expr::Parameter(position)
                 && self.blueprint.domains[own.0].bounds()[position] == bounds;
-            let next = |it: &mut Translator<'_>| {
-                let value = it.number(index)?;
-                let next = it.arithmetic.form(Form::of(variable.next(), bounds.0));
-                it.arithmetic.compare(&value, Test::Zero, &next)
-            };
-            indices.push(if is_kept { None } else { Some(translator.atom(next)?) });
+            if is_kept {
+                indices.push(None);
+            } else {
+                let shorter = self
+                    .order
+                    .is_narrow
+                    .then(|| next_values.shorten(unwrapped(index), arity + position))
+                    .flatten();
+                let next = Expr::Parameter(arity + position);
+                // Its faults have been met above.
+                let mut translator = Translator {
+                    arithmetic: Arithmetic::new(&self.order, meter),
+                    parameters: &with_nexts,
+                    fault: self.order.constant(false),
+                    ..*translator
+                };
+                indices.push(Some(translator.compare(
+                    shorter.as_ref().unwrap_or(index),
+                    Test::Zero,
+                    &next,
+                )?));
+            }
             // A value that is kept is in range already, unless its range moves.
             let is_safe = is_kept && domain.is_box() && self.blueprint.domains[own.0].is_box();
             let goes_wrong = translator.take_fault().or(&is_inside.not(), meter)?;
