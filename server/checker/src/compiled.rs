@@ -8,7 +8,7 @@ mod translate;
 
 use std::cell::OnceCell;
 
-pub(crate) use program::{Instruction, Reads, Register, run};
+pub(crate) use program::{Instruction, Lanes, Reads, Register, run, run_in_lanes};
 pub(crate) use translate::Compiled;
 
 use crate::expr::{Evaluated, Scope};
@@ -19,6 +19,8 @@ use program::{Program, Specialised};
 pub(crate) struct Machine {
     pub program: Program,
     pub registers: Vec<i64>,
+    /// For code that runs on many cases. It is empty until some does.
+    pub lanes: Vec<Lanes>,
     pub specialised: Specialised,
     /// What depends on the parameters alone. It runs on entering a state.
     state_code: Vec<Instruction>,
@@ -56,6 +58,7 @@ impl Machine {
         Machine {
             program: Program::new(bounds, counters, agents),
             registers: vec![0; bounds.len() + counters],
+            lanes: Vec::new(),
             specialised: Specialised::default(),
             state_code: Vec::new(),
             is_scheduled: Vec::new(),

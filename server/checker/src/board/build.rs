@@ -18,6 +18,9 @@ const PLAIN_STATE_COST: u64 = 30;
 /// Diagrams are not tried for a game that is listed in fewer steps.
 pub(super) const WORTH_DIAGRAMS: u64 = 1_000_000;
 
+/// Steps on large diagrams take longer than those of a list, by about this factor.
+const SHARE_FOR_BUILDING: u64 = 6;
+
 /// With no more agents, a state has few profiles, and listing them is quick.
 const FEW_AGENTS: i64 = 24;
 
@@ -122,7 +125,7 @@ impl Builder<'_> {
     }
 
     /// For a number of states, `allowance` gives the steps that a question gets before they are
-    /// listed. Building takes no more than `steps`, or than that for the states found so far.
+    /// listed. Building takes no more than `steps`, or than a share of that for the states found so far.
     fn build_diagrams(
         &self,
         declared: Option<Arc<StateSpace>>,
@@ -135,8 +138,9 @@ impl Builder<'_> {
         if blueprint.starts.as_ref().is_some_and(Vec::is_empty) {
             blueprint.starts = Some(blueprint.first_state(&meter).into_iter().collect());
         }
+        let for_building = |states| allowance(states) / SHARE_FOR_BUILDING;
         with_stack(|| {
-            let game = Arc::new(Symbolic::new(&blueprint, declared, route, allowance, &meter)?);
+            let game = Arc::new(Symbolic::new(&blueprint, declared, route, &for_building, &meter)?);
             let flaws = game.flaws(&meter)?;
 
             let live_rules = match blueprint.sweep {

@@ -110,7 +110,51 @@ pub(crate) fn run(code: &[Instruction], registers: &mut [i64]) {
     }
 }
 
+/// A register's values in several cases, for which the same code runs side by side.
+pub(crate) type Lanes = [i64; 16];
+
+/// The same as [`run`] in each lane. An instruction is decoded once for them all.
+pub(crate) fn run_in_lanes(code: &[Instruction], registers: &mut [Lanes]) {
+    for instruction in code {
+        let read = |register: Register| &registers[register.index()];
+        registers[instruction.result.index()] = match instruction.operation {
+            Operation::Input(_) => continue,
+            Operation::Constant(value) => Lanes::default().map(|_| value),
+            Operation::Binary(binary, a, b) => binary.apply_in_lanes(read(a), read(b)),
+            Operation::Select(test, then, otherwise) => {
+                let [test, then, otherwise] = [test, then, otherwise].map(read);
+                std::array::from_fn(
+                    |lane| if test[lane] != 0 { then[lane] } else { otherwise[lane] },
+                )
+            }
+        };
+    }
+}
+
 impl Binary {
+    #[inline(always)]
+    fn apply_in_lanes(self, a: &Lanes, b: &Lanes) -> Lanes {
+        #[inline(always)]
+        fn each(binary: Binary, a: &Lanes, b: &Lanes) -> Lanes {
+            let mut results = Lanes::default();
+            for lane in 0..results.len() {
+                results[lane] = binary.apply(a[lane], b[lane]);
+            }
+            results
+        }
+        // Naming the common operations gives each a loop of its own, with no branch in it.
+        match self {
+            Binary::Add => each(Binary::Add, a, b),
+            Binary::Subtract => each(Binary::Subtract, a, b),
+            Binary::Less => each(Binary::Less, a, b),
+            Binary::Equal => each(Binary::Equal, a, b),
+            Binary::Both => each(Binary::Both, a, b),
+            Binary::Either => each(Binary::Either, a, b),
+            Binary::Without => each(Binary::Without, a, b),
+            other => each(other, a, b),
+        }
+    }
+
     #[inline(always)]
     fn apply(self, a: i64, b: i64) -> i64 {
         let up_to = |agent: i64| (1 << agent.clamp(0, MAX_MASKED_AGENTS)) - 1;

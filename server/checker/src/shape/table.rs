@@ -13,8 +13,12 @@ pub(crate) use classes::ProfileClasses;
 pub(crate) use rules::CompiledRules;
 
 use crate::FamilyId;
-use crate::compiled::{Instruction, Machine, Register, run};
+use crate::compiled::{Instruction, Lanes, Machine, Register, run, run_in_lanes};
 use crate::distinct::Distinct;
+
+/// A column with so many cases and instructions, or more, is evaluated in lanes.
+const CASES_FOR_LANES: usize = 12;
+const INSTRUCTIONS_FOR_LANES: usize = 4;
 
 /// One guard or one index. Its ranges are within the lists of its table.
 struct Column {
@@ -86,8 +90,12 @@ impl Table {
     }
 
     #[inline]
-    fn evaluate(&mut self, column: usize, registers: &mut [i64]) {
-        let column = &self.columns[column];
+    fn evaluate(&mut self, place: usize, machine: &mut Machine) {
+        let column = &self.columns[place];
+        if column.cases.len() >= CASES_FOR_LANES && column.code.len() >= INSTRUCTIONS_FOR_LANES {
+            return self.evaluate_in_lanes(place, machine);
+        }
+        let registers = &mut machine.registers;
         let (inputs, code) = (&self.inputs[column.inputs.clone()], &self.code[column.code.clone()]);
         let mut input_values = self.input_values[column.input_values..].iter();
         for value in &mut self.values[column.cases.clone()] {
@@ -97,6 +105,35 @@ impl Table {
             run(code, registers);
             *value =
                 (registers[column.fails.index()] == 0).then(|| registers[column.value.index()]);
+        }
+    }
+
+    fn evaluate_in_lanes(&mut self, column: usize, machine: &mut Machine) {
+        let column = &self.columns[column];
+        let inputs = &self.inputs[column.inputs.clone()];
+        let code = &self.code[column.code.clone()];
+        let Machine { registers, lanes, .. } = machine;
+        lanes.resize(registers.len(), Lanes::default());
+        // What the state gives is the same in every lane. The rest is overwritten before it is read.
+        let read = code.iter().flat_map(Instruction::operands).chain([column.value, column.fails]);
+        read.for_each(|register| lanes[register.index()].fill(registers[register.index()]));
+        let mut cases = self.input_values[column.input_values..].chunks(inputs.len());
+        for values in self.values[column.cases.clone()].chunks_mut(Lanes::default().len()) {
+            // Lanes that are left over repeat the last case, so that they stay within the bounds.
+            let mut case = &[][..];
+            for lane in 0..Lanes::default().len() {
+                if lane < values.len() {
+                    case = cases.next().expect("each case has its inputs");
+                }
+                for (register, &input) in inputs.iter().zip(case) {
+                    lanes[register.index()][lane] = input;
+                }
+            }
+            run_in_lanes(code, lanes);
+            let results = lanes[column.value.index()].iter().zip(&lanes[column.fails.index()]);
+            for (value, (&result, &fails)) in values.iter_mut().zip(results) {
+                *value = (fails == 0).then_some(result);
+            }
         }
     }
 
@@ -114,7 +151,7 @@ impl Table {
         self.pending.extend(0..self.classes as u32);
         for (number, rule) in rules.rules.iter().enumerate() {
             if let Some(guard) = rule.guard {
-                self.evaluate(guard, &mut machine.registers);
+                self.evaluate(guard, machine);
             }
             let mut has_fired = false;
             let mut kept = 0;
@@ -127,7 +164,7 @@ impl Table {
                     continue;
                 }
                 if !std::mem::replace(&mut has_fired, true) {
-                    rule.indices.clone().for_each(|it| self.evaluate(it, &mut machine.registers));
+                    rule.indices.clone().for_each(|it| self.evaluate(it, machine));
                     self.indices.resize(rule.indices.len(), 0);
                 }
                 let cases = &self.cases[class * width + rule.indices.start..];
