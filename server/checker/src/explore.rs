@@ -2,6 +2,7 @@
 //!
 //! A rule that goes wrong leads nowhere here. Building the game from these states reports it.
 
+mod clock;
 mod groundwork;
 mod journal;
 mod scout;

@@ -143,6 +143,10 @@ impl Expr {
         self.any(&|part| matches!(part, Expr::Parameter(_)))
     }
 
+    pub(crate) fn reads_parameter(&self, position: usize) -> bool {
+        self.any(&|part| matches!(part, Expr::Parameter(read) if *read == position))
+    }
+
     /// Whether it reads a parameter past the first so many.
     pub fn is_beyond(&self, parameters: usize) -> bool {
         self.any(&|part| matches!(part, Expr::Parameter(position) if *position >= parameters))

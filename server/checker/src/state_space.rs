@@ -5,7 +5,7 @@ mod unnumbered;
 
 use std::ops::Range;
 
-pub(crate) use sparse::Sparse;
+pub(crate) use sparse::{Packed, Sparse};
 pub(crate) use unnumbered::Concrete;
 use unnumbered::Unnumbered;
 

@@ -53,7 +53,6 @@ use diagram::{Diagram, Valuation, satisfy};
 use eliminate::Conjunct;
 use numbers::Obstacle;
 use order::{FEW_AGENTS, Order};
-use passage::Joined;
 use plan::Substitution;
 use view::{View, ViewKey};
 
@@ -120,8 +119,6 @@ pub(crate) struct Symbolic {
     weights: Vec<(i64, Size)>,
     /// With `reachable`, for each family, over the base classes.
     reached: Option<Vec<Diagram>>,
-    /// The branches whose images were quicker by one relation, in finding those.
-    joined: Vec<Joined>,
     /// In a sweep, the values of the constants at which something has been found wrong.
     invalid: Mutex<Diagram>,
     views: Memo<ViewKey, Arc<View>>,
@@ -154,7 +151,6 @@ impl Symbolic {
             base: Classes([Coalition::between(1, blueprint.agents)].into()),
             weights: Vec::new(),
             reached: None,
-            joined: Vec::new(),
             views: Memo::with_capacity(MAX_VIEWS),
             substitutions: Memo::with_capacity(MAX_SUBSTITUTIONS),
         };

@@ -3,7 +3,7 @@
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 
-use nchatl_checker::{StateId, Stop, Unanswered};
+use nchatl_checker::{StateId, StateSpace, Stop, Unanswered};
 
 use super::{Analysis, Progress, Verdict, flaws};
 use crate::diagnostic::MAX_DIAGNOSTICS;
@@ -16,6 +16,9 @@ pub(crate) const QUICK_STEPS: u64 = 500_000;
 
 /// Slow checks share the processor, up to this many at a time.
 const MAX_SLOW_CHECKS: usize = 16;
+
+/// With up to so many states, a check mostly takes less than starting a thread.
+const FEW_STATES: usize = 256;
 
 /// Starting a thread pays only for this many quick checks.
 const QUICK_CHECKS_PER_THREAD: usize = 32;
@@ -96,7 +99,9 @@ impl Analysis {
         };
         let open = || (0..total).filter(is_open).collect::<Vec<_>>();
         let full = self.budget(cancel);
-        let has_met_slow = AtomicBool::new(false);
+        // In a game that is not tiny, a trial that falls short wastes more than a thread costs.
+        let is_tiny = |space: &StateSpace| space.is_numbered() && space.len() <= FEW_STATES;
+        let has_met_slow = AtomicBool::new(!is_tiny(self.numbered().space));
         in_parallel(&open(), quick_threads, |check| {
             // With a thread for each check, none waits, and more trials would be work done twice.
             if total > MAX_SLOW_CHECKS || !has_met_slow.load(Ordering::Relaxed) {

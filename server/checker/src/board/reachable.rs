@@ -8,11 +8,15 @@ use std::sync::Arc;
 use super::Board;
 use super::build::{Builder, Unbuilt, WORTH_DIAGRAMS};
 use crate::explore::{self, Exploration};
+use crate::symbolic::has_many_small_parameters;
 use crate::{Route, Selection, StateSpace, Stop, Unexplored};
 
 /// The steps that the list may have taken in all, and those that the diagrams then get.
 const SHORT_TURN: (u64, u64) = (6_000_000, 24_000_000);
 const LONG_TURN: (u64, u64) = (150_000_000, u64::MAX);
+
+/// Diagrams take a whole round for each time on a clock, where the list only copies.
+const SHORT_TURN_WITH_A_CLOCK: (u64, u64) = (60_000_000, 24_000_000);
 
 /// However many that is, the diagrams get no more than this share of the budget.
 const SHARE_OF_DIAGRAMS: u64 = 4;
@@ -22,6 +26,9 @@ const SHARE_OF_DIAGRAMS: u64 = 4;
 const FIRST_LOOK: u64 = 300_000;
 const DEAR_STATE: u64 = 2_000;
 const EARLY_TURN: (u64, u64) = (0, 4_000_000);
+
+/// Among many small variables, a start that alone takes so many steps settles that at once.
+const GLANCE: u64 = 10_000;
 
 impl Builder<'_> {
     pub(super) fn reachable(
@@ -39,11 +46,18 @@ impl Builder<'_> {
         let mut exploration = Exploration::new(&blueprint.domains, &plans, starts, budget);
         let mut turns = Vec::new();
         if route == Route::Fastest {
-            if let Some(space) = found(exploration.run(FIRST_LOOK, exploring))? {
-                return self.list(space, exploration.into_groundwork());
+            let glance = has_many_small_parameters(blueprint).then_some(GLANCE);
+            for steps in glance.into_iter().chain([FIRST_LOOK]) {
+                if let Some(space) = found(exploration.run(steps, exploring))? {
+                    return self.list(space, exploration.into_groundwork());
+                }
+                if exploration.cost_of_a_state() >= GLANCE {
+                    break;
+                }
             }
             turns.extend((exploration.cost_of_a_state() > DEAR_STATE).then_some(EARLY_TURN));
-            turns.extend([SHORT_TURN, LONG_TURN]);
+            let has_clock = plans.iter().any(explore::Plan::has_clock);
+            turns.extend([if has_clock { SHORT_TURN_WITH_A_CLOCK } else { SHORT_TURN }, LONG_TURN]);
         }
         for (listing, building) in turns {
             if let Some(space) = found(exploration.run(listing, exploring))? {

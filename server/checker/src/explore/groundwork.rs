@@ -18,12 +18,19 @@ pub(crate) struct Plan<'a> {
     pub holes: Vec<Expr>,
     /// See [`Template::whole`].
     pub whole: Arc<Template>,
+    pub(super) id: FamilyId,
+    /// The position of its clock.
+    pub(super) clock: Option<usize>,
     pub(super) domain: &'a Domain,
     pub(super) agents: i64,
     pub(super) route: Route,
 }
 
 impl<'a> Plan<'a> {
+    pub(crate) fn has_clock(&self) -> bool {
+        self.clock.is_some()
+    }
+
     pub(super) fn new(
         id: FamilyId,
         family: &Family,
@@ -36,7 +43,18 @@ impl<'a> Plan<'a> {
             with_regrouped_rules(family, &mut |part| machine.program.translate(part).is_some());
         let (template, holes) = split(&family);
         let whole = Arc::new(template.whole(&family, id, domain.bounds().len()));
-        Plan { family, template: Arc::new(template), holes, whole, domain, agents, route }
+        let clock = super::clock::find(id, &family, domain);
+        Plan {
+            family,
+            template: Arc::new(template),
+            holes,
+            whole,
+            id,
+            clock,
+            domain,
+            agents,
+            route,
+        }
     }
 }
 

@@ -33,9 +33,21 @@ impl Journal {
         self.words.extend(successor.iter().copied());
     }
 
+    /// The class, the rule and the successor whose words start here.
+    #[inline]
+    pub(super) fn exit_at(&self, start: usize, words: usize) -> (usize, usize, &[u64]) {
+        let [class, rule] = class_and_rule(self.words[start]);
+        (class, rule, &self.words[start + 1..][..words])
+    }
+
     pub(super) fn finish(&mut self) {
         self.starts.push(std::mem::replace(&mut self.end, self.words.len()));
     }
+}
+
+#[inline]
+fn class_and_rule(word: u64) -> [usize; 2] {
+    [word >> 32, word & u64::from(u32::MAX)].map(|it| it as usize)
 }
 
 /// The entries of some journals, by state.
@@ -78,7 +90,7 @@ impl<'a> Entries<'a> {
         let mut words = *self.by_member.get(state.index() - self.first)?;
         for _ in 0..successors.len() {
             let (&head, packed) = words.split_first()?;
-            let [class, rule] = [head >> 32, head & u64::from(u32::MAX)].map(|it| it as usize);
+            let [class, rule] = class_and_rule(head);
             (successors[class], words) = space.find_packed(rules.target(rule), packed)?;
             can_fire[rule] = true;
         }

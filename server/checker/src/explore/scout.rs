@@ -7,6 +7,7 @@ use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use smallvec::SmallVec;
 
+use super::clock::Clock;
 use super::groundwork::{Groundwork, Listing, Listings, Plan};
 use super::journal::{Journal, MAX_WORDS};
 use crate::budget::Meter;
@@ -14,7 +15,7 @@ use crate::compiled::{Machine, Prepared};
 use crate::expr::{Evaluated, Scope};
 use crate::route::solve_or_enumerate;
 use crate::shape::{CompiledRules, Dynamics, HoleValues, Layout, LayoutKey, LinearRules};
-use crate::state_space::Sparse;
+use crate::state_space::{Packed, Sparse};
 use crate::{Budget, Expr, FamilyId, Route, StateSpace, Stop, Value};
 
 /// A table lists every profile once. It pays for up to so many, or, where the counts decide the
@@ -35,6 +36,7 @@ struct Notes<'a> {
     /// That of the present state.
     key: LayoutKey,
     journal: Journal,
+    clock: Option<Clock<'a>>,
     /// By all holes: the rules that can fire. What the counts decide has been found already.
     live: FxHashMap<HoleValues, Vec<usize>>,
     hole_values: Vec<Evaluated<Value>>,
@@ -115,8 +117,11 @@ impl<'a> Scout<'a> {
         let result = places.try_for_each(|place| {
             notes.machine.enter(|values| reached[family.0].write(place, values));
             let before = notes.journal.len();
-            let state = Some(reached[family.0].member(place)).filter(|_| self.written < MAX_WORDS);
-            notes.add_successors(state, &mut found, &meter)?;
+            let state = reached[family.0].member(place);
+            let has_room = self.written < MAX_WORDS;
+            if !notes.copy_successors(state, has_room, &mut found, &meter)? {
+                notes.add_successors(has_room.then_some(state), &mut found, &meter)?;
+            }
             self.written += notes.journal.len() - before;
             meter.spend(cost + STATE_COST * std::mem::take(&mut found.count))
         });
@@ -138,6 +143,9 @@ impl<'a> Notes<'a> {
             plan,
             rules: may_list.then(|| CompiledRules::new(&whole.rules, &mut machine)).flatten(),
             holes: plan.holes.iter().map(|hole| machine.prepare(hole)).collect(),
+            clock: plan.clock.map(|it| {
+                Clock::new(it, family, Sparse::new(domain.bounds()).words(), &mut machine)
+            }),
             machine,
             listings: Listings::default(),
             key: LayoutKey::default(),
@@ -166,6 +174,32 @@ impl<'a> Notes<'a> {
         let rules = self.rules.as_ref().filter(|_| layout.everyone.profile_count(&layout) <= most);
         let table = rules.map(|rules| rules.table(&layout, &mut self.machine, usize::MAX, meter));
         Ok(Some(Listing { table: table.transpose()?.flatten(), layout: Arc::new(layout), price }))
+    }
+
+    /// False unless the state has been listed at another time. With room, it goes into the journal too.
+    fn copy_successors(
+        &mut self,
+        state: &[u64],
+        has_room: bool,
+        found: &mut Found<'_>,
+        meter: &Meter,
+    ) -> Result<bool, Stop> {
+        let members = &found.reached[self.plan.id.0];
+        let Some(clock) = &mut self.clock else { return Ok(false) };
+        let Some(entry) = clock.recall(state, members, &self.machine) else { return Ok(false) };
+        meter.spend(entry.len())?;
+        self.journal.begin(state);
+        for start in entry.step_by(1 + state.len()) {
+            let (class, rule, successor) = self.journal.exit_at(start, state.len());
+            let mut successor = Packed::from_slice(successor);
+            clock.advance(&mut successor, rule, members);
+            found.add_packed(self.plan.id, &successor);
+            self.journal.add(class, rule, &successor);
+        }
+        if has_room {
+            self.journal.finish();
+        }
+        Ok(true)
     }
 
     /// With the present state in packed form, what a table gives goes into the journal too.
@@ -203,8 +237,16 @@ impl<'a> Notes<'a> {
                 Some(())
             });
             if listed.is_some() {
-                if state.is_some() {
+                if let Some(state) = state {
+                    let start = self.journal.len() + state.len();
                     self.journal.finish();
+                    if let Some(clock) = &mut self.clock {
+                        clock.remember(
+                            state,
+                            &found.reached[self.plan.id.0],
+                            start..self.journal.len(),
+                        );
+                    }
                 }
                 return Ok(());
             }

@@ -80,6 +80,19 @@ impl Sparse {
         Some(packed)
     }
 
+    /// The least and the greatest value that a parameter can be packed with.
+    pub(crate) fn bounds_of(&self, position: usize) -> (i64, i64) {
+        let Field { low, width, .. } = self.fields[position];
+        (low, low.wrapping_add_unsigned(width))
+    }
+
+    /// The value must be within bounds.
+    #[inline]
+    pub(crate) fn set(&self, packed: &mut [u64], position: usize, value: i64) {
+        let Field { low, word, shift, mask, .. } = self.fields[position];
+        packed[word] = packed[word] & !(mask << shift) | value.abs_diff(low) << shift;
+    }
+
     #[inline]
     pub(crate) fn member(&self, place: usize) -> &[u64] {
         self.members.row(place)

@@ -29,75 +29,30 @@ pub(super) struct Passage {
     /// Those that say what the agents choose.
     choices: Vec<Slot>,
     relations: Vec<Conjunct>,
-    joined: Option<Joined>,
+    /// All the relations in one, without the choices, and what an image by it may cost.
+    joined: Option<(Conjunct, u64)>,
     /// What an image must cost for the relations to be joined.
     joins_at: u64,
     /// Among wide numbers: whether starting from the states has been quick every time.
     has_met_few_states: bool,
-    clock: Option<Clock>,
-}
-
-/// All the relations of a branch in one, without the choices.
-pub(super) struct Joined {
-    parts: Vec<Diagram>,
-    pub relation: Conjunct,
-    /// The steps after which the separate relations are the better bet.
-    pub allowance: u64,
-}
-
-impl Joined {
-    pub(super) fn is_of(&self, branch: &Branch, plan: &Plan) -> bool {
-        relations(branch, plan).map(|it| &it.diagram).eq(&self.parts)
-    }
-}
-
-fn relations<'a>(branch: &'a Branch, plan: &'a Plan) -> impl Iterator<Item = &'a Conjunct> {
-    let legal = plan.groups.iter().map(|group| &group.legal);
-    let all = branch.changes.iter().map(|(_, next)| next).chain(legal).chain([&branch.fires]);
-    all.filter(|it| !it.diagram.is_true())
-}
-
-/// A variable that changes by itself and that nothing else reads, such as a count of the rounds.
-/// Once the rest has settled, each further round would find the same image of it again.
-struct Clock {
-    slot: Slot,
-    relation: Diagram,
-    /// Without the clock: the latest states, and their image.
-    latest: Option<[Diagram; 2]>,
-}
-
-impl Clock {
-    fn among(branch: &Branch, relations: &[Conjunct]) -> Option<Clock> {
-        let is_clock = |(slot, change): &&(Slot, Conjunct)| {
-            let reads = |it: &&Conjunct| it.reads(*slot) || it.reads(slot + 1);
-            change.support == [*slot, slot + 1] && relations.iter().filter(reads).count() == 1
-        };
-        let (slot, change) = branch.changes.iter().find(is_clock)?;
-        Some(Clock { slot: *slot, relation: change.diagram.clone(), latest: None })
-    }
 }
 
 impl Passage {
     pub(super) fn new(branch: &Branch, plan: &Plan, view: &View, order: &Order) -> Passage {
         let changed: Vec<_> = branch.changes.iter().map(|(slot, _)| *slot).collect();
         let variables = view.families[branch.family.0].variables.iter();
-        let relations: Vec<_> = relations(branch, plan).cloned().collect();
+        let legal = plan.groups.iter().map(|group| group.legal.clone());
+        let changes = branch.changes.iter().map(|(_, next)| next.clone());
         Passage {
             target: branch.family.0,
             kept: variables.map(|it| it.slot + u16::from(changed.contains(&it.slot))).collect(),
             changed,
             choices: plan.groups.iter().flat_map(|group| group.slots()).collect(),
-            clock: Clock::among(branch, &relations).filter(|_| order.is_narrow),
-            relations,
+            relations: changes.chain(legal).chain([branch.fires.clone()]).collect(),
             joined: None,
             joins_at: if order.is_narrow { WORTH_JOINING } else { u64::MAX },
             has_met_few_states: !order.is_narrow,
         }
-    }
-
-    /// The joined relation, if that has turned out the quicker.
-    pub(super) fn into_joined(self) -> Option<Joined> {
-        self.joined
     }
 
     /// Where it leads from these states. Some of that may be outside the target's ranges.
@@ -107,44 +62,11 @@ impl Passage {
         order: &Order,
         meter: &Meter,
     ) -> Result<Diagram, Stop> {
-        let next = match self.by_clock(states, order, meter)? {
-            Some(next) => next,
-            None => self.next_values(states, order, meter)?,
-        };
+        let next = self.next_values(states, order, meter)?;
         let is_next = |level| {
             order.owner(level).checked_sub(1).is_some_and(|slot| self.changed.contains(&slot))
         };
         Ok(next.renamed(|level| level - u16::from(is_next(level))))
-    }
-
-    /// `None` unless the same states go with each value of a clock.
-    fn by_clock(
-        &mut self,
-        states: &Diagram,
-        order: &Order,
-        meter: &Meter,
-    ) -> Result<Option<Diagram>, Stop> {
-        let Some(Clock { slot, relation, latest }) = &self.clock else { return Ok(None) };
-        let slot = *slot;
-        let is_now = |level| order.owner(level) == slot;
-        let times = states.exists(&|level| !is_now(level), meter)?;
-        let rest = states.exists(&is_now, meter)?;
-        if rest.and(&times, meter)? != *states {
-            return Ok(None);
-        }
-        let next_times = times.and_exists(relation, &is_now, meter)?;
-        let next = match latest {
-            Some([known, next]) if *known == rest => next.clone(),
-            _ => {
-                let next = self.next_values(states, order, meter)?;
-                next.exists(&|level| order.owner(level) == slot + 1, meter)?
-            }
-        };
-        // With no next time, that says nothing of the rest.
-        if let Some(clock) = self.clock.as_mut().filter(|_| !next_times.is_false()) {
-            clock.latest = Some([rest, next.clone()]);
-        }
-        next.and(&next_times, meter).map(Some)
     }
 
     /// The image, in the variables for next values.
@@ -162,7 +84,7 @@ impl Passage {
             Err(Stop::OverBudget) => Ok(None),
             next => next.map(Some),
         };
-        if let Some(Joined { relation, allowance, .. }) = &self.joined
+        if let Some((relation, allowance)) = &self.joined
             && let Some(next) = try_within(*allowance, vec![relation.clone()])?
         {
             return Ok(next);
@@ -183,9 +105,8 @@ impl Passage {
     /// An image by the separate relations has just cost so many steps.
     fn weigh_joining(&mut self, cost: u64, order: &Order, meter: &Meter) -> Result<(), Stop> {
         let patience = PATIENCE_WITH_A_JOIN * cost;
-        if let Some(joined) = self.joined.take() {
-            self.joined =
-                (cost > joined.allowance).then_some(Joined { allowance: patience, ..joined });
+        if let Some((joined, allowance)) = self.joined.take() {
+            self.joined = (cost > allowance).then_some((joined, patience));
         } else if cost >= self.joins_at {
             let allowance = IMAGES_FOR_A_JOIN * cost;
             let is_choice = |slot| self.choices.contains(&slot);
@@ -196,9 +117,7 @@ impl Passage {
                 Err(Stop::Cancelled) => return Err(Stop::Cancelled),
                 Err(_) => self.joins_at = allowance,
                 Ok(joined) => {
-                    let parts = self.relations.iter().map(|it| it.diagram.clone()).collect();
-                    let relation = Conjunct::new(joined, order);
-                    self.joined = Some(Joined { parts, relation, allowance: patience });
+                    self.joined = Some((Conjunct::new(joined, order), patience));
                     self.joins_at = u64::MAX;
                 }
             }

@@ -23,9 +23,6 @@ use crate::{FamilyId, Formula, Stop, Unanswered};
 /// A family is split into at most about so many regions.
 const MAX_REGIONS: usize = 24;
 
-/// Pre also covers what play never reaches, so it may take so many times the steps of an image.
-const BACKWARD_PATIENCE: u64 = 8;
-
 /// States in which the same conditions hold, so that most cells have few options, or just one.
 struct Region {
     states: Diagram,
@@ -195,10 +192,7 @@ impl Symbolic {
             let (set, choosers) =
                 if others.is_empty() { (target.clone(), &movers) } else { (target.not(), &others) };
             let set = self.simplified(set, branch.family, meter)?;
-            let has_all_choices = movers.is_empty() || others.is_empty();
-            let quick =
-                if has_all_choices { self.by_joined(branch, plan, &set, meter)? } else { None };
-            parts.push(quick.map_or_else(|| self.leads_to(branch, &set, choosers, meter), Ok)?);
+            parts.push(self.leads_to(branch, &set, choosers, meter)?);
         }
         match (movers.is_empty(), others.is_empty()) {
             (_, true) => self.any(&parts, meter),
@@ -209,30 +203,6 @@ impl Symbolic {
                 &[],
                 meter,
             ),
-        }
-    }
-
-    /// Where some profile takes the branch into the set. `None` unless one relation says so quickly.
-    fn by_joined(
-        &self,
-        branch: &Branch,
-        plan: &Plan,
-        set: &Diagram,
-        meter: &Meter,
-    ) -> Result<Option<Diagram>, Stop> {
-        let Some(joined) = self.joined.iter().find(|it| it.is_of(branch, plan)) else {
-            return Ok(None);
-        };
-        let changed: Vec<_> = branch.changes.iter().map(|(slot, _)| *slot).collect();
-        let next =
-            set.renamed(|level| level + u16::from(changed.contains(&self.order.owner(level))));
-        let is_next =
-            |level| self.order.owner(level).checked_sub(1).is_some_and(|it| changed.contains(&it));
-        match meter.within(BACKWARD_PATIENCE * joined.allowance, || {
-            next.and_exists(&joined.relation.diagram, &is_next, meter)
-        }) {
-            Err(Stop::OverBudget) => Ok(None),
-            before => before.map(Some),
         }
     }
 

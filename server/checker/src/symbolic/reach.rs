@@ -82,7 +82,6 @@ impl Symbolic {
                     .allow_in_all(allowance(self.count(&reached).try_into().unwrap_or(usize::MAX)));
             }
         }
-        self.joined = plans.into_iter().flatten().filter_map(Passage::into_joined).collect();
         if let Some(constants) = self.blueprint.family_of_constants() {
             reached[constants.0] = self.order.constant(true);
         }
