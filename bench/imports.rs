@@ -9,7 +9,7 @@ use crate::outsiders::{Answer, cgaal, mcmas, ours, path_in};
 const PATIENCE: f64 = 60.0;
 
 /// A model's path and that of its formula, with `#` for the size; and the sizes.
-const FAMILIES: [(&str, &str, &[&str]); 9] = [
+const FAMILIES: [(&str, &str, &[&str]); 10] = [
     (
         "fischer/%/fischer_#.lcgs",
         "fischer/%/ensure_mutual_exclusion_TRUE_#.atl",
@@ -28,7 +28,12 @@ const FAMILIES: [(&str, &str, &[&str]); 9] = [
     (
         "robot_grid/prismlike_robot_grid_N#.lcgs",
         "robot_grid/exist_path_to_targets_with_no_crashes_TRUE.atl",
-        &["5"],
+        &["5", "6"],
+    ),
+    (
+        "robot_grid/robot_grid_N#.lcgs",
+        "robot_grid/exist_path_to_targets_with_no_crashes_TRUE.atl",
+        &["4"],
     ),
     (
         "gossipping_girls/gossipping_girls_total_network_#p.lcgs",
@@ -50,7 +55,7 @@ const MCMAS_EXAMPLES: [&str; 6] = [
     "software_development",
 ];
 
-const TRAINS: [usize; 8] = [4, 6, 8, 12, 20, 30, 40, 60];
+const TRAINS: [usize; 9] = [4, 6, 7, 8, 12, 20, 30, 40, 60];
 
 fn report(work: &str, theirs: Option<&Answer>, ours: Option<Answer>) {
     match (theirs, ours) {

@@ -11,6 +11,10 @@ use crate::measure::{BINARY, percentile, row};
 const BRIEF: f64 = 0.3;
 const REPEATS: usize = 9;
 
+/// So is a longer one, less often: CGAAL's guided search takes another way each time.
+const MODERATE: f64 = 10.0;
+const FEW_REPEATS: usize = 4;
+
 pub(crate) struct Answer {
     pub seconds: f64,
     /// For each formula; `None` where the tool gave no verdict.
@@ -66,9 +70,15 @@ fn run(program: &Path, arguments: &[&OsStr], limit: f64) -> Option<(f64, String)
 /// With less patience than a few seconds, only the verdicts matter.
 fn timed(program: &Path, arguments: &[&OsStr], limit: f64) -> Option<(f64, String)> {
     let (first, printed) = run(program, arguments, limit)?;
-    let repeats = if first < BRIEF && limit > 10.0 { REPEATS } else { 0 };
-    let again =
-        (0..repeats).filter_map(|_| run(program, arguments, limit)).map(|(seconds, _)| seconds);
+    let repeats = match first {
+        _ if limit <= MODERATE => 0,
+        ..BRIEF => REPEATS,
+        ..MODERATE => FEW_REPEATS,
+        _ => 0,
+    };
+    // A repeat that is cut short counts as what it had, which can only flatter it.
+    let once_more = |_| run(program, arguments, MODERATE).map_or(MODERATE, |(seconds, _)| seconds);
+    let again = (0..repeats).map(once_more);
     Some((percentile(again.chain([first]).collect(), 0.5), printed))
 }
 

@@ -4,7 +4,7 @@ use expect_test::expect;
 use nchatl_analysis::why::{self, MapView, TurnRequest};
 use nchatl_analysis::{Analysis, Cancel, Code, Route, Severity};
 use nchatl_test_support::random::{self, Flavour};
-use nchatl_test_support::{analyse, answers, exercise, linear};
+use nchatl_test_support::{analyse, answers, exercise, linear, pieces};
 use serde_json::Value;
 
 use crate::binary::{nchatl, read, seeds};
@@ -52,6 +52,24 @@ fn diagrams_agree_with_lists_at_middling_sizes() {
 }
 
 #[test]
+fn clocks_and_shared_next_values_agree_with_enumeration() {
+    let (mut telling, mut faulty) = (0, 0);
+    for seed in seeds(40) {
+        let text = pieces::spec(seed);
+        let plain = by_route(&text, Route::Enumeration);
+        let expected = answers(&plain);
+        for route in [Route::Table, Route::Fastest, Route::Symbolic, Route::Accelerated] {
+            let analysis = by_route(&text, route);
+            assert_eq!(answers(&analysis), expected, "seed {seed}, {route:?}:\n{text}");
+        }
+        faulty += usize::from(expected[0].is_none());
+        let sizes: Vec<_> = expected.iter().flatten().map(Vec::len).collect();
+        telling += usize::from(sizes.iter().any(|&size| size > 0 && size != sizes[0]));
+    }
+    assert!(telling > 20 && faulty > 1, "{telling} specs tell states apart, {faulty} have errors");
+}
+
+#[test]
 fn maps_and_compliance_are_the_same_either_way() {
     for seed in seeds(12) {
         let text = linear::counters(seed, 9);
@@ -81,8 +99,10 @@ fn maps_and_compliance_are_the_same_either_way() {
 #[test]
 fn a_strategy_of_diagrams_never_leaves_the_winning_states() {
     let mut rounds = 0;
-    for seed in seeds(25) {
-        let text = linear::counters(seed, 30);
+    let with_counters = seeds(25).map(|seed| (seed, linear::counters(seed, 30)));
+    let with_pieces = seeds(15).map(|seed| (seed, pieces::spec(seed)));
+    let is_sound = |(_, text): &(u64, String)| analyse(text).holds_initially(0).is_some();
+    for (seed, text) in with_counters.chain(with_pieces.filter(is_sound)) {
         let [listed, symbolic] =
             [Route::Listed, Route::Symbolic].map(|route| by_route(&text, route));
         for (check, winning) in symbolic.checks().into_iter().zip(answers(&listed)) {

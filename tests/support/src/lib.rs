@@ -7,6 +7,7 @@ pub mod foreign;
 pub mod linear;
 pub mod model;
 pub mod paper;
+pub mod pieces;
 pub mod plain;
 mod print;
 pub mod random;

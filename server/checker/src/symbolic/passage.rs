@@ -1,5 +1,6 @@
 //! Where one branch of a step leads from a set of states.
 
+use super::Symbolic;
 use super::diagram::Diagram;
 use super::eliminate::{Conjunct, eliminate, eliminate_from, eliminate_with};
 use super::order::{Order, Slot};
@@ -38,7 +39,9 @@ pub(super) struct Passage {
 }
 
 impl Passage {
-    pub(super) fn new(branch: &Branch, plan: &Plan, view: &View, order: &Order) -> Passage {
+    pub(super) fn new(branch: &Branch, plan: &Plan, view: &View, game: &Symbolic) -> Passage {
+        let order = &game.order;
+        let first_join = if game.is_eager() { 0 } else { WORTH_JOINING };
         let changed: Vec<_> = branch.changes.iter().map(|(slot, _)| *slot).collect();
         let variables = view.families[branch.family.0].variables.iter();
         let legal = plan.groups.iter().map(|group| group.legal.clone());
@@ -50,7 +53,7 @@ impl Passage {
             choices: plan.groups.iter().flat_map(|group| group.slots()).collect(),
             relations: changes.chain(legal).chain([branch.fires.clone()]).collect(),
             joined: None,
-            joins_at: if order.is_narrow { WORTH_JOINING } else { u64::MAX },
+            joins_at: if order.is_narrow { first_join } else { u64::MAX },
             has_met_few_states: !order.is_narrow,
         }
     }

@@ -265,20 +265,38 @@ mod tests {
     use super::*;
     use crate::Budget;
 
+    const LEVELS: Level = 9;
+
+    fn two_diagrams(variables: &BddVariableSet, random: &mut fastrand::Rng) -> [Bdd; 2] {
+        [0; 2].map(|_| {
+            (0..random.usize(..12)).fold(variables.mk_true(), |so_far, _| {
+                let literal = variables.mk_literal(variable(random.u16(..LEVELS)), random.bool());
+                [Bdd::and, Bdd::or, Bdd::xor][random.usize(..3)](&so_far, &literal)
+            })
+        })
+    }
+
+    #[test]
+    fn a_simplified_diagram_is_the_same_where_that_matters() {
+        let variables = BddVariableSet::new_anonymous(LEVELS);
+        let mut smaller = 0;
+        for seed in 0..500 {
+            let [set, care] = two_diagrams(&variables, &mut fastrand::Rng::with_seed(seed));
+            let set = set.and(&care);
+            let nodes = simplified([&set, &care], &Budget::default().meter()).unwrap();
+            let found = Bdd::from_nodes(&nodes).unwrap();
+            assert_eq!(found.and(&care), set, "seed {seed}");
+            smaller += usize::from(found.size() < set.size());
+        }
+        assert!(smaller > 250, "{smaller}");
+    }
+
     #[test]
     fn it_is_the_same_list_of_nodes_as_the_library_gives() {
-        const LEVELS: Level = 9;
         let variables = BddVariableSet::new_anonymous(LEVELS);
         for seed in 0..500 {
             let mut random = fastrand::Rng::with_seed(seed);
-            let mut diagram = || {
-                (0..random.usize(..12)).fold(variables.mk_true(), |so_far, _| {
-                    let literal =
-                        variables.mk_literal(variable(random.u16(..LEVELS)), random.bool());
-                    [Bdd::and, Bdd::or, Bdd::xor][random.usize(..3)](&so_far, &literal)
-                })
-            };
-            let operands = [diagram(), diagram()];
+            let operands = two_diagrams(&variables, &mut random);
             let mask = random.u16(..) & random.u16(..);
             let hidden = |level: Level| mask >> level & 1 == 1;
             let hidden_variables: Vec<_> =

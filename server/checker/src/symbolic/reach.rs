@@ -118,7 +118,7 @@ impl Symbolic {
                 others: &[],
             };
             let plan = self.plan(view, FamilyId(family), &purpose, meter)?;
-            let passage = |branch| Passage::new(branch, &plan, view, &self.order);
+            let passage = |branch| Passage::new(branch, &plan, view, self);
             Ok(plan.branches.iter().map(passage).collect())
         };
         (0..view.families.len()).map(of_family).collect::<Result<_, _>>().map(Forwards)

@@ -17,6 +17,8 @@ pub(super) type Members = Vec<Diagram>;
 pub(super) struct Translator<'a> {
     pub arithmetic: Arithmetic<'a>,
     pub parameters: &'a [Form],
+    /// As numbers, the positions past the parameters stand for these. As sets, they are local states.
+    pub next_values: &'a [Form],
     pub counts: &'a [Form],
     /// For each count, where finding whom it counts has a fault.
     pub count_faults: &'a [Diagram],
@@ -230,7 +232,8 @@ impl Translator<'_> {
         let (operator, operands) = match expr {
             Expr::Constant(Value::Number(number)) => return Ok(self.arithmetic.number(*number)),
             Expr::Parameter(position) => {
-                return Ok(self.arithmetic.form(self.parameters[*position].clone()));
+                let form = self.parameters.iter().chain(self.next_values).nth(*position);
+                return Ok(self.arithmetic.form(form.expect("it is in scope").clone()));
             }
             Expr::Count(count) => {
                 self.fails_if(&self.count_faults[*count])?;

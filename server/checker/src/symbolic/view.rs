@@ -78,6 +78,7 @@ impl FamilyView {
         Translator {
             arithmetic: Arithmetic::new(&game.order, meter),
             parameters: &self.parameters,
+            next_values: &[],
             counts: &self.counts,
             count_faults: &[],
             cells: &self.cells,
@@ -253,9 +254,8 @@ impl Symbolic {
         };
         let domain = &self.blueprint.domains[target.family.0];
         let variables = self.parameter_variables(target.family);
-        let nexts =
-            variables.iter().zip(domain.bounds()).map(|(it, ends)| Form::of(it.next(), ends.0));
-        let with_nexts: Vec<_> = translator.parameters.iter().cloned().chain(nexts).collect();
+        let next_form = |(it, ends): (&Variable, &(i64, i64))| Form::of(it.next(), ends.0);
+        let nexts: Vec<_> = variables.iter().zip(domain.bounds()).map(next_form).collect();
         let arity = translator.parameters.len();
         let mut next_values = NextValues::default();
         let mut indices = Vec::new();
@@ -279,7 +279,7 @@ impl Symbolic {
                 // Its faults have been met above.
                 let mut translator = Translator {
                     arithmetic: Arithmetic::new(&self.order, meter),
-                    parameters: &with_nexts,
+                    next_values: &nexts,
                     fault: self.order.constant(false),
                     ..*translator
                 };
