@@ -179,6 +179,23 @@ fn every_feature_copes_with_a_billion_states() {
 }
 
 #[test]
+fn a_divisor_with_two_values_stays_linear_when_it_is_also_a_next_value() {
+    let text = "agents 2 state s[f[i in 1..5]: bool, d: 1..1000, y: 0..1_000_000_000] {
+          actions a, b  let m = #a > 0 ? 4 : 2  -> s[f: f, d: m, y: y mod m]
+        } check <<all>> X {y < 10}";
+    assert_eq!(analyse(text).holds_initially(0), Some(true));
+}
+
+#[test]
+fn too_many_moving_ranges_are_not_called_nonlinear() {
+    let offers: String = (0..7).map(|it| format!("actions a{it} for 1..k + {it}\n")).collect();
+    let text = format!("agents 1_000_000_000 state s[k: 0..100_000_000] {{ {offers} }} check true");
+    let diagnostics = analyse(&text).diagnostics();
+    let is_told = |it: &nchatl_analysis::Diagnostic| it.message.contains("more than 6 ranges");
+    assert!(diagnostics.iter().any(is_told), "{diagnostics:?}");
+}
+
+#[test]
 fn errors_name_a_concrete_state() {
     let texts = [
         "actions a, b when #a > k -> s[k + 1] when #a < k -> s[k - 1] }",

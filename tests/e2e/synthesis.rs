@@ -271,6 +271,24 @@ fn bans_on_the_way_to_a_goal_or_beside_a_coalition_are_minimal_on_sets_of_states
 }
 
 #[test]
+fn a_way_that_the_coalition_gives_up_keeps_no_ban() {
+    // The second line adds a range that moves, which makes agents be tried one by one.
+    for more in ["", "actions a for 3..x"] {
+        let text = format!(
+            "agents 6 state s[x: 0..6] {{ label top if x = 0 actions a, b {more}\n\
+             when x = 0 | x = 6 -> s[x] when x = 5 -> s[2 + 2 * #a of 1]\n\
+             when #b of 2 = 1 -> s[6] when x mod 2 = 1 -> s[0] else -> s[x - 1] }}\n\
+             initial s[5]\nnorm e {{}}\ncheck it: <2> <<1>> F top\n"
+        );
+        let bans = (0..7).flat_map(|x| ["a", "b"].map(|it| format!("forbid {it} for 2 at s[{x}]")));
+        let tiny = Tiny { text, bans: bans.collect() };
+        let proposal = proposal(&tiny.text, "it", Route::Symbolic);
+        assert!(proposal.is_minimal, "{:?}", proposal.bans);
+        tiny.verify(&proposal, false);
+    }
+}
+
+#[test]
 fn a_climb_of_a_billion_rounds_gets_minimal_bans() {
     let text = "const n = 1_000_000_000 agents n
         state s[x: 0..n] { actions up, down -> s[max(0, min(n, x + (#up > x ? 1 : -1)))] }
@@ -341,6 +359,16 @@ fn a_billion_agents_who_are_alike_can_be_told_different_things() {
         state day { actions work, rest become tired after work become rested after rest }\n\
         check it: <all> <<>> F {30% <= size(tired) <= 80%}";
     assert_eq!(proposal(text, "it", Route::Fastest).bans.len(), 2);
+}
+
+#[test]
+fn a_search_that_skips_sets_of_actions_says_so() {
+    let text =
+        "agents 1 state s { actions a, b, c, d, e, f when #a = 1 -> t when #b = 1 -> u else -> v }
+        state t state u state v check it: <all> (<<1>> X @t & <<1>> X @u & !<<1>> X @v)";
+    let proposal = proposal(text, "it", Route::Fastest);
+    assert_eq!(proposal.outcome, Outcome::Unknown);
+    assert!(proposal.lines[0].text.contains("more than 5 legal"), "{}", proposal.lines[0].text);
 }
 
 #[test]

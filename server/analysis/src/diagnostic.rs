@@ -187,3 +187,9 @@ pub(crate) fn capped<'a>(diagnostics: impl Iterator<Item = &'a Diagnostic>) -> V
     });
     all.into_iter().cloned().chain(notice).collect()
 }
+
+/// The line end that the text uses, for edits that add lines.
+pub(crate) fn line_end(text: &str) -> &'static str {
+    let first = text.find(['\n', '\r']).map_or("", |at| &text[at..]);
+    ["\r\n", "\r"].into_iter().find(|end| first.starts_with(end)).unwrap_or("\n")
+}

@@ -15,6 +15,7 @@ mod numbered;
 mod obstacle;
 mod reading;
 mod spec;
+mod spelling;
 pub mod sweep;
 pub mod synthesis;
 #[cfg(test)]

@@ -8,7 +8,7 @@ use crate::model::FamilyInfo;
 use crate::wording::abridged;
 use crate::{NameKind, Spec};
 
-use crate::wording::{amount, listed, states_of};
+use crate::wording::{amount, listed};
 use nchatl_checker::{Board, Budget, Ranges, States, Vocabulary};
 use std::sync::{Arc, LazyLock, OnceLock};
 
@@ -197,4 +197,12 @@ impl<'a> Numbered<'a> {
             format!("there is no state `{written}`{}", example.unwrap_or_default())
         })
     }
+}
+
+pub(crate) fn states_of(ranges: &Ranges) -> impl Iterator<Item = StateId> {
+    ranges
+        .ranges()
+        .iter()
+        .flat_map(|&(low, high)| low..=high)
+        .map(|index| StateId::new(index as usize))
 }

@@ -7,7 +7,7 @@ use nchatl_syntax::{Notation, Tree, parse};
 
 use crate::index::{Index, Space};
 use crate::model::Model;
-use crate::wording::closest;
+use crate::spelling::closest;
 use crate::{Diagnostic, with_stack};
 
 /// An immutable snapshot of one text.

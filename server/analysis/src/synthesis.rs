@@ -151,6 +151,12 @@ fn propose(
                     impossible::reasons(subject, &claim, brief.demands.len() > 1, &budget)?;
                 return Ok(Proposal::none(Outcome::Impossible, reasons));
             }
+            Mending::TooManyActions(most) if best.is_none() => {
+                let advice = format!(
+                    "where an agent has more than {most} legal actions, the search leaves it only one or all of them; forbid some yourself, and ask again"
+                );
+                return Ok(unknown(&claim, &advice));
+            }
             _ => Box::new(iter::empty()),
         };
         for candidate in candidates {
@@ -208,10 +214,12 @@ fn propose(
             "in a game too large to list, bans are found only for one operator, and only if a few short lines do it; try it at a smaller size"
         }
     };
-    Ok(Proposal::none(
-        Outcome::Unknown,
-        vec![line(0, format!("No norm was found for {claim}, and none is ruled out: {advice}."))],
-    ))
+    Ok(unknown(&claim, advice))
+}
+
+fn unknown(claim: &str, advice: &str) -> Proposal {
+    let text = format!("No norm was found for {claim}, and none is ruled out: {advice}.");
+    Proposal::none(Outcome::Unknown, vec![line(0, text)])
 }
 
 fn told(Written { bans, cost }: &Written, is_minimal: bool, norm: &str, claim: &str) -> Vec<Line> {

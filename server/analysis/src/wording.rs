@@ -1,8 +1,6 @@
 //! How states, agents and numbers are put into words, the same way everywhere.
 
-use std::borrow::Cow;
-
-use nchatl_checker::{ActionId, CHANCE, Coalition, Move, Ranges, StateId, Value};
+use nchatl_checker::{ActionId, CHANCE, Coalition, Move, Value};
 use nchatl_syntax::Span;
 
 use crate::Spec;
@@ -10,28 +8,6 @@ use crate::Spec;
 const RANGES_SHOWN: usize = 8;
 /// Source text that is quoted in a sentence is cut after so many characters.
 const QUOTE_LENGTH: usize = 80;
-
-/// The candidate that `written` is most likely a slip for.
-pub(crate) fn closest<'a>(
-    written: &str,
-    candidates: impl Iterator<Item = Cow<'a, str>>,
-) -> Option<Cow<'a, str>> {
-    let length = written.chars().count();
-    let lowercase = written.to_lowercase();
-    let tolerated = (length / 2).clamp(1, 3);
-    let near =
-        candidates.filter(|it| length < 100 && it.chars().count().abs_diff(length) <= tolerated);
-    let scored = near.map(|it| (strsim::osa_distance(&lowercase, &it.to_lowercase()), it));
-    scored
-        .filter(|(distance, _)| *distance <= tolerated)
-        .min_by_key(|(distance, _)| *distance)
-        .map(|(_, it)| it)
-}
-
-pub(crate) fn line_end(text: &str) -> &'static str {
-    let first = text.find(['\n', '\r']).map_or("", |at| &text[at..]);
-    ["\r\n", "\r"].into_iter().find(|end| first.starts_with(end)).unwrap_or("\n")
-}
 
 /// "1 state", "2 states"
 pub(crate) fn counted(count: impl ToString, noun: &str) -> String {
@@ -112,14 +88,6 @@ pub(crate) fn mark(passed: Option<bool>) -> &'static str {
 pub(crate) fn indexed(name: &str, indices: &[impl ToString]) -> String {
     let indices: Vec<_> = indices.iter().map(ToString::to_string).collect();
     if indices.is_empty() { name.to_owned() } else { format!("{name}[{}]", indices.join(",")) }
-}
-
-pub(crate) fn states_of(ranges: &Ranges) -> impl Iterator<Item = StateId> {
-    ranges
-        .ranges()
-        .iter()
-        .flat_map(|&(low, high)| low..=high)
-        .map(|index| StateId::new(index as usize))
 }
 
 impl Spec {

@@ -78,6 +78,8 @@ pub enum Hindrance {
     Stopped(Stop),
     /// In this family: the rule if it is in one, and the operation if one is at fault.
     NotLinear(FamilyId, Option<usize>, Option<crate::Site>),
+    /// In this family, more than so many ranges of agents have ends that vary.
+    TooManyRanges(FamilyId, usize),
     /// In the range of a parameter, after those with these values.
     Range(FamilyId, Box<Fault>, Vec<i64>),
     /// In the initial states with this index.
@@ -95,6 +97,7 @@ impl Hindrance {
         match obstacle {
             Obstacle::Stop(stop) => Hindrance::Stopped(stop),
             Obstacle::NotLinear(site) => Hindrance::NotLinear(family, rule, site),
+            Obstacle::TooManyRanges(most) => Hindrance::TooManyRanges(family, most),
         }
     }
 
@@ -156,9 +159,9 @@ impl Symbolic {
         };
         for family in families() {
             let [declared, fault] = game.declared(family, meter).map_err(|it| match it {
-                Obstacle::Stop(stop) => stop.into(),
                 // The sites of ranges are numbered apart.
                 Obstacle::NotLinear(_) => Hindrance::NotLinear(family, None, None),
+                other => Hindrance::of(other, family, None),
             })?;
             game.declared.push(declared);
             game.expect_sound_ranges(family, &fault, meter)?;

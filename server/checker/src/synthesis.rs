@@ -84,6 +84,8 @@ pub enum Mending {
     /// Alternatives, the plainest first. They are for the first demand alone.
     Symbolic(Vec<(Vec<SetBan>, bool)>),
     Impossible,
+    /// The search left out some sets of actions, as an agent has more than so many.
+    TooManyActions(usize),
     Unknown,
 }
 

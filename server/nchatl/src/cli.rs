@@ -5,6 +5,7 @@ mod fmt;
 mod import;
 mod input;
 mod progress;
+mod question;
 mod report;
 mod save;
 mod sweep;

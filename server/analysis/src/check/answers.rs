@@ -1,4 +1,4 @@
-//! Answers the checks: the quick ones first, then the slow ones side by side.
+//! Answers the checks: side by side, or the quick ones first where that pays.
 
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
@@ -10,8 +10,8 @@ use crate::diagnostic::MAX_DIAGNOSTICS;
 use crate::why::subject::Subject;
 use crate::{Budget, Cancel, Code, Diagnostic, STACK_BYTES};
 
-/// Checks first get this many steps, a few milliseconds, so that quick ones wait for no slow
-/// one.
+/// Checks that do not each get a thread at once first get this many steps, a few milliseconds, so
+/// that quick ones wait for no slow one.
 pub(crate) const QUICK_STEPS: u64 = 500_000;
 
 /// Slow checks share the processor, up to this many at a time.

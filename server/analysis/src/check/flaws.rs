@@ -3,10 +3,10 @@
 use nchatl_checker::{Flaw, FlawKind, Stop, Unanswered};
 use nchatl_syntax::{Kind, Span};
 
+use crate::diagnostic::line_end;
 use crate::index::Space;
 use crate::model::{FamilyInfo, describe_fault, describe_missing_state};
 use crate::numbered::Numbered;
-use crate::wording::line_end;
 use crate::{Code, Diagnostic, Edit, Spec};
 
 const COUNTS_SHOWN: usize = 16;

@@ -5,8 +5,9 @@ use nchatl_syntax::ast::StatementKind;
 
 use super::flaws::RAISE_BUDGET;
 use super::{selections, smaller};
+use crate::diagnostic::line_end;
 use crate::model::{describe_range_fault, keyword};
-use crate::wording::{amount, counted, line_end, roughly};
+use crate::wording::{amount, counted, roughly};
 use crate::{Code, Diagnostic, Edit, Span, Spec};
 
 pub(super) fn is_cancel(why: &Unbuilt) -> bool {
@@ -92,6 +93,12 @@ fn hindered(spec: &Spec, hindrance: &Hindrance, advice: &str) -> Diagnostic {
                 format!("{cause} is not linear, as decision diagrams need"),
                 "make it linear",
             )
+        }
+        Hindrance::TooManyRanges(family, most) => {
+            let info = &model.families[family.0];
+            let cause =
+                format!("`{}` has more than {most} ranges of agents whose ends vary", info.name);
+            (Some(info.span(&spec.tree)), cause, "use fewer such ranges")
         }
         _ => (None, "its decision diagrams outgrow the budget".to_owned(), RAISE_BUDGET),
     };

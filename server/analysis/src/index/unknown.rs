@@ -6,8 +6,8 @@ use rustc_hash::FxHashSet;
 
 use super::resolve::Unknown;
 use super::{Definition, DefinitionId, Index, NameKind, Space};
-use crate::diagnostic::MAX_DIAGNOSTICS;
-use crate::wording::{closest, line_end};
+use crate::diagnostic::{MAX_DIAGNOSTICS, line_end};
+use crate::spelling::closest;
 use crate::{Code, Diagnostic, Edit};
 
 /// How many declared names may be compared with unknown ones, in all.

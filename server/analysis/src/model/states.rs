@@ -7,7 +7,7 @@ use nchatl_syntax::Kind;
 use nchatl_syntax::ast::StatementKind;
 
 use super::{FamilyInfo, Lowering, keyword};
-use crate::wording::line_end;
+use crate::diagnostic::line_end;
 use crate::{Code, Diagnostic, Edit};
 
 use super::describe_range_fault;

@@ -3,9 +3,9 @@
 use nchatl_syntax::Kind;
 use nchatl_syntax::ast::FormulaKind;
 
+use crate::diagnostic::line_end;
 use crate::index::Space;
 use crate::model::CheckInfo;
-use crate::wording::line_end;
 use crate::{Edit, Span, Spec};
 
 const INDENT: &str = "  ";

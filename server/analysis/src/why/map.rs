@@ -8,8 +8,7 @@ use nchatl_checker::{Budget, Context, FamilyId, Formula, Region, StateId, StateS
 use super::deciding;
 use super::sentences::has_choice;
 use super::subject::Subject;
-use crate::numbered::Numbered;
-use crate::wording::states_of;
+use crate::numbered::{Numbered, states_of};
 use crate::{Analysis, Cancel, with_stack};
 
 mod blocks;

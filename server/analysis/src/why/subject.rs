@@ -10,7 +10,8 @@ use crate::check::describe_stop;
 use crate::index::{DefinitionId, Space};
 use crate::numbered::Numbered;
 use crate::obstacle::Obstacle;
-use crate::wording::{closest, listed};
+use crate::spelling::closest;
+use crate::wording::listed;
 use crate::{Analysis, NameKind, Spec};
 
 use nchatl_checker::{Budget, Stop};

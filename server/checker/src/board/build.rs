@@ -125,7 +125,7 @@ impl Builder<'_> {
     }
 
     /// For a number of states, `allowance` gives the steps that a question gets before they are
-    /// listed. Building takes no more than `steps`, or than a share of that for the states found so far.
+    /// listed. Building gets `steps`, or a share of the allowance for the states found, if that is more.
     fn build_diagrams(
         &self,
         declared: Option<Arc<StateSpace>>,

@@ -117,14 +117,13 @@ impl Table {
         // What the state gives is the same in every lane. The rest is overwritten before it is read.
         let read = code.iter().flat_map(Instruction::operands).chain([column.value, column.fails]);
         read.for_each(|register| lanes[register.index()].fill(registers[register.index()]));
+        let first = &self.input_values[column.input_values..][..inputs.len()];
         let mut cases = self.input_values[column.input_values..].chunks(inputs.len());
         for values in self.values[column.cases.clone()].chunks_mut(Lanes::default().len()) {
-            // Lanes that are left over repeat the last case, so that they stay within the bounds.
-            let mut case = &[][..];
-            for lane in 0..Lanes::default().len() {
-                if lane < values.len() {
-                    case = cases.next().expect("each case has its inputs");
-                }
+            // Lanes that are left over repeat the first case, so that they stay within the bounds.
+            let own = cases.by_ref().take(values.len());
+            let all = own.chain(std::iter::repeat(first)).take(Lanes::default().len());
+            for (lane, case) in all.enumerate() {
                 for (register, &input) in inputs.iter().zip(case) {
                     lanes[register.index()][lane] = input;
                 }

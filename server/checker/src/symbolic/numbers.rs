@@ -26,6 +26,8 @@ pub(super) enum Obstacle {
     Stop(Stop),
     /// With the innermost operation at fault, once that is known.
     NotLinear(Option<crate::Site>),
+    /// More than so many ranges of agents have ends that vary.
+    TooManyRanges(usize),
 }
 
 impl Obstacle {

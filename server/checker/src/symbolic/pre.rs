@@ -220,11 +220,12 @@ impl Symbolic {
         let mut read = self.order.support(set);
         let mut slots = Vec::new();
         let mut all = Vec::new();
+        // A next value may read those before it, which are then needed too.
         for (slot, change) in branch.changes.iter().rev() {
             if read.contains(slot) {
-                let earlier = branch.changes.iter().map(|(slot, _)| *slot);
+                let changed = branch.changes.iter().map(|(slot, _)| *slot);
                 read.extend(
-                    earlier.filter(|other| self.order.is_narrow && change.reads(other + 1)),
+                    changed.filter(|other| self.order.is_narrow && change.reads(other + 1)),
                 );
                 slots.push(*slot);
                 all.push(change.clone());

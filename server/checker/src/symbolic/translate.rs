@@ -17,7 +17,8 @@ pub(super) type Members = Vec<Diagram>;
 pub(super) struct Translator<'a> {
     pub arithmetic: Arithmetic<'a>,
     pub parameters: &'a [Form],
-    /// As numbers, the positions past the parameters stand for these. As sets, they are local states.
+    /// With `n` parameters, `Parameter(n + i)` is next value `i` where a number is expected, and
+    /// local state `i` where a set is.
     pub next_values: &'a [Form],
     pub counts: &'a [Form],
     /// For each count, where finding whom it counts has a fault.

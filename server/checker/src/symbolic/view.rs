@@ -276,18 +276,19 @@ impl Symbolic {
                     .then(|| next_values.shorten(unwrapped(index), arity + position))
                     .flatten();
                 let next = Expr::Parameter(arity + position);
-                // Its faults have been met above.
-                let mut translator = Translator {
-                    arithmetic: Arithmetic::new(&self.order, meter),
-                    next_values: &nexts,
-                    fault: self.order.constant(false),
-                    ..*translator
-                };
-                indices.push(Some(translator.compare(
-                    shorter.as_ref().unwrap_or(index),
-                    Test::Zero,
-                    &next,
-                )?));
+                let relation =
+                    |value| {
+                        // Its faults have been met above.
+                        let arithmetic = Arithmetic::new(&self.order, meter);
+                        let fault = self.order.constant(false);
+                        Translator { arithmetic, next_values: &nexts, fault, ..*translator }
+                            .compare(value, Test::Zero, &next)
+                    };
+                indices.push(Some(match shorter.as_ref().map(relation) {
+                    // A factor with a few values may have become a variable with too many.
+                    None | Some(Err(Obstacle::NotLinear(_))) => relation(index)?,
+                    Some(relation) => relation?,
+                }));
             }
             // A value that is kept is in range already, unless its range moves.
             let is_safe = is_kept && domain.is_box() && self.blueprint.domains[own.0].is_box();

@@ -38,6 +38,7 @@ impl Judge<'_> {
         match self.may_do().and_then(|may_do| Ok(may_do && self.decide(&places)?)) {
             Ok(true) => self.lifted(self.bans.clone()),
             Ok(false) if is_complete => Ok(Mending::Impossible),
+            Ok(false) => Ok(Mending::TooManyActions(MAX_ACTIONS)),
             Err(Stop::Cancelled) => Err(Stop::Cancelled),
             _ => Ok(Mending::Unknown),
         }

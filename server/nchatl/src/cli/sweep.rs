@@ -6,7 +6,7 @@ use nchatl_analysis::Cancel;
 use nchatl_analysis::sweep::{Over, Request, sweep};
 
 use super::progress::with_bar;
-use super::why::{find, line_of, load, print, refuse};
+use super::question::{find, line_of, load, print, refuse};
 use super::{CheckArguments, Console, Status};
 use crate::json;
 

@@ -7,8 +7,8 @@ use nchatl_analysis::synthesis::{Outcome, synthesize};
 
 use super::input::{self, Input, is_standard_input};
 use super::progress::with_bar;
+use super::question::{find, line_of, load, print, refuse};
 use super::save::rewrite;
-use super::why::{find, line_of, load, print, refuse};
 use super::{CheckArguments, Console, Status, report};
 use crate::json;
 

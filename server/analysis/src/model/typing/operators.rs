@@ -8,7 +8,7 @@ use super::conversions::common_type;
 use crate::index::Sort;
 use crate::model::terms::{Term, Ty};
 use crate::model::{Lowering, every};
-use crate::wording::closest;
+use crate::spelling::closest;
 use crate::{Code, Diagnostic, Edit};
 
 /// Each function with its operator, and whether it takes any number of arguments.

@@ -5,7 +5,8 @@ use nchatl_checker::{Budget, Context, FamilyId, StateId, Stop, Transition, Unans
 use nchatl_syntax::Span;
 
 use super::{Scene, View};
-use crate::wording::{amount, counted, states_of};
+use crate::numbered::states_of;
+use crate::wording::{amount, counted};
 
 /// Graphviz lays out no more than this quickly, and nobody reads more.
 const MAX_NODES: usize = 64;

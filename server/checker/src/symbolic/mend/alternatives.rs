@@ -94,7 +94,7 @@ impl Mender<'_> {
             Objective::Next(target) => Diagrams::clone(target),
             Objective::Stay { .. } => self.winning(&drafts)?,
             // Play need not get closer to the goal at once. It must only never come back.
-            Objective::Reach { .. } => self.winning_around(&drafts)?,
+            Objective::Reach { .. } => self.winning_around(&mut drafts)?,
         };
         let Some(mut drafts) = self.tapered(&drafts, &target)? else { return Ok(None) };
         // Two states may each have been let lead to the other.

@@ -61,7 +61,8 @@ impl Mender<'_> {
     }
 
     /// For each state with a ban as the probe: where the coalition wins without coming to it.
-    pub(super) fn winning_around(&self, drafts: &[Draft]) -> Result<Diagrams, Stop> {
+    /// First the bans are lifted where the objective is settled or lost, as they do nothing there.
+    pub(super) fn winning_around(&self, drafts: &mut Vec<Draft>) -> Result<Diagrams, Stop> {
         let game = self.game;
         let winning = self.winning(drafts)?;
         let (won, open, direction) = match &self.objective {
@@ -69,9 +70,9 @@ impl Mender<'_> {
             Objective::Reach { won, open } => (won, open, Direction::Growing),
             Objective::Stay { won, open } => (won, open, Direction::Shrinking),
         };
-        let banned = self.banned(drafts)?;
         let open = self.join(open, Connective::And, &winning)?;
-        let probes = game.if_probe_in(&self.join(&banned, Connective::And, &open)?, self.meter)?;
+        *drafts = self.only_in(drafts, &open)?;
+        let probes = game.if_probe_in(&self.banned(drafts)?, self.meter)?;
         let open = self.join(&open, Connective::And, &probes)?;
         let open = self.join(&open, Connective::AndNot, &game.probe(self.meter)?)?;
         let start = match direction {

@@ -70,7 +70,10 @@ impl Symbolic {
             cells.extend(classes.iter().map(|class| cell(class, size_of(class))));
         } else {
             let reads_more = |end: &Expr| end.reads_counts() || end.has_agents();
-            if ranges.len() > MAX_RANGES || ranges.iter().flatten().any(reads_more) {
+            if ranges.len() > MAX_RANGES {
+                return Err(Obstacle::TooManyRanges(MAX_RANGES));
+            }
+            if ranges.iter().flatten().any(reads_more) {
                 return Err(Obstacle::NotLinear(None));
             }
             let stretches: Vec<_> = classes
