@@ -32,10 +32,17 @@ impl Mender<'_> {
         steps: u64,
     ) -> Result<Vec<Alternative>, Stop> {
         let allowances = EFFORTS.map(|effort| effort.saturating_mul(steps.max(LEAST_STEPS)));
-        let strict = self.on_helpers(course);
+        let mut strict = self.on_helpers(course);
+        let is_crowd = self.game.blueprint.locals > 0;
+        let mut can_taper = !is_crowd && self.are_classes_alike()?;
+        if !is_crowd && !can_taper && self.game.blueprint.agents <= FEW_AGENTS {
+            // A ban for one agent need not stand for any other.
+            strict = strict.iter().flat_map(one_for_each_agent).collect();
+            can_taper = true;
+        }
         let mut plain = strict.clone();
         self.drop_needless(&mut plain, allowances[0])?;
-        if self.game.blueprint.locals > 0 || !self.are_classes_alike()? {
+        if !can_taper {
             return self.lifted_alike(plain, &strict, allowances[1]);
         }
         // Binding few everywhere gives a last line of defence, rather than many held at the start.
