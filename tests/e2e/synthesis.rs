@@ -297,6 +297,8 @@ fn a_climb_of_a_billion_rounds_gets_minimal_bans() {
     // With agent 1, that makes x + 1 who go up.
     assert_eq!(proposal.bans, ["forbid down for 2..x + 1 at s if 100_000_000 <= x <= 899_999_999"]);
     assert!(proposal.is_minimal);
+    let cost = &proposal.lines.last().unwrap().text;
+    assert!(cost.starts_with("That binds 899,999,999 of"), "{cost}");
 }
 
 #[test]

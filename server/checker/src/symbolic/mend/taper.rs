@@ -10,6 +10,7 @@ use super::lift::changed;
 use crate::arena::Connective;
 use crate::state_space::Concrete;
 use crate::symbolic::Diagrams;
+use crate::symbolic::form::{Form, Test};
 use crate::symbolic::menus::{Draft, Taper};
 use crate::synthesis::most;
 use crate::{Affine, Coalition, FamilyId, Stop};
@@ -87,7 +88,7 @@ impl Tapering<'_> {
             let space = &mender.game.space;
             let piece = self.piece(space.family_of(state), &space.parameters(state), &pending)?;
             pending = mender.join(&pending, Connective::AndNot, &piece.states)?;
-            pieces.push(piece);
+            pieces.push(Draft { agents: self.ever_bound(&piece)?, ..piece });
         }
         Ok(Some(pieces))
     }
@@ -132,6 +133,24 @@ impl Tapering<'_> {
             }
         }
         Ok(best)
+    }
+
+    /// Those of its agents whom the ban binds in some state.
+    fn ever_bound(&self, ban: &Draft) -> Result<Coalition, Stop> {
+        let Some(Taper { family, last, .. }) = &ban.taper else { return Ok(ban.agents.clone()) };
+        let Mender { game, meter, .. } = self.mender;
+        let mut sum = Form::constant(last.offset);
+        for (parameter, &factor) in game.bare_view(*family).parameters.iter().zip(&last.factors) {
+            sum = sum.plus(parameter, factor.into())?;
+        }
+        let first = ban.agents.ranges()[0].0;
+        let count = most(ban.agents.size(), None, &mut |count| {
+            let beyond =
+                sum.plus(&Form::constant(first + count - 1), (-last.denominator).into())?;
+            let reaches = beyond.diagram(Test::AtLeastZero, &game.order, meter)?;
+            Ok(!reaches.and(&ban.states.parts[family.0], meter)?.is_false())
+        })?;
+        Ok(ban.agents.first(count))
     }
 
     /// How the last agent that must be bound moves with each parameter; `None` if it stays, or moves oddly.
