@@ -17,7 +17,7 @@ use std::sync::Arc;
 
 pub use affine::Affine;
 use draft::Judge;
-pub(crate) use lift::most;
+pub(crate) use lift::{most, most_trying_first};
 
 use crate::budget::Meter;
 use crate::evaluate::{Complying, Evaluation, SharedParts};

@@ -223,10 +223,10 @@ impl Symbolic {
         // A next value may read those before it, which are then needed too.
         for (slot, change) in branch.changes.iter().rev() {
             if read.contains(slot) {
-                let changed = branch.changes.iter().map(|(slot, _)| *slot);
-                read.extend(
-                    changed.filter(|other| self.order.is_narrow && change.reads(other + 1)),
-                );
+                if self.order.is_narrow {
+                    let changed = branch.changes.iter().map(|(slot, _)| *slot);
+                    read.extend(changed.filter(|other| change.reads(other + 1)));
+                }
                 slots.push(*slot);
                 all.push(change.clone());
             }

@@ -10,8 +10,17 @@ pub(crate) fn most(
     guess: Option<i64>,
     passes: &mut dyn FnMut(i64) -> Result<bool, Stop>,
 ) -> Result<i64, Stop> {
+    let near = guess.into_iter().flat_map(|guess| [guess, guess + 1]);
+    most_trying_first(size, near.chain([size, 1]), passes)
+}
+
+/// The same, trying these counts before it halves what is left.
+pub(crate) fn most_trying_first(
+    size: i64,
+    mut probes: impl Iterator<Item = i64>,
+    passes: &mut dyn FnMut(i64) -> Result<bool, Stop>,
+) -> Result<i64, Stop> {
     let (mut passing, mut failing) = (0, size + 1);
-    let mut probes = guess.into_iter().flat_map(|guess| [guess, guess + 1]).chain([size, 1]);
     while passing + 1 < failing {
         let probe = probes
             .find(|probe| (passing + 1..failing).contains(probe))

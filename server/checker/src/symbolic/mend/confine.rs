@@ -13,12 +13,8 @@ const CHOICES_OF_WAY: usize = 8;
 impl Mender<'_> {
     /// False if it is not known that play can be forced to all the states that keep a ban.
     pub(super) fn confine(&self, drafts: &mut Vec<Draft>) -> Result<bool, Stop> {
-        let reached = match self.objective.open() {
-            Some(_) if self.setting.coalition.is_empty() => self.reached(drafts)?,
-            Some(_) => None,
-            None => Some(self.starts.clone()),
-        };
-        if let Some(reached) = reached {
+        let can_steer = self.objective.open().is_some() && !self.setting.coalition.is_empty();
+        if !can_steer && let Some(reached) = self.reached(drafts)? {
             *drafts = self.only_in(drafts, &reached)?;
             return Ok(true);
         }

@@ -5,7 +5,7 @@ use crate::arena::Connective;
 use crate::fixpoint::Objective;
 use crate::symbolic::Diagrams;
 use crate::symbolic::menus::Draft;
-use crate::synthesis::most;
+use crate::synthesis::{most, most_trying_first};
 use crate::{Coalition, Stop};
 
 /// With the ban in this place for these agents instead.
@@ -88,13 +88,8 @@ impl Mender<'_> {
             let unit = (self.game.blueprint.agents / 100).max(1);
             let rough = unit * most(size / unit, None, &mut |units| passes(unit * units))?;
             let rest = (unit - 1).min(size - rough);
-            let mut guesses = [1, rest, rest - 1, rest - 2, 2, 3].into_iter();
-            let (mut passing, mut failing) = (0, rest + 1);
-            while passing + 1 < failing {
-                let guess = guesses.find(|it| (passing + 1..failing).contains(it));
-                let more = guess.unwrap_or(passing.midpoint(failing));
-                if passes(rough + more)? { passing = more } else { failing = more }
-            }
+            let guesses = [1, rest, rest - 1, rest - 2, 2, 3].into_iter();
+            most_trying_first(rest, guesses, &mut |more| passes(rough + more))?;
         }
         Ok(freed)
     }
