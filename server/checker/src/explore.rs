@@ -5,6 +5,7 @@
 mod clock;
 mod groundwork;
 mod journal;
+mod lister;
 mod scout;
 
 use std::ops::Range;
@@ -17,6 +18,7 @@ use crate::{
 };
 pub(crate) use groundwork::{Groundwork, Listing, Plan};
 pub(crate) use journal::Entries;
+pub(crate) use lister::{Lister, MANY_PROFILES};
 use scout::Scout;
 
 /// The work is split the same way on every machine, so that it costs the same steps.

@@ -26,7 +26,7 @@ pub(crate) use layout::{Layout, Profile};
 pub(crate) use line::{Line, Piece};
 pub(crate) use linearise::LinearRules;
 pub(crate) use survey::{Survey, survey};
-pub(crate) use table::{CompiledRules, ProfileClasses, Table};
+pub(crate) use table::{CompiledRules, Exit, ProfileClasses, Table};
 pub(crate) use template::{HoleValues, LayoutKey, LayoutTemplate, Template, split};
 
 use crate::budget::Price;

@@ -1,45 +1,36 @@
 //! Finds the successors of some states, without a numbering of the states.
 
 use std::ops::{ControlFlow, Range};
-use std::sync::Arc;
 
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use smallvec::SmallVec;
 
 use super::clock::Clock;
-use super::groundwork::{Groundwork, Listing, Listings, Plan};
+use super::groundwork::{Groundwork, Plan};
 use super::journal::{Journal, MAX_WORDS};
+use super::lister::{Lister, MANY_PROFILES};
 use crate::budget::Meter;
-use crate::compiled::{Machine, Prepared};
-use crate::expr::{Evaluated, Scope};
+use crate::expr::Scope;
 use crate::route::solve_or_enumerate;
-use crate::shape::{CompiledRules, Dynamics, HoleValues, Layout, LayoutKey, LinearRules};
+use crate::shape::{Dynamics, HoleValues, Layout, LinearRules};
 use crate::state_space::{Packed, Sparse};
-use crate::{Budget, Expr, FamilyId, Route, StateSpace, Stop, Value};
+use crate::{Budget, Expr, FamilyId, StateSpace, Stop};
 
-/// A table lists every profile once. It pays for up to so many, or, where the counts decide the
-/// successor and each must be found anyway, for the second number.
+/// A table lists every profile once. That pays for up to so many, unless the counts decide the
+/// successor and each must be found anyway.
 const FEW_PROFILES: f64 = 256.0;
-const MANY_PROFILES: f64 = 300_000.0;
 
 /// The budget's price for keeping a new state.
 const STATE_COST: usize = 40;
 
 /// What one scout has worked out of one family.
 struct Notes<'a> {
-    plan: &'a Plan<'a>,
-    machine: Machine,
-    holes: Vec<Prepared<'a>>,
-    rules: Option<CompiledRules>,
-    listings: Listings,
-    /// That of the present state.
-    key: LayoutKey,
+    lister: Lister<'a>,
     journal: Journal,
     clock: Option<Clock<'a>>,
     /// By all holes: the rules that can fire. What the counts decide has been found already.
     live: FxHashMap<HoleValues, Vec<usize>>,
-    hole_values: Vec<Evaluated<Value>>,
 }
 
 /// The successors that had not been reached before.
@@ -92,14 +83,11 @@ impl<'a> Scout<'a> {
 
     /// For the families that it has visited, and whose rules are compiled.
     pub(super) fn into_groundwork(self) -> impl Iterator<Item = (FamilyId, Groundwork<'a>)> {
-        self.notes.into_iter().filter_map(
-            |(id, Notes { plan, machine, rules, listings, journal, .. })| {
-                Some((
-                    id,
-                    Groundwork { plan, machine, rules: rules?, listings, journals: vec![journal] },
-                ))
-            },
-        )
+        self.notes.into_iter().filter_map(|(id, Notes { lister, journal, .. })| {
+            let Lister { plan, machine, rules, listings, .. } = lister;
+            let journals = vec![journal];
+            Some((id, Groundwork { plan, machine, rules: rules?, listings, journals }))
+        })
     }
 
     /// Visits the members at these places among those reached, and also gives the steps it took.
@@ -113,9 +101,9 @@ impl<'a> Scout<'a> {
         let meter = Budget { steps: allowance, cancel: self.budget.cancel.clone() }.meter();
         let notes = self.notes.entry(family).or_insert_with(|| Notes::new(&self.plans[family.0]));
         let mut found = Found { plans: self.plans, reached, new: &mut self.found, count: 0 };
-        let cost = 4 + notes.machine.cost() + notes.holes.iter().map(Prepared::cost).sum::<usize>();
+        let cost = notes.lister.cost();
         let result = places.try_for_each(|place| {
-            notes.machine.enter(|values| reached[family.0].write(place, values));
+            notes.lister.machine.enter(|values| reached[family.0].write(place, values));
             let before = notes.journal.len();
             let state = reached[family.0].member(place);
             let has_room = self.written < MAX_WORDS;
@@ -131,49 +119,16 @@ impl<'a> Scout<'a> {
 
 impl<'a> Notes<'a> {
     fn new(plan: &'a Plan<'a>) -> Notes<'a> {
-        let Plan { family, whole, domain, route, .. } = plan;
-        let mut machine = Machine::new(
-            domain.bounds(),
-            family.counters.len(),
-            plan.agents,
-            *route != Route::Enumeration,
-        );
-        let may_list = matches!(route, Route::Fastest | Route::Table);
-        Notes {
-            plan,
-            rules: may_list.then(|| CompiledRules::new(&whole.rules, &mut machine)).flatten(),
-            holes: plan.holes.iter().map(|hole| machine.prepare(hole)).collect(),
-            clock: plan.clock.map(|it| {
-                Clock::new(it, family, Sparse::new(domain.bounds()).words(), &mut machine)
-            }),
-            machine,
-            listings: Listings::default(),
-            key: LayoutKey::default(),
-            journal: Journal::default(),
-            live: FxHashMap::default(),
-            hole_values: Vec::new(),
-        }
-    }
-
-    fn fill_holes(&mut self, count: usize) {
-        let missing = self.holes[..count].iter().skip(self.hole_values.len());
-        self.hole_values.extend(missing.map(|hole| self.machine.value(hole)));
-    }
-
-    fn listing(&mut self, meter: &Meter) -> Result<Option<Listing>, Stop> {
-        let Plan { template, agents, .. } = self.plan;
-        meter.spend(200)?;
-        let scope = Scope::new(*agents, &self.hole_values);
-        let (layout, price) =
-            meter.measure(|| Layout::new(&template.layout_template, scope, meter));
-        let Ok(layout) = layout? else { return Ok(None) };
+        let Plan { family, template, domain, holes, .. } = plan;
         let reads_counts = template.rules.iter().any(|rule| rule.target.is_some());
-        // Without holes in its rules, all the states with this layout have the same successors.
-        let is_shared = self.holes.len() == template.layout_template.holes;
-        let most = if reads_counts && !is_shared { MANY_PROFILES } else { FEW_PROFILES };
-        let rules = self.rules.as_ref().filter(|_| layout.everyone.profile_count(&layout) <= most);
-        let table = rules.map(|rules| rules.table(&layout, &mut self.machine, usize::MAX, meter));
-        Ok(Some(Listing { table: table.transpose()?.flatten(), layout: Arc::new(layout), price }))
+        // Without holes in its rules, all the states with one layout have the same successors.
+        let is_shared = holes.len() == template.layout_template.holes;
+        let most_profiles = if reads_counts && !is_shared { MANY_PROFILES } else { FEW_PROFILES };
+        let mut lister = Lister::new(plan, most_profiles);
+        let clock = plan.clock.map(|it| {
+            Clock::new(it, family, Sparse::new(domain.bounds()).words(), &mut lister.machine)
+        });
+        Notes { lister, clock, journal: Journal::default(), live: FxHashMap::default() }
     }
 
     /// False unless the state has been listed at another time. With room, it goes into the journal too.
@@ -184,16 +139,19 @@ impl<'a> Notes<'a> {
         found: &mut Found<'_>,
         meter: &Meter,
     ) -> Result<bool, Stop> {
-        let members = &found.reached[self.plan.id.0];
+        let family = self.lister.plan.id;
+        let members = &found.reached[family.0];
         let Some(clock) = &mut self.clock else { return Ok(false) };
-        let Some(entry) = clock.recall(state, members, &self.machine) else { return Ok(false) };
+        let Some(entry) = clock.recall(state, members, &self.lister.machine) else {
+            return Ok(false);
+        };
         meter.spend(entry.len())?;
         self.journal.begin(state);
         for start in entry.step_by(1 + state.len()) {
             let (class, rule, successor) = self.journal.exit_at(start, state.len());
             let mut successor = Packed::from_slice(successor);
             clock.advance(&mut successor, rule, members);
-            found.add_packed(self.plan.id, &successor);
+            found.add_packed(family, &successor);
             self.journal.add(class, rule, &successor);
         }
         if has_room {
@@ -209,62 +167,49 @@ impl<'a> Notes<'a> {
         found: &mut Found<'_>,
         meter: &Meter,
     ) -> Result<(), Stop> {
-        self.hole_values.clear();
-        self.fill_holes(self.plan.template.layout_template.holes);
-        self.key.refill(&self.hole_values);
-        let listing = match self.listings.get_mut(&self.key) {
-            Some(listing) => listing,
-            None => {
-                let listing = self.listing(meter)?;
-                self.listings.entry(self.key.clone()).or_insert(listing)
-            }
-        };
-        let Some(Listing { layout, table, .. }) = listing else { return Ok(()) };
-        if let Some(((table, _), rules)) = table.as_mut().zip(self.rules.as_ref()) {
-            meter.spend(table.cost())?;
-            self.journal.begin(state.unwrap_or_default());
-            let listed = table.list(rules, &mut self.machine, |exit| {
-                let indices = exit.indices.iter().copied().map(Some);
-                match found.reached[exit.family.0].pack(indices) {
-                    None => state = None,
-                    Some(packed) => {
-                        found.add_packed(exit.family, &packed);
-                        if state.is_some() {
-                            self.journal.add(exit.class, exit.rule, &packed);
-                        }
+        let plan = self.lister.plan;
+        self.journal.begin(state.unwrap_or_default());
+        let is_listed = self.lister.list(meter, |exit| {
+            let indices = exit.indices.iter().copied().map(Some);
+            match found.reached[exit.family.0].pack(indices) {
+                None => state = None,
+                Some(packed) => {
+                    found.add_packed(exit.family, &packed);
+                    if state.is_some() {
+                        self.journal.add(exit.class, exit.rule, &packed);
                     }
                 }
-                Some(())
-            });
-            if listed.is_some() {
-                if let Some(state) = state {
-                    let start = self.journal.len() + state.len();
-                    self.journal.finish();
-                    if let Some(clock) = &mut self.clock {
-                        clock.remember(
-                            state,
-                            &found.reached[self.plan.id.0],
-                            start..self.journal.len(),
-                        );
-                    }
-                }
-                return Ok(());
+            }
+            Some(())
+        })?;
+        if !is_listed {
+            return self.add_without_table(found, meter);
+        }
+        if let Some(state) = state {
+            let start = self.journal.len() + state.len();
+            self.journal.finish();
+            if let Some(clock) = &mut self.clock {
+                clock.remember(state, &found.reached[plan.id.0], start..self.journal.len());
             }
         }
-        let layout = layout.clone();
-        self.fill_holes(self.holes.len());
-        if !self.live.contains_key(&self.hole_values[..]) {
-            let live = self.survey(&layout, found, meter)?;
-            self.live.insert(self.hole_values[..].into(), live);
+        Ok(())
+    }
+
+    fn add_without_table(&mut self, found: &mut Found<'_>, meter: &Meter) -> Result<(), Stop> {
+        self.lister.fill_holes(self.lister.holes.len());
+        let Some(listing) = self.lister.listing() else { return Ok(()) };
+        let Lister { plan, machine, hole_values, .. } = &self.lister;
+        if !self.live.contains_key(&hole_values[..]) {
+            let live = self.survey(&listing.layout, found, meter)?;
+            self.live.insert(hole_values[..].into(), live);
         }
-        let rules = self.live[&self.hole_values[..]]
-            .iter()
-            .filter_map(|&rule| self.plan.family.rules.get(rule));
+        let live = &self.live[&hole_values[..]];
+        let rules = live.iter().filter_map(|&rule| plan.family.rules.get(rule));
         for target in rules.flat_map(|rule| &rule.target).filter(|target| !target.reads_counts()) {
             meter.spend(target.indices.iter().map(Expr::cost).sum())?;
             found.add(
                 target.family,
-                target.indices.iter().map(|index| whole(self.machine.scope(), index)),
+                target.indices.iter().map(|index| whole(machine.scope(), index)),
             );
         }
         Ok(())
@@ -277,8 +222,8 @@ impl<'a> Notes<'a> {
         found: &mut Found<'_>,
         meter: &Meter,
     ) -> Result<Vec<usize>, Stop> {
-        let Plan { template, agents, route, .. } = self.plan;
-        let scope = Scope::new(*agents, &self.hole_values);
+        let Plan { template, agents, route, .. } = self.lister.plan;
+        let scope = Scope::new(*agents, &self.lister.hole_values);
         let dynamics = Dynamics { template, layout, scope, space: &StateSpace::default() };
         let polytope = layout.everyone.polytope(layout, meter)?;
         let mut is_live = vec![false; template.rules.len()];
