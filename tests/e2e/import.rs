@@ -54,6 +54,10 @@ fn compare(language: Language, case: fn(u64) -> Case, count: u64) -> usize {
         let found: Option<Vec<_>> =
             (0..analysis.checks().len()).map(|check| analysis.holds_initially(check)).collect();
         assert_eq!(found, case.verdicts, "seed {seed}\n{}\n{spec}", case.model);
+        if let Some(verdicts) = &case.verdicts {
+            let expected: Vec<_> = verdicts.iter().copied().map(Some).collect();
+            assert_eq!(crate::search::searched(&spec), expected, "seed {seed}\n{spec}");
+        }
         case.can_halt
     };
     seeds(count).filter(check).count()

@@ -20,6 +20,7 @@ mod protocol;
 mod reading;
 mod regions;
 mod remembering;
+mod search;
 mod structure;
 mod sweeps;
 mod symbolic;

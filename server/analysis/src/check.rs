@@ -6,6 +6,7 @@ mod memory;
 mod norms;
 mod selections;
 mod smaller;
+mod start;
 mod unbuilt;
 mod warnings;
 mod world;
@@ -24,8 +25,9 @@ use crate::diagnostic::capped;
 use crate::numbered::Numbered;
 use crate::obstacle::Obstacle;
 use crate::wording::mark;
-use crate::{Budget, Cancel, Diagnostic, Route, Spec, with_stack};
+use crate::{Budget, Cancel, Code, Diagnostic, Route, Spec, with_stack};
 use answers::Outcome;
+use start::Searched;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Settings {
@@ -53,6 +55,9 @@ pub struct Analysis {
     pub(crate) settings: Settings,
     world: OnceLock<World>,
     outcomes: Vec<OnceLock<Outcome>>,
+    searched: Vec<OnceLock<Searched>>,
+    /// Whether nothing is asked but the verdicts at the initial states.
+    is_about_start: bool,
     /// Why the work was given up, if it was.
     abandoned: OnceLock<String>,
 }
@@ -83,8 +88,22 @@ pub struct CheckReport {
 
 impl Analysis {
     pub fn new(spec: Spec, settings: Settings) -> Analysis {
-        let outcomes = spec.model.checks.iter().map(|_| OnceLock::new()).collect();
-        Analysis { spec, settings, world: OnceLock::new(), outcomes, abandoned: OnceLock::new() }
+        let checks = &spec.model.checks;
+        Analysis {
+            world: OnceLock::new(),
+            outcomes: checks.iter().map(|_| OnceLock::new()).collect(),
+            searched: checks.iter().map(|_| OnceLock::new()).collect(),
+            is_about_start: false,
+            abandoned: OnceLock::new(),
+            spec,
+            settings,
+        }
+    }
+
+    /// Asks only for the verdicts at the initial states, which the titles then are. If brief
+    /// searches find them all, no game is built, and so errors at other states go unnoticed.
+    pub fn of_start(spec: Spec, settings: Settings) -> Analysis {
+        Analysis { is_about_start: true, ..Analysis::new(spec, settings) }
     }
 
     pub fn spec(&self) -> &Spec {
@@ -109,9 +128,15 @@ impl Analysis {
         exploring: &(dyn Fn(usize) + Sync),
         progress: &(dyn Fn(Progress) + Sync),
     ) -> bool {
+        if self.is_about_start && self.glance(cancel) {
+            return true;
+        }
         let is_complete = self.build(memory, cancel, exploring)
             && with_stack(|| self.answer_all(cancel, progress));
         memory.sweep(is_complete && self.world.get().is_some_and(|world| world.checker.is_some()));
+        if is_complete {
+            self.search_from_start(cancel, &|| ());
+        }
         is_complete
     }
 
@@ -170,7 +195,16 @@ impl Analysis {
     pub fn diagnostics(&self) -> Vec<Diagnostic> {
         let of_world = self.world.get().into_iter().flat_map(|world| &world.diagnostics);
         let of_checks = self.outcomes.iter().filter_map(|outcome| outcome.get()?.diagnostic());
-        capped(self.spec.diagnostics.iter().chain(of_world).chain(of_checks))
+        let checks = || 0..self.outcomes.len();
+        let of_searches = checks().filter_map(|check| self.searched(check)?.failure.as_ref());
+        let is_settled = |check| {
+            self.is_settled_at_start(check)
+                || matches!(self.verdict(check), Verdict::Answered { .. })
+        };
+        // A limit is no error if all that was asked has been found in spite of it.
+        let is_served = self.is_about_start && !checks().is_empty() && checks().all(is_settled);
+        let found = of_world.chain(of_checks).filter(|it| !is_served || it.code != Code::Limit);
+        capped(self.spec.diagnostics.iter().chain(found).chain(of_searches))
     }
 
     pub(crate) fn verdict(&self, check: usize) -> Verdict {
@@ -186,15 +220,7 @@ impl Analysis {
         let report = |(check, info): (usize, &crate::model::CheckInfo)| {
             let syntax = info.syntax(tree);
             let verdict = self.verdict(check);
-            let title = match &verdict {
-                Verdict::Pending => "not checked: still working…".to_owned(),
-                Verdict::Unanswered(reason) => format!("not checked: {reason}"),
-                Verdict::Answered { passed, .. } => {
-                    let outcome = self.outcomes[check].get();
-                    let title = outcome.and_then(|it| Some(it.tally.as_ref()?.title(it.place())));
-                    format!("{}{}", mark(*passed), title.unwrap_or_default())
-                }
-            };
+            let title = self.title(check, &verdict);
             let name = syntax.name.map(|name| tree.spelling(name).into_owned());
             let span = tree.statements[info.statement].span;
             CheckReport {
@@ -209,18 +235,57 @@ impl Analysis {
         self.spec.model.checks.iter().enumerate().map(report).collect()
     }
 
+    fn title(&self, check: usize, verdict: &Verdict) -> String {
+        let is_enough = self.is_about_start && self.is_settled_at_start(check);
+        match (verdict, self.searched(check).filter(|_| is_enough)) {
+            (_, Some(searched)) => searched.title(),
+            (Verdict::Pending, _) => "not checked: still working…".to_owned(),
+            (Verdict::Unanswered(reason), _) => format!("not checked: {reason}"),
+            (Verdict::Answered { passed, .. }, _) => {
+                let title = self.outcomes[check].get().and_then(|outcome| {
+                    let tally = outcome.tally.as_ref()?;
+                    let is_enough = self.is_about_start && !self.is_about_other_states(check);
+                    let start = tally.start().filter(|_| is_enough);
+                    Some(start.map_or_else(|| tally.title(outcome.place()), str::to_owned))
+                });
+                format!("{}{}", mark(*passed), title.unwrap_or_default())
+            }
+        }
+    }
+
     /// For the check at this place among [`Analysis::checks`], if it holds at too many states to
-    /// list: its verdict at the start, and where it holds as a condition or else as a count.
+    /// list: its verdict at the start, and where it holds as a condition or else as a count. A
+    /// check that is not answered has a reading if a search has found its verdict at the start.
     pub fn reading(&self, check: usize) -> Option<String> {
+        if self.is_about_start {
+            return None;
+        }
+        if let Some(searched) = self.searched(check) {
+            let reason = match (self.verdict(check), self.abandoned.get()) {
+                (Verdict::Pending, _) => "still working…",
+                (Verdict::Unanswered(reason), Some(abandoned)) if reason == *abandoned => abandoned,
+                _ => "the game is too large",
+            };
+            return Some(format!("{} · not checked elsewhere: {reason}", searched.title()));
+        }
         let outcome = self.outcomes[check].get()?;
         let Verdict::Answered { passed, .. } = &outcome.verdict else { return None };
         let tally = outcome.tally.as_ref().filter(|tally| tally.is_abridged())?;
         Some(format!("{}{}", mark(*passed), tally.reading(outcome.place())))
     }
 
-    /// Whether the check at this place holds at every initial state, if it is answered.
+    /// Whether the check at this place holds at every initial state, if that is known.
     pub fn holds_initially(&self, check: usize) -> Option<bool> {
-        Some(self.outcomes[check].get()?.tally.as_ref()?.holds_initially)
+        let tally = self.outcomes[check].get().and_then(|outcome| outcome.tally.as_ref());
+        tally.map(|it| it.holds_initially).or_else(|| Some(self.searched(check)?.holds()))
+    }
+
+    /// Whether the assertion at this place passes, if that is known.
+    pub fn passes(&self, check: usize) -> Option<bool> {
+        match self.verdict(check) {
+            Verdict::Answered { passed, .. } => passed,
+            _ => self.searched(check)?.passed,
+        }
     }
 
     /// For each state declaration, its name and an expression that is true exactly at those of its

@@ -19,6 +19,18 @@ const MEMBERS_NAMED: usize = 3;
 /// A longer description would run off the edge of the window.
 const LONGEST: usize = 90;
 
+const TRUE_INITIALLY: &str = "true initially";
+const FALSE_INITIALLY: &str = "false initially";
+
+/// The verdict of a formula that fails at so many of all the initial states.
+pub(crate) fn at_start(failing: &BigUint, all: &BigUint) -> String {
+    match failing {
+        _ if *failing == BigUint::ZERO => TRUE_INITIALLY.to_owned(),
+        _ if failing == all => FALSE_INITIALLY.to_owned(),
+        _ => format!("false at {} of {}", amount(failing), counted(all, "initial state")),
+    }
+}
+
 /// Its length, with a negated bracket counting as much as the word "except".
 fn effort(place: &str) -> usize {
     place.chars().count() + 7 * (place.matches("!(").count() + place.matches("¬(").count())
@@ -42,6 +54,10 @@ impl Tally {
     /// `holds at <q0,q3>`, cut off after a few states. A crowd has its reading instead.
     pub(crate) fn title(&self, place: Option<&str>) -> String {
         self.listing.clone().unwrap_or_else(|| self.reading(place))
+    }
+
+    pub(crate) fn start(&self) -> Option<&str> {
+        Some(&*self.start).filter(|start| !start.is_empty())
     }
 
     /// Whether the reading says more than the title.
@@ -78,11 +94,9 @@ impl Numbered<'_> {
         let failing = self.initial.outside(states, budget)?;
         let start = match failing.count().zip(self.initial.count()) {
             _ if self.initial.is_empty() => String::new(),
-            _ if failing.is_empty() => "true initially".to_owned(),
-            _ if self.initial.inside(states, budget)?.is_empty() => "false initially".to_owned(),
-            Some((failing, all)) => {
-                format!("false at {} of {}", amount(failing), counted(all, "initial state"))
-            }
+            Some((failing, all)) => at_start(&failing, &all),
+            None if failing.is_empty() => TRUE_INITIALLY.to_owned(),
+            None if self.initial.inside(states, budget)?.is_empty() => FALSE_INITIALLY.to_owned(),
             None => "false at some initial states".to_owned(),
         };
         let counts = members.count().zip(everything.count());

@@ -7,7 +7,8 @@
 //!
 //! - `checker`, `comply`, `contest`, `synthesis`, `evaluate`, `fixpoint`: formulas and their explanations,
 //!   written over the traits in `arena`;
-//! - `board`: a game in whichever representation suits it;
+//! - `board`: a game in whichever representation suits it; `search`: verdicts at the start, with no
+//!   game built;
 //! - `listed`, `symbolic`: those traits for states that are all listed, and for decision diagrams;
 //! - `game`, `norm`: every state's labels, successors and bans;
 //! - `step`: whether one side can force a goal in one step from one state;
@@ -40,6 +41,7 @@ mod norm;
 mod number;
 mod ranges;
 mod route;
+mod search;
 mod selection;
 mod shape;
 mod state_set;
@@ -73,6 +75,7 @@ pub use num_bigint::BigUint;
 pub use number::Number;
 pub use ranges::{Coalition, Ranges};
 pub use route::Route;
+pub use search::StartVerdict;
 pub use selection::{Selection, SelectionError};
 pub use shape::FlawKind;
 pub use state_set::{StateId, StateSet};

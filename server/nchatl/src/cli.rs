@@ -35,15 +35,7 @@ struct Arguments {
 #[derive(Subcommand)]
 enum Command {
     /// Report errors, and where each formula holds
-    Check {
-        #[arg(required = true, value_name = "FILE")]
-        files: Vec<PathBuf>,
-        /// Print one line of JSON for each file
-        #[arg(long)]
-        json: bool,
-        #[command(flatten)]
-        tuning: Tuning,
-    },
+    Check(check::Arguments),
     /// Say why a check holds or fails: a strategy, or a play that defeats the coalition
     Explain {
         #[command(flatten)]
@@ -181,7 +173,7 @@ pub(crate) fn run() -> ExitCode {
         Console { out: BufWriter::with_capacity(1 << 16, io::stdout()), status: Status::Fine };
     let written = match Arguments::parse().command {
         Command::Lsp { stdio: _ } => return crate::lsp::serve(),
-        Command::Check { files, json, tuning } => check::run(&files, json, &tuning, &mut console),
+        Command::Check(arguments) => check::run(&arguments, &mut console),
         Command::Explain { arguments, at } => why::explain(&arguments, at.as_deref(), &mut console),
         Command::Comply { arguments } => why::comply(&arguments, &mut console),
         Command::Synthesize { arguments, write } => {

@@ -6,8 +6,9 @@ use serde_json::{Value, json};
 use crate::binary::BINARY;
 
 /// The first check enumerates profiles at each of 100,000 states, as each has its own bans. The
-/// game and the second check are quick.
+/// game and the second check are quick. The start has too many profiles for a search.
 pub(super) const ENDLESS: &str = "agents 400\n\
+    state start { actions a, b, c, d when #a > #b + 2 * #c -> q else -> r }\n\
     state q { actions a, b, c when #a * #b = 7 -> r else -> q }\nstate r { label p }\n\
     state s[i: 1..100000] { actions a, b, c when #a * #b = 399 -> r else -> s[min(#c + 1, 100000)] }\n\
     norm e { forbid a for 1 .. i mod 397, 398 + i mod 3 at s forbid b for 1 + floor(i / 1000) at s }\n\
@@ -140,4 +141,24 @@ fn a_progress_token_ends_before_the_response_however_the_request_ends() {
     }
     client.lenses();
     assert!(client.inbox.iter().all(|it| it["method"] != "$/progress"), "{:?}", client.inbox);
+}
+
+#[test]
+fn the_verdict_at_the_start_is_shown_while_the_rest_is_checked() {
+    let capabilities = json!({ "workspace": { "codeLens": { "refreshSupport": true } } });
+    let mut client = Client::start(
+        BINARY,
+        json!({ "capabilities": capabilities, "initializationOptions": { "budget": 1e18 } }),
+    );
+    let mut text = ENDLESS.to_owned() + "state rest {}\ninitial rest\n";
+    client.open(&text);
+    let wait_for_lens = |client: &mut Client, expected: &str| {
+        while client.lenses()[0] != expected {
+            client.wait_for(|it| it["method"] == "workspace/codeLens/refresh");
+        }
+    };
+    wait_for_lens(&mut client, "true initially · not checked elsewhere: still working…");
+    client.replace(&mut text, "state rest {}", "state rest { label p }");
+    assert!(!client.lenses()[0].starts_with("true"), "the old verdict is gone");
+    wait_for_lens(&mut client, "false initially · not checked elsewhere: still working…");
 }

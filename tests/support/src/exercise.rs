@@ -3,7 +3,7 @@
 use nchatl_analysis::features::{self, ActionKind};
 use nchatl_analysis::why::{self, View};
 use nchatl_analysis::{
-    Analysis, Cancel, Code, Memory, Notation, Settings, Severity, Span, sweep, synthesis,
+    Analysis, Cancel, Code, Memory, Notation, Settings, Severity, Span, Spec, sweep, synthesis,
 };
 use nchatl_import::{Language, Problem, Source, import};
 use nchatl_syntax::ast::Node;
@@ -65,6 +65,7 @@ pub fn analysis_within(budget: u64, text: &str, offsets: impl Iterator<Item = us
         Settings { budget, ..Settings::default() },
         &mut Memory::default(),
     );
+    compare_with_search(&analysis, text, budget);
     let spec = analysis.spec();
     let mut spans: Vec<_> = analysis.checks().iter().map(|check| check.span).collect();
     for diagnostic in analysis.diagnostics() {
@@ -89,6 +90,16 @@ pub fn analysis_within(budget: u64, text: &str, offsets: impl Iterator<Item = us
         .filter(|&offset| text.is_char_boundary(offset))
         .for_each(|offset| spans.extend(at_offset(&analysis, offset)));
     spans.iter().for_each(|span| assert!(text.get(span.range()).is_some(), "{span:?} in {text:?}"));
+}
+
+/// Where a search from the start and the whole game both give a verdict, it is the same.
+fn compare_with_search(whole: &Analysis, text: &str, budget: u64) {
+    let searched = Analysis::new(Spec::new(text, &[]), Settings { budget, ..Settings::default() });
+    searched.search_from_start(&Cancel::default(), &|| ());
+    for check in 0..whole.checks().len() {
+        let verdicts = whole.holds_initially(check).zip(searched.holds_initially(check));
+        assert!(verdicts.is_none_or(|(one, other)| one == other), "check {check} in {text:?}");
+    }
 }
 
 fn questions(analysis: &Analysis, offset: usize, budget: u64) -> Vec<Span> {

@@ -8,7 +8,7 @@ use nchatl_checker::{StateId, StateSpace, Stop, Unanswered};
 use super::{Analysis, Progress, Verdict, flaws};
 use crate::diagnostic::MAX_DIAGNOSTICS;
 use crate::why::subject::Subject;
-use crate::{Budget, Cancel, Code, Diagnostic, STACK_BYTES};
+use crate::{Budget, Cancel, Diagnostic, STACK_BYTES};
 
 /// Checks that do not each get a thread at once first get this many steps, a few milliseconds, so
 /// that quick ones wait for no slow one.
@@ -152,12 +152,7 @@ impl Analysis {
             Err(_) => return None,
         };
         let failure = failing.map(|state| {
-            let message = format!("the assertion fails at `{}`", subject.spec.state_name(state));
-            let bare = Diagnostic::new(
-                Code::AssertionFailed,
-                syntax.keyword.to(syntax.formula.span),
-                message,
-            );
+            let bare = flaws::failed_assertion(syntax, &subject.spec.state_name(state));
             let is_shown = failures.fetch_add(1, Ordering::Relaxed) < 2 * MAX_DIAGNOSTICS;
             Failure {
                 state,
@@ -171,7 +166,7 @@ impl Analysis {
             tally: Some(tally),
             limit: None,
             failure,
-            place: OnceLock::new(),
+            place: if self.is_about_start { None.into() } else { OnceLock::new() },
         })
     }
 

@@ -150,3 +150,8 @@ pub(crate) fn describe_stop(spec: Numbered<'_>, why: Unanswered, span: Span) -> 
     Diagnostic::new(Code::Limit, span, message)
         .related(nonlinear.unwrap_or(info.span(&spec.tree)), "the work stopped here")
 }
+
+pub(super) fn failed_assertion(check: &nchatl_syntax::ast::Check, state: &str) -> Diagnostic {
+    let message = format!("the assertion fails at `{state}`");
+    Diagnostic::new(Code::AssertionFailed, check.keyword.to(check.formula.span), message)
+}

@@ -9,7 +9,7 @@ use super::selections::{Purpose, Selector};
 use super::{Memory, flaws, norms, warnings};
 use crate::numbered::Numbered;
 use crate::obstacle::Obstacle;
-use crate::{Code, Diagnostic, Spec};
+use crate::{Code, Diagnostic, Severity, Spec};
 
 use super::unbuilt;
 use nchatl_checker::{Board, SelectionError, States, Vocabulary};
@@ -109,6 +109,13 @@ impl World {
         let limit =
             diagnostics.iter().find(|it| it.code == Code::Limit).map(|it| it.message.clone());
         World { diagnostics, limit, ..World::default() }
+    }
+
+    /// Whether it answers nothing for no other cause than a limit.
+    pub(super) fn is_too_large(&self) -> bool {
+        let is_fault =
+            |it: &Diagnostic| it.code != Code::Limit && it.code.severity() == Severity::Error;
+        self.limit.is_some() && !self.diagnostics.iter().any(is_fault)
     }
 
     /// Finds the states that the text names. False if the initial ones have an error.

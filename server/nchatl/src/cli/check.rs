@@ -18,12 +18,22 @@ use crate::json;
 use nchatl_analysis::MAX_STATES;
 use serde_json::value::RawValue;
 
-pub(super) fn run(
-    files: &[PathBuf],
-    as_json: bool,
-    tuning: &Tuning,
-    console: &mut Console,
-) -> io::Result<()> {
+#[derive(clap::Args)]
+pub(super) struct Arguments {
+    #[arg(required = true, value_name = "FILE")]
+    files: Vec<PathBuf>,
+    /// Print one line of JSON for each file
+    #[arg(long)]
+    json: bool,
+    /// Give only the verdicts at the initial states, and stop as soon as they are known
+    #[arg(long)]
+    initially: bool,
+    #[command(flatten)]
+    tuning: Tuning,
+}
+
+pub(super) fn run(arguments: &Arguments, console: &mut Console) -> io::Result<()> {
+    let Arguments { files, json: as_json, initially, tuning } = arguments;
     let parse = |input: Input| (Spec::new(input.text.clone(), &tuning.overrides), input);
     let files: Vec<_> = files.iter().map(|path| input::read(path).map(parse)).collect();
     if let Some(message) = input::unknown_override(
@@ -37,8 +47,9 @@ pub(super) fn run(
     for (place, file) in files.into_iter().enumerate() {
         match file {
             Ok((spec, input)) => {
-                let analysis = Analysis::new(spec, tuning.settings());
-                check(&input, &analysis, as_json, console)?;
+                let new = if *initially { Analysis::of_start } else { Analysis::new };
+                let analysis = new(spec, tuning.settings());
+                check(&input, &analysis, arguments, console)?;
                 if place == last {
                     // Ending the process frees a large game far sooner than dropping it would.
                     std::mem::forget(analysis);
@@ -54,7 +65,7 @@ pub(super) fn run(
                     &unreadable.message,
                     place,
                 )];
-                if as_json {
+                if *as_json {
                     FileJson { path: &unreadable.name, diagnostics, checks: Vec::new() }
                         .write(console)?;
                 }
@@ -68,7 +79,7 @@ pub(super) fn run(
 fn check(
     input: &Input,
     analysis: &Analysis,
-    as_json: bool,
+    arguments: &Arguments,
     console: &mut Console,
 ) -> io::Result<()> {
     with_bar(&format!("{}: building the game", input.name), |bar| {
@@ -95,7 +106,7 @@ fn check(
             Status::Error
         })
     });
-    if as_json {
+    if arguments.json {
         let diagnostic = |it: &Diagnostic| {
             diagnostic_json(
                 it.code.severity(),
@@ -104,8 +115,8 @@ fn check(
                 input.place(it.span.start()),
             )
         };
-        let checks =
-            checks.iter().enumerate().map(|check| CheckJson::new(input, analysis, check)).collect();
+        let new = if arguments.initially { CheckJson::of_start } else { CheckJson::new };
+        let checks = checks.iter().enumerate().map(|check| new(input, analysis, check)).collect();
         return FileJson {
             path: &input.name,
             diagnostics: diagnostics.iter().map(diagnostic).collect(),
@@ -177,33 +188,53 @@ struct CheckJson<'a> {
 }
 
 impl<'a> CheckJson<'a> {
+    fn of_start(
+        input: &Input,
+        analysis: &'a Analysis,
+        (place, check): (usize, &'a CheckReport),
+    ) -> CheckJson<'a> {
+        let passed = analysis.passes(place);
+        let initially = analysis.holds_initially(place);
+        let is_known = if check.is_assertion { passed.is_some() } else { initially.is_some() };
+        CheckJson {
+            name: check.name.as_deref(),
+            kind: if check.is_assertion { "assert" } else { "check" },
+            line: input.place(check.span.start()).0,
+            count: None,
+            states: None,
+            passed,
+            reason: reason(check).filter(|_| !is_known),
+            initially,
+            conditions: None,
+        }
+    }
+
     fn new(
         input: &Input,
         analysis: &'a Analysis,
         (place, check): (usize, &'a CheckReport),
     ) -> CheckJson<'a> {
-        let (states, passed, reason) = match &check.verdict {
-            Verdict::Answered { states, passed } => (Some(states), *passed, None),
-            Verdict::Unanswered(reason) => (None, None, Some(&**reason)),
-            Verdict::Pending => (None, None, None),
+        let states = match &check.verdict {
+            Verdict::Answered { states, .. } => Some(states),
+            _ => None,
         };
         CheckJson {
-            name: check.name.as_deref(),
-            kind: if check.is_assertion { "assert" } else { "check" },
-            line: input.place(check.span.start()).0,
             count: states
                 .map_or(Some(None), |states| Some(Some(json::number(states.exact_count()?)))),
             states: states.map_or(Some(None), |states| {
                 (states.count() <= MAX_STATES).then_some(Some(StateNames(analysis, states)))
             }),
-            passed,
-            reason,
-            initially: analysis.holds_initially(place),
+            reason: reason(check),
             conditions: states.map(|states| {
                 analysis.conditions(states, &Cancel::default()).into_iter().collect()
             }),
+            ..CheckJson::of_start(input, analysis, (place, check))
         }
     }
+}
+
+fn reason(check: &CheckReport) -> Option<&str> {
+    if let Verdict::Unanswered(reason) = &check.verdict { Some(reason) } else { None }
 }
 
 /// Written one by one, as there may be millions.

@@ -4,8 +4,9 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::Duration;
 
-use nchatl_analysis::{Memory, Progress};
+use nchatl_analysis::{Cancel, Memory, Progress};
 use tokio::sync::watch;
+use tokio::task::JoinHandle;
 use tower_lsp::lsp_types::{Diagnostic, DiagnosticSeverity};
 
 use super::link::Link;
@@ -15,6 +16,9 @@ use super::{convert, process, progress};
 /// How often slow work shows what it has so far. Work that is quicker publishes once, without
 /// flicker.
 const TICK: Duration = Duration::from_millis(150);
+
+/// After so many ticks, a search for the verdicts at the initial states starts beside the work.
+const TICKS_BEFORE_SEARCHING: usize = 3;
 
 pub(super) async fn run(link: Link, mut versions: watch::Receiver<Arc<Version>>) {
     let mut worker = Worker { link, memory: Memory::default(), published: Vec::new() };
@@ -29,6 +33,20 @@ pub(super) async fn run(link: Link, mut versions: watch::Receiver<Arc<Version>>)
         drop((worker, versions));
         process::release_memory();
     });
+}
+
+/// Each verdict that it finds is counted in `news`.
+fn search_from_start(
+    version: &Arc<Version>,
+    cancel: &Cancel,
+    news: &Arc<AtomicUsize>,
+) -> JoinHandle<()> {
+    let (version, cancel, news) = (version.clone(), cancel.clone(), news.clone());
+    tokio::task::spawn_blocking(move || {
+        version.analysis().search_from_start(&cancel, &|| {
+            news.fetch_add(1, Ordering::Relaxed);
+        })
+    })
 }
 
 struct Worker {
@@ -66,9 +84,16 @@ impl Worker {
             memory
         });
         let mut refreshed_at = 0;
+        let mut ticks = 0;
+        let searching = Cancel::default();
+        let mut search = None;
         let outcome = loop {
             if let Ok(outcome) = tokio::time::timeout(TICK, &mut job).await {
                 break outcome;
+            }
+            ticks += 1;
+            if ticks == TICKS_BEFORE_SEARCHING {
+                search = Some(search_from_start(&version, &searching, &answered));
             }
             self.publish(&version, None, false).await;
             let answered = answered.load(Ordering::Relaxed);
@@ -76,6 +101,7 @@ impl Worker {
                 refreshed_at = answered;
             }
         };
+        searching.cancel();
         let failure = outcome
             .map(|memory| self.memory = memory)
             .err()
@@ -88,6 +114,10 @@ impl Worker {
         version.advance(Stage::Done);
         self.publish(&version, failure, true).await;
         self.refresh_lenses(&version);
+        // Its memory must be free before the file can be closed.
+        if let Some(search) = search {
+            drop(search.await);
+        }
     }
 
     async fn publish(&mut self, version: &Version, failure: Option<String>, is_final: bool) {

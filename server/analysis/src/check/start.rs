@@ -1,0 +1,112 @@
+//! Verdicts at the initial states alone, from a search that builds no game. They stand in while
+//! the whole answer is being worked out, and where it is past a limit.
+
+use nchatl_checker::StartVerdict;
+
+use super::{Analysis, Verdict, flaws};
+use crate::reading::at_start;
+use crate::why::subject::Subject;
+use crate::wording::mark;
+use crate::{Budget, Cancel, Diagnostic};
+
+/// A search gets this share of the budget. Before a game is built for the start alone, it gets the
+/// second.
+const SHARE_OF_A_SEARCH: u64 = 8;
+const SHARE_OF_A_GLANCE: u64 = 128;
+
+/// A search keeps all that it finds, so however high the budget is, it gets no more than this.
+const MOST_STEPS: u64 = Budget::DEFAULT_STEPS;
+
+pub(super) struct Searched {
+    verdict: StartVerdict,
+    /// For an assertion about the initial states.
+    pub passed: Option<bool>,
+    pub failure: Option<Diagnostic>,
+}
+
+impl Searched {
+    pub(super) fn holds(&self) -> bool {
+        self.verdict.failing == 0
+    }
+
+    /// "✓ true initially"
+    pub(super) fn title(&self) -> String {
+        let StartVerdict { starts, failing, .. } = self.verdict;
+        format!("{}{}", mark(self.passed), at_start(&failing.into(), &starts.into()))
+    }
+}
+
+impl Analysis {
+    /// Searches for the verdict at the initial states of each check that has no answer. This may
+    /// go on beside [`Analysis::run`], to have something to show sooner. `found` is told of each.
+    pub fn search_from_start(&self, cancel: &Cancel, found: &dyn Fn()) {
+        for check in 0..self.searched.len() {
+            if self.search(check, SHARE_OF_A_SEARCH, cancel) {
+                found();
+            }
+        }
+    }
+
+    /// Whether brief searches settle every check, so that no game needs to be built.
+    pub(super) fn glance(&self, cancel: &Cancel) -> bool {
+        let mut checks = 0..self.searched.len();
+        !checks.is_empty()
+            && checks.all(|check| {
+                self.search(check, SHARE_OF_A_GLANCE, cancel);
+                self.is_settled_at_start(check)
+            })
+    }
+
+    /// Whether a search has found all that is asked of the check, if only the start is asked about.
+    pub(super) fn is_settled_at_start(&self, check: usize) -> bool {
+        self.searched(check).is_some() && !self.is_about_other_states(check)
+    }
+
+    /// Whether it is an assertion with `at`.
+    pub(super) fn is_about_other_states(&self, check: usize) -> bool {
+        self.spec.model.checks[check].query.as_ref().is_ok_and(|query| !query.at.is_empty())
+    }
+
+    /// What a search has found, unless there is a better answer or an error.
+    pub(super) fn searched(&self, check: usize) -> Option<&Searched> {
+        self.searched[check].get().filter(|_| self.wants_search(check))
+    }
+
+    fn wants_search(&self, check: usize) -> bool {
+        let has_no_error =
+            |world: &super::World| world.is_too_large() || Subject::of_check(self, check).is_ok();
+        !matches!(self.verdict(check), Verdict::Answered { .. })
+            && self.world.get().is_none_or(has_no_error)
+    }
+
+    /// True if it has found something new.
+    fn search(&self, check: usize, share: u64, cancel: &Cancel) -> bool {
+        self.searched[check].get().is_none()
+            && self.wants_search(check)
+            && self
+                .find(check, share, cancel)
+                .is_some_and(|it| self.searched[check].set(it).is_ok())
+    }
+
+    fn find(&self, check: usize, share: u64, cancel: &Cancel) -> Option<Searched> {
+        let model = &self.spec.model;
+        let query = model.checks[check].query.as_ref().ok()?;
+        let norms = query.norms.iter().map(|&norm| &model.norms[norm]);
+        if !model.is_game_sound || norms.clone().any(|norm| !norm.is_sound) {
+            return None;
+        }
+        let bans: Vec<_> =
+            norms.flat_map(|norm| &norm.bans).map(|it| (&it.ban, &it.at[..])).collect();
+        let budget = self.budget(cancel).at_most(MOST_STEPS.min(self.settings.budget / share));
+        let formula = (&*model.formulas, query.formula);
+        let verdict = model.blueprint().search(&model.starts(), formula, &bans, &budget)?;
+
+        let syntax = model.checks[check].syntax(&self.spec.tree);
+        let is_about_start = syntax.is_assertion && query.at.is_empty();
+        let failing = verdict.first_failing.as_ref().filter(|_| is_about_start);
+        let failure = failing.map(|(family, values)| {
+            flaws::failed_assertion(syntax, &self.spec.member_name(*family, values))
+        });
+        Some(Searched { passed: is_about_start.then_some(failure.is_none()), failure, verdict })
+    }
+}
