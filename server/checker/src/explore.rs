@@ -124,7 +124,7 @@ impl<'a> Exploration<'a> {
             return Err(Unexplored::TooManyStates);
         }
         let mut space = StateSpace::default();
-        self.reached.iter().for_each(|members| space.add_sparse(members));
+        self.reached.iter().for_each(|members| space.add_sparse(members.sorted()));
         Ok(space)
     }
 

@@ -158,10 +158,11 @@ impl StateSpace {
         });
     }
 
-    /// Appends a family of which only these members are states.
-    pub(crate) fn add_sparse(&mut self, members: &Sparse) {
+    /// Appends a family of which only these members are states. They must be sorted.
+    pub(crate) fn add_sparse(&mut self, members: Sparse) {
         let states = self.len()..self.len() + members.len();
-        let sparse = Some(Box::new((members.sorted(), members.bounds())));
+        let bounds = members.bounds();
+        let sparse = Some(Box::new((members, bounds)));
         self.families.push(Members { states, levels: Vec::new(), sparse });
     }
 

@@ -121,11 +121,27 @@ impl Sparse {
         }
     }
 
+    /// The word that holds a bit of a parameter less its least value, and that bit's mask.
+    pub(crate) fn bit(&self, position: usize, bit: u32) -> (usize, u64) {
+        let Field { word, shift, .. } = self.fields[position];
+        (word, 1 << (shift + bit))
+    }
+
     /// The same members, in the order of states.
     pub(crate) fn sorted(&self) -> Sparse {
-        let mut rows: Vec<_> = self.members.cells().chunks(self.words()).collect();
-        rows.sort_unstable();
-        let mut members = Distinct::with_capacity(self.words(), self.len());
+        self.with_only(self.members.cells().to_vec())
+    }
+
+    /// With these members instead, in the order of states. They come packed, each once.
+    pub(crate) fn with_only(&self, mut words: Vec<u64>) -> Sparse {
+        let mut members = Distinct::with_capacity(self.words(), words.len() / self.words());
+        if self.words() == 1 {
+            words.sort_unstable();
+        }
+        let mut rows: Vec<_> = words.chunks(self.words()).collect();
+        if self.words() > 1 {
+            rows.sort_unstable();
+        }
         for row in rows {
             members.add(row);
         }
@@ -134,14 +150,13 @@ impl Sparse {
 
     /// For each parameter, its least and its greatest value among the members.
     pub(crate) fn bounds(&self) -> Vec<(i64, i64)> {
-        let of = |position| {
-            let values = (0..self.len()).map(|place| self.value(place, position));
-            values
-                .map(|value| (value, value))
-                .reduce(|a, b| (a.0.min(b.0), a.1.max(b.1)))
-                .unwrap_or((0, 0))
+        let of = |&Field { low, word, shift, mask, .. }: &Field| {
+            let offsets = self.members.cells().iter().skip(word).step_by(self.words());
+            let offsets = offsets.map(|it| it >> shift & mask).map(|offset| (offset, offset));
+            let ends = offsets.reduce(|a, b| (a.0.min(b.0), a.1.max(b.1)));
+            ends.map_or((0, 0), |(least, most)| (low + least as i64, low + most as i64))
         };
-        (0..self.fields.len()).map(of).collect()
+        self.fields.iter().map(of).collect()
     }
 
     /// Of sorted members that agree before `position`, those whose value there is within bounds.

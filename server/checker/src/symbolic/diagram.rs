@@ -164,6 +164,12 @@ impl Diagram {
         self.0.pointers().skip(2).map(|node| self.0.var_of(node).to_index() as Level)
     }
 
+    /// Each node's level, and the indices of its two halves. False and true come first, and the root last.
+    pub(super) fn nodes(&self) -> impl Iterator<Item = (Level, [usize; 2])> {
+        let halves = |node| [false, true].map(|value| self.child(node, value).to_index());
+        self.0.pointers().map(move |node| (self.level_of(node), halves(node)))
+    }
+
     /// `moved` must keep the order of the levels that it reads.
     pub(super) fn renamed(&self, moved: impl Fn(Level) -> Level) -> Diagram {
         if self.is_constant() {

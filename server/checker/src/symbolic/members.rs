@@ -134,6 +134,15 @@ impl Diagrams {
                 bits.insert_range(space.members(family));
                 continue;
             }
+            if let Some(members) = space.sparse(family) {
+                let first = space.members(family).start;
+                let places = self.game.packed_members(part, family, members);
+                for place in places {
+                    meter.spend(0)?;
+                    bits.insert(first + place);
+                }
+                continue;
+            }
             let lows: Vec<_> = self.game.blueprint.domains[family.0]
                 .bounds()
                 .iter()
@@ -224,6 +233,30 @@ impl Symbolic {
         bits
     }
 
+    /// The places of the `members` at which the diagram holds.
+    fn packed_members<'a>(
+        &self,
+        part: &Diagram,
+        family: FamilyId,
+        members: &'a Sparse,
+    ) -> impl Iterator<Item = usize> + use<'a> {
+        let mut masks = vec![(0, 0); usize::from(self.order.levels) + 1];
+        for (level, position, bit) in self.bits_of(family) {
+            masks[usize::from(level)] = members.bit(position, bit);
+        }
+        let nodes = part.nodes().map(|(level, halves)| (masks[usize::from(level)], halves));
+        let nodes: Vec<_> = nodes.collect();
+        (0..members.len()).filter(move |&place| {
+            let state = members.member(place);
+            let mut node = nodes.len() - 1;
+            while node > 1 {
+                let ((word, mask), halves) = nodes[node];
+                node = halves[usize::from(state[word] & mask != 0)];
+            }
+            node == 1
+        })
+    }
+
     /// The states that play reaches, with numbers; `None` if they are more than `most`.
     pub(super) fn numbering(
         &self,
@@ -238,28 +271,33 @@ impl Symbolic {
         }
         let mut space = StateSpace::default();
         for ((part, bits), domain) in reached.iter().zip(&bits).zip(&self.blueprint.domains) {
-            let mut members = Sparse::new(domain.bounds());
-            let mut offsets = vec![0; domain.bounds().len()];
+            let empty = Sparse::new(domain.bounds());
+            let bits: Vec<_> = bits
+                .iter()
+                .map(|&(level, position, bit)| (level, empty.bit(position, bit)))
+                .collect();
+            let mut state = vec![0; empty.words()];
+            let mut members = Vec::new();
             // Each entry is a node, how many bits are set on the way to it, and the last of those.
-            let mut pending = vec![(part.root(), 0, 0)];
-            while let Some((node, depth, value)) = pending.pop_if(|(node, ..)| !node.is_zero()) {
-                if let Some(&(_, position, bit)) = bits[..depth].last() {
-                    offsets[position] = offsets[position] & !(1 << bit) | value << bit;
+            let mut pending = vec![(part.root(), 0, false)];
+            while let Some((mut node, mut depth, mut value)) = pending.pop() {
+                while !node.is_zero() {
+                    if let Some(&(_, (word, mask))) = bits[..depth].last() {
+                        state[word] = if value { state[word] | mask } else { state[word] & !mask };
+                    }
+                    let Some(&(level, _)) = bits.get(depth) else {
+                        meter.spend(10)?;
+                        members.extend(state.iter().copied());
+                        break;
+                    };
+                    let [low, high] = [false, true].map(|it| part.descend(node, level, it));
+                    depth += 1;
+                    value = low.is_zero();
+                    node = if value { high } else { low };
+                    pending.extend((!value && !high.is_zero()).then_some((high, depth, true)));
                 }
-                let Some(&(level, ..)) = bits.get(depth) else {
-                    meter.spend(10)?;
-                    let values = offsets
-                        .iter()
-                        .zip(domain.bounds())
-                        .map(|(offset, bounds)| Some(offset + bounds.0));
-                    members.insert(&members.pack(values).expect("it is in the domain"));
-                    continue;
-                };
-                let children =
-                    [1, 0].map(|value| (part.descend(node, level, value == 1), depth + 1, value));
-                pending.extend(children.into_iter().filter(|(child, ..)| !child.is_zero()));
             }
-            space.add_sparse(&members);
+            space.add_sparse(empty.with_only(members));
         }
         Ok(Some(space))
     }

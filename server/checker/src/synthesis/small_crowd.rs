@@ -290,7 +290,7 @@ impl Checker {
             match visited {
                 Err(SelectionError::Stopped(Stop::Cancelled)) => return Err(Stop::Cancelled),
                 Err(_) => return Ok(None),
-                Ok(()) => space.add_sparse(&members),
+                Ok(()) => space.add_sparse(members.sorted()),
             }
         }
         Ok(Some(space))
