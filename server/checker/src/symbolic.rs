@@ -173,18 +173,18 @@ impl Symbolic {
             .distinctions
             .iter()
             .fold(game.base.clone(), |classes, it| game.refined(&classes, it));
-        // This view is not kept, for it does not yet know what is reached.
         let can_explore = route == Route::Fastest
             && blueprint.starts.is_some()
             && blueprint.locals == 0
             && blueprint.sweep.is_none();
         let steps = meter.left() / if can_explore { SHARE_FOR_TRANSLATING } else { 1 };
-        let view =
-            meter.within(steps.max(FEW_STEPS), || game.new_view(&game.key(&game.base), meter))?;
+        let key = game.key(&game.base);
+        let (view, price) =
+            meter.measure(|| meter.within(steps.max(FEW_STEPS), || game.new_view(&key, meter)));
+        let view = view?;
 
         if let Some(starts) = &blueprint.starts {
-            let reached = game.reach(view, starts, allowance, meter)?;
-
+            let reached = game.reach(&view, starts, allowance, meter)?;
             if blueprint.locals == 0
                 && blueprint.sweep.is_none()
                 && route != Route::Symbolic
@@ -193,6 +193,14 @@ impl Symbolic {
                 game.space = Arc::new(space);
             }
             game.reached = Some(reached);
+        }
+        if key.classes == game.base {
+            game.views
+                .get_or_compute(key, meter, |_| {
+                    meter.pay_again(price).then_some(()).ok_or(Stop::OverBudget)?;
+                    Ok(game.confined(view, meter)?)
+                })
+                .map_err(|why| why.stop)?;
         }
         Ok(game)
     }
@@ -254,14 +262,19 @@ impl Symbolic {
 
     fn view(&self, key: ViewKey, meter: &Meter) -> Result<Arc<View>, Stop> {
         let build = |key: &ViewKey| {
-            let mut view = self.new_view(key, meter).map_err(|hindrance| hindrance.stop())?;
-            for (family, reached) in self.reached.iter().flatten().enumerate() {
-                let reached = self.lifted(reached, &self.base, &key.classes, meter)?;
-                view.families[family].domain.push(reached);
-            }
-            Ok(Arc::new(view))
+            let view = self.new_view(key, meter).map_err(|hindrance| hindrance.stop())?;
+            Ok(self.confined(view, meter)?)
         };
         self.views.get_or_compute(key, meter, build).map_err(|why| why.stop)
+    }
+
+    /// The view with only the states that play reaches, if the game has no others.
+    fn confined(&self, mut view: View, meter: &Meter) -> Result<Arc<View>, Stop> {
+        for (family, reached) in self.reached.iter().flatten().enumerate() {
+            let reached = self.lifted(reached, &self.base, &view.key.classes, meter)?;
+            view.families[family].domain.push(reached);
+        }
+        Ok(Arc::new(view))
     }
 
     /// Whether shortcuts are tried before they are needed, so that tests meet them in small games.

@@ -33,6 +33,21 @@ const MOST_CLASSES: usize = 12;
 /// A variable, known by the level of its lowest bit.
 pub(super) type Slot = Level;
 
+/// A set of variables that is quick to ask.
+pub(super) struct Slots(Valuation);
+
+impl Slots {
+    pub(super) fn contains(&self, slot: Slot) -> bool {
+        self.0.contains(slot.into())
+    }
+}
+
+impl FromIterator<Slot> for Slots {
+    fn from_iter<I: IntoIterator<Item = Slot>>(slots: I) -> Slots {
+        Slots(slots.into_iter().map(usize::from).collect())
+    }
+}
+
 /// A number from 0 to `most`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(super) struct Variable {
@@ -116,7 +131,7 @@ pub(super) struct Order {
     /// For each level, the variable that it belongs to.
     owners: Vec<Slot>,
     parameters: Vec<Place>,
-    parameter_slots: Valuation,
+    parameter_slots: Slots,
     counters: Vec<Place>,
     /// Each count, with the choices beside it if it is narrow.
     counts: Vec<Vec<Place>>,
@@ -221,7 +236,7 @@ impl Order {
             constraints: Memo::with_capacity(MAX_CONSTRAINTS),
             levels,
             owners: allocator.0,
-            parameter_slots: parameters.iter().map(|it| usize::from(it.slot)).collect(),
+            parameter_slots: parameters.iter().map(|it| it.slot).collect(),
             parameters,
             counters,
             counts,
@@ -293,7 +308,7 @@ impl Order {
     }
 
     fn is_after_parameter(&self, slot: Slot, distance: Slot) -> bool {
-        slot.checked_sub(distance).is_some_and(|it| self.parameter_slots.contains(it.into()))
+        slot.checked_sub(distance).is_some_and(|it| self.parameter_slots.contains(it))
     }
 
     pub(super) fn rank_slot(&self) -> Slot {

@@ -3,7 +3,7 @@
 use super::Symbolic;
 use super::diagram::Diagram;
 use super::eliminate::{Conjunct, eliminate, eliminate_from, eliminate_with};
-use super::order::{Order, Slot};
+use super::order::{Order, Slots};
 use super::plan::{Branch, Plan};
 use super::view::View;
 use crate::Stop;
@@ -25,10 +25,10 @@ pub(super) struct Passage {
     /// The family that it leads to.
     pub target: usize,
     /// The variables that it changes, and those in which the next state is then found.
-    changed: Vec<Slot>,
-    kept: Vec<Slot>,
+    changed: Slots,
+    kept: Slots,
     /// Those that say what the agents choose.
-    choices: Vec<Slot>,
+    choices: Slots,
     relations: Vec<Conjunct>,
     /// All the relations in one, without the choices, and what an image by it may cost.
     joined: Option<(Conjunct, u64)>,
@@ -42,13 +42,13 @@ impl Passage {
     pub(super) fn new(branch: &Branch, plan: &Plan, view: &View, game: &Symbolic) -> Passage {
         let order = &game.order;
         let first_join = if game.is_eager() { 0 } else { WORTH_JOINING };
-        let changed: Vec<_> = branch.changes.iter().map(|(slot, _)| *slot).collect();
+        let changed: Slots = branch.changes.iter().map(|(slot, _)| *slot).collect();
         let variables = view.families[branch.family.0].variables.iter();
         let legal = plan.groups.iter().map(|group| group.legal.clone());
         let changes = branch.changes.iter().map(|(_, next)| next.clone());
         Passage {
             target: branch.family.0,
-            kept: variables.map(|it| it.slot + u16::from(changed.contains(&it.slot))).collect(),
+            kept: variables.map(|it| it.slot + u16::from(changed.contains(it.slot))).collect(),
             changed,
             choices: plan.groups.iter().flat_map(|group| group.slots()).collect(),
             relations: changes.chain(legal).chain([branch.fires.clone()]).collect(),
@@ -67,7 +67,7 @@ impl Passage {
     ) -> Result<Diagram, Stop> {
         let next = self.next_values(states, order, meter)?;
         let is_next = |level| {
-            order.owner(level).checked_sub(1).is_some_and(|slot| self.changed.contains(&slot))
+            order.owner(level).checked_sub(1).is_some_and(|slot| self.changed.contains(slot))
         };
         Ok(next.renamed(|level| level - u16::from(is_next(level))))
     }
@@ -80,7 +80,7 @@ impl Passage {
         meter: &Meter,
     ) -> Result<Diagram, Stop> {
         let states = Conjunct::new(states.clone(), order);
-        let hidden = |slot| !self.kept.contains(&slot) && slot != order.rank_slot();
+        let hidden = |slot| !self.kept.contains(slot) && slot != order.rank_slot();
         let try_within = |steps, relations| match meter
             .within(steps, || eliminate_from(states.clone(), relations, &hidden, order, meter))
         {
@@ -112,7 +112,7 @@ impl Passage {
             self.joined = (cost > allowance).then_some((joined, patience));
         } else if cost >= self.joins_at {
             let allowance = IMAGES_FOR_A_JOIN * cost;
-            let is_choice = |slot| self.choices.contains(&slot);
+            let is_choice = |slot| self.choices.contains(slot);
             let joined = meter.within(allowance.min(meter.left() / 2), || {
                 eliminate(self.relations.clone(), &is_choice, order, meter)
             });

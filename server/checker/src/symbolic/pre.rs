@@ -11,7 +11,7 @@ use super::classes::Classes;
 use super::diagram::Diagram;
 use super::eliminate::{Conjunct, eliminate, eliminate_with};
 use super::menus::Setting;
-use super::order::Slot;
+use super::order::{Slot, Slots};
 use super::plan::{Branch, Choosing, Given, Group, Plan, Purpose};
 use super::saturate::Layers;
 use super::sets::Diagrams;
@@ -232,13 +232,15 @@ impl Symbolic {
             }
         }
         all.reverse();
-        let next = set.renamed(|level| level + u16::from(slots.contains(&self.order.owner(level))));
+        let moved: Slots = slots.iter().copied().collect();
+        let next = set.renamed(|level| level + u16::from(moved.contains(self.order.owner(level))));
         meter.spend(3 * set.size())?;
         all.push(branch.fires.clone());
         let mut hidden: Vec<_> = slots.iter().map(|slot| slot + 1).collect();
         add_moves(&mut all, &mut hidden, choosers);
         let next = Conjunct::new(next, &self.order);
-        eliminate_with(next, all, &|slot| hidden.contains(&slot), &self.order, meter)
+        let hidden: Slots = hidden.into_iter().collect();
+        eliminate_with(next, all, &|slot| hidden.contains(slot), &self.order, meter)
     }
 
     /// Where all hold for some legal move of the `choosers`, and some values of the `hidden`.
@@ -257,9 +259,8 @@ impl Symbolic {
 
 /// A group always has a legal move, so one that nothing reads can be left out.
 fn add_moves(all: &mut Vec<Conjunct>, hidden: &mut Vec<Slot>, choosers: &[&Group]) {
-    let is_read = |group: &&&Group| group.slots().any(|slot| all.iter().any(|it| it.reads(slot)));
-    let read: Vec<_> = choosers.iter().filter(is_read).collect();
-    for group in read {
+    let read: Slots = all.iter().flat_map(|it| &it.support).copied().collect();
+    for group in choosers.iter().filter(|group| group.slots().any(|slot| read.contains(slot))) {
         hidden.extend(group.slots());
         all.push(group.legal.clone());
     }

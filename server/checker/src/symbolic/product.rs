@@ -76,6 +76,34 @@ impl Results {
     }
 }
 
+/// The same for pairs whose first node is of the first operand. Most of those meet just one other
+/// node, and that needs no hashing.
+struct ResultsByNode {
+    /// For each node, the first other that it has met and their result; at first, false.
+    first: Vec<[Link; 2]>,
+    later: Results,
+}
+
+impl ResultsByNode {
+    #[inline]
+    fn get(&self, [left, right]: [Link; 2]) -> Option<Link> {
+        match self.first[left as usize] {
+            [FALSE, _] => None,
+            [other, result] if other == right => Some(result),
+            _ => self.later.get([left, right]),
+        }
+    }
+
+    /// The pair must be new, and its second node not false.
+    #[inline]
+    fn add(&mut self, [left, right]: [Link; 2], result: Link) {
+        match &mut self.first[left as usize] {
+            free @ [FALSE, _] => *free = [right, result],
+            _ => self.later.add([left, right], result),
+        }
+    }
+}
+
 struct Product<'a> {
     operands: [&'a Bdd; 2],
     hidden: &'a dyn Fn(Level) -> bool,
@@ -84,7 +112,7 @@ struct Product<'a> {
     nodes: Vec<Node>,
     links: FxHashMap<Node, Link>,
     /// By a node of each operand; and by two of the new nodes.
-    products: Results,
+    products: ResultsByNode,
     unions: Results,
     pairs: usize,
     meter: &'a Meter,
@@ -121,7 +149,10 @@ fn run(
         is_hidden: vec![None; levels.into()],
         nodes: [FALSE, TRUE].map(|end| Node { level: levels, low: end, high: end }).into(),
         links: FxHashMap::with_capacity_and_hasher(room, Default::default()),
-        products: Results(HashTable::with_capacity(room)),
+        products: ResultsByNode {
+            first: vec![[FALSE; 2]; operands[0].size()],
+            later: Results(HashTable::with_capacity(room)),
+        },
         unions: Results(HashTable::new()),
         pairs: 0,
         meter,

@@ -22,7 +22,7 @@ impl Symbolic {
     /// of states, `allowance` gives the steps that may be spent in all once so many are found.
     pub(super) fn reach(
         &mut self,
-        view: View,
+        view: &View,
         starts: &[Selection],
         allowance: &dyn Fn(usize) -> u64,
         meter: &Meter,
@@ -33,10 +33,11 @@ impl Symbolic {
             key.ranges.extend(own.ranges);
         }
         self.base = key.classes.clone();
-        let view = if key == view.key { view } else { self.new_view(&key, meter)? };
+        let finer = (key != view.key).then(|| self.new_view(&key, meter)).transpose()?;
+        let view = finer.as_ref().unwrap_or(view);
         let mut reached = vec![self.order.constant(false); view.families.len()];
         for (index, start) in starts.iter().enumerate() {
-            let states = self.selected_in(&view, start, meter).map_err(|error| match error {
+            let states = self.selected_in(view, start, meter).map_err(|error| match error {
                 SelectionError::Stopped(stop) => Hindrance::Stopped(stop),
                 error => Hindrance::Start(index, error),
             })?;
@@ -47,7 +48,7 @@ impl Symbolic {
                 .try_fold(states, |states, it| states.and(it, meter))?;
             reached[family] = reached[family].or(&states, meter)?;
         }
-        let Forwards(mut plans) = self.forwards(&view, &Setting::default(), meter)?;
+        let Forwards(mut plans) = self.forwards(view, &Setting::default(), meter)?;
         let mut frontier = reached.clone();
         for round in 0.. {
             let Some(family) = (0..frontier.len())

@@ -225,6 +225,14 @@ impl Fixpoint<'_, '_> {
     }
 
     fn layers(&mut self, start: Parts) -> Result<Vec<Layer>, Stop> {
+        // Among small variables, a round is dear enough to be worth saving the last.
+        let utmost = self
+            .stepper
+            .game
+            .order
+            .is_narrow
+            .then(|| each(&start, &self.open, |a, b| a.or(b, self.meter)))
+            .transpose()?;
         let mut layers = vec![Layer { gained: start, stages: None }];
         let mut ranks = self.ranks()?;
         let is_eager = self.stepper.game.is_eager();
@@ -235,7 +243,7 @@ impl Fixpoint<'_, '_> {
         for round in 1.. {
             let left = self.meter.left();
             let gained = &layers[layers.len() - 1].gained;
-            if self.is_watched(gained)? {
+            if utmost.as_ref() == Some(gained) || self.is_watched(gained)? {
                 break;
             }
             let more = self.step(gained)?;
