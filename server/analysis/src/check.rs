@@ -25,7 +25,7 @@ use crate::diagnostic::capped;
 use crate::numbered::Numbered;
 use crate::obstacle::Obstacle;
 use crate::wording::mark;
-use crate::{Budget, Cancel, Code, Diagnostic, Route, Spec, with_stack};
+use crate::{Budget, Cancel, Code, Diagnostic, Route, Severity, Spec, with_stack};
 use answers::Outcome;
 use start::Searched;
 
@@ -100,8 +100,8 @@ impl Analysis {
         }
     }
 
-    /// Asks only for the verdicts at the initial states, which the titles then are. If brief
-    /// searches find them all, no game is built, and so errors at other states go unnoticed.
+    /// Asks only for the verdicts at the initial states, which the titles then are. If searches
+    /// find them all, errors at other states go unreported.
     pub fn of_start(spec: Spec, settings: Settings) -> Analysis {
         Analysis { is_about_start: true, ..Analysis::new(spec, settings) }
     }
@@ -128,11 +128,15 @@ impl Analysis {
         exploring: &(dyn Fn(usize) + Sync),
         progress: &(dyn Fn(Progress) + Sync),
     ) -> bool {
-        if self.is_about_start && self.glance(cancel) {
-            return true;
+        let is_built = match self.is_about_start {
+            true => self.build_or_search(memory, cancel, exploring),
+            false => self.build(memory, cancel, exploring),
+        };
+        if !is_built {
+            memory.sweep(false);
+            return self.is_about_start && !cancel.is_cancelled();
         }
-        let is_complete = self.build(memory, cancel, exploring)
-            && with_stack(|| self.answer_all(cancel, progress));
+        let is_complete = with_stack(|| self.answer_all(cancel, progress));
         memory.sweep(is_complete && self.world.get().is_some_and(|world| world.checker.is_some()));
         if is_complete {
             self.search_from_start(cancel, &|| ());
@@ -152,10 +156,19 @@ impl Analysis {
         cancel: &Cancel,
         exploring: &(dyn Fn(usize) + Sync),
     ) -> bool {
-        let world = with_stack(|| {
-            World::new(&self.spec, memory, self.settings.route, &self.budget(cancel), exploring)
-        });
-        world.is_ok_and(|world| self.world.set(world).is_ok())
+        let world = self.new_world(memory, cancel, exploring);
+        world.is_some_and(|world| self.world.set(world).is_ok())
+    }
+
+    /// `None` if it was cancelled.
+    fn new_world(
+        &self,
+        memory: &mut Memory,
+        cancel: &Cancel,
+        exploring: &(dyn Fn(usize) + Sync),
+    ) -> Option<World> {
+        let budget = self.budget(cancel);
+        with_stack(|| World::new(&self.spec, memory, self.settings.route, &budget, exploring)).ok()
     }
 
     /// Gives up on the checks that have no answer yet, with this reason on their lenses.
@@ -197,13 +210,18 @@ impl Analysis {
         let of_checks = self.outcomes.iter().filter_map(|outcome| outcome.get()?.diagnostic());
         let checks = || 0..self.outcomes.len();
         let of_searches = checks().filter_map(|check| self.searched(check)?.failure.as_ref());
-        let is_settled = |check| {
+        let is_known = |check| {
             self.is_settled_at_start(check)
                 || matches!(self.verdict(check), Verdict::Answered { .. })
         };
-        // A limit is no error if all that was asked has been found in spite of it.
-        let is_served = self.is_about_start && !checks().is_empty() && checks().all(is_settled);
-        let found = of_world.chain(of_checks).filter(|it| !is_served || it.code != Code::Limit);
+        // A limit is no error if all that was asked has been found in spite of it. Warnings about
+        // the game would come and go with whether it is built before the searches end.
+        let is_served = self.is_about_start && !checks().is_empty() && checks().all(is_known);
+        let is_shown = |it: &&Diagnostic| match it.code {
+            Code::Limit => !is_served,
+            code => !self.is_about_start || code.severity() == Severity::Error,
+        };
+        let found = of_world.chain(of_checks).filter(is_shown);
         capped(self.spec.diagnostics.iter().chain(found).chain(of_searches))
     }
 

@@ -1,8 +1,8 @@
 //! Bounds on work. Steps are counted, not timed, so a spec gets the same answer on every machine.
 
 use std::cell::Cell;
-use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use crate::StateId;
 
@@ -13,15 +13,36 @@ const LITTLE_MEMORY: u64 = 8_000_000;
 
 /// A flag that stops all work that was given a clone of it.
 #[derive(Clone, Debug, Default)]
-pub struct Cancel(Arc<AtomicBool>);
+pub struct Cancel(Arc<Flag>);
+
+#[derive(Debug, Default)]
+struct Flag {
+    is_raised: AtomicBool,
+    children: Mutex<Vec<Cancel>>,
+}
 
 impl Cancel {
     pub fn cancel(&self) {
-        self.0.store(true, Ordering::Relaxed);
+        self.0.is_raised.store(true, Ordering::Relaxed);
+        self.children().drain(..).for_each(|child| child.cancel());
     }
 
     pub fn is_cancelled(&self) -> bool {
-        self.0.load(Ordering::Relaxed)
+        self.0.is_raised.load(Ordering::Relaxed)
+    }
+
+    /// A flag for a part of the work. It is cancelled with this one, or by itself.
+    pub fn child(&self) -> Cancel {
+        let child = Cancel::default();
+        self.children().push(child.clone());
+        if self.is_cancelled() {
+            child.cancel();
+        }
+        child
+    }
+
+    fn children(&self) -> MutexGuard<'_, Vec<Cancel>> {
+        self.0.children.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }
 
@@ -170,5 +191,20 @@ impl Meter {
         let result = work();
         self.limit.set(limit);
         result
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_cancel_reaches_children_and_not_parents() {
+        let parent = Cancel::default();
+        let [first, second] = [parent.child(), parent.child()];
+        first.cancel();
+        assert!(!parent.is_cancelled() && !second.is_cancelled());
+        parent.cancel();
+        assert!(second.is_cancelled() && parent.child().is_cancelled());
     }
 }

@@ -154,9 +154,10 @@ impl Analysis {
         let failure = failing.map(|state| {
             let bare = flaws::failed_assertion(syntax, &subject.spec.state_name(state));
             let is_shown = failures.fetch_add(1, Ordering::Relaxed) < 2 * MAX_DIAGNOSTICS;
+            let needs_reason = is_shown && !self.is_about_start;
             Failure {
                 state,
-                explained: if is_shown { OnceLock::new() } else { bare.clone().into() },
+                explained: if needs_reason { OnceLock::new() } else { bare.clone().into() },
                 bare,
             }
         });

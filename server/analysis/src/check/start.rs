@@ -1,18 +1,18 @@
 //! Verdicts at the initial states alone, from a search that builds no game. They stand in while
 //! the whole answer is being worked out, and where it is past a limit.
 
+use std::sync::{Mutex, OnceLock, PoisonError};
+
 use nchatl_checker::StartVerdict;
 
-use super::{Analysis, Verdict, flaws};
+use super::{Analysis, Memory, Verdict, World, flaws, in_parallel};
 use crate::reading::at_start;
 use crate::why::subject::Subject;
 use crate::wording::mark;
 use crate::{Budget, Cancel, Diagnostic};
 
-/// A search gets this share of the budget. Before a game is built for the start alone, it gets the
-/// second.
+/// A search gets this share of the budget.
 const SHARE_OF_A_SEARCH: u64 = 8;
-const SHARE_OF_A_GLANCE: u64 = 128;
 
 /// A search keeps all that it finds, so however high the budget is, it gets no more than this.
 const MOST_STEPS: u64 = Budget::DEFAULT_STEPS;
@@ -41,20 +41,42 @@ impl Analysis {
     /// go on beside [`Analysis::run`], to have something to show sooner. `found` is told of each.
     pub fn search_from_start(&self, cancel: &Cancel, found: &dyn Fn()) {
         for check in 0..self.searched.len() {
-            if self.search(check, SHARE_OF_A_SEARCH, cancel) {
+            if self.search(check, cancel) {
                 found();
             }
         }
     }
 
-    /// Whether brief searches settle every check, so that no game needs to be built.
-    pub(super) fn glance(&self, cancel: &Cancel) -> bool {
-        let mut checks = 0..self.searched.len();
-        !checks.is_empty()
-            && checks.all(|check| {
-                self.search(check, SHARE_OF_A_GLANCE, cancel);
-                self.is_settled_at_start(check)
-            })
+    /// Builds the game and searches side by side, as nothing tells which is quicker. False if the
+    /// game is not needed, or the work is cancelled. An error in the game counts only if the searches
+    /// fall short, so that what is reported does not depend on who wins.
+    pub(super) fn build_or_search(
+        &self,
+        memory: &mut Memory,
+        cancel: &Cancel,
+        exploring: &(dyn Fn(usize) + Sync),
+    ) -> bool {
+        let [searching, building] = [cancel.child(), cancel.child()];
+        let checks = || 0..self.searched.len();
+        let search = || {
+            let settles =
+                |check| !self.is_about_other_states(check) && self.search(check, &searching);
+            if !checks().is_empty() && checks().all(settles) {
+                building.cancel();
+            }
+        };
+        let memory = Mutex::new(memory);
+        let built = OnceLock::new();
+        let build = || {
+            let mut memory = memory.lock().unwrap_or_else(PoisonError::into_inner);
+            let Some(world) = self.new_world(&mut memory, &building, exploring) else { return };
+            if built.get_or_init(|| world).errors().next().is_none() {
+                searching.cancel();
+            }
+        };
+        in_parallel(&[0, 1], 2, |job| if job == 0 { search() } else { build() });
+        let world = built.into_inner().filter(|_| !building.is_cancelled());
+        world.is_some_and(|world| self.world.set(world).is_ok())
     }
 
     /// Whether a search has found all that is asked of the check, if only the start is asked about.
@@ -74,21 +96,19 @@ impl Analysis {
 
     fn wants_search(&self, check: usize) -> bool {
         let has_no_error =
-            |world: &super::World| world.is_too_large() || Subject::of_check(self, check).is_ok();
+            |world: &World| world.is_too_large() || Subject::of_check(self, check).is_ok();
         !matches!(self.verdict(check), Verdict::Answered { .. })
             && self.world.get().is_none_or(has_no_error)
     }
 
     /// True if it has found something new.
-    fn search(&self, check: usize, share: u64, cancel: &Cancel) -> bool {
+    fn search(&self, check: usize, cancel: &Cancel) -> bool {
         self.searched[check].get().is_none()
             && self.wants_search(check)
-            && self
-                .find(check, share, cancel)
-                .is_some_and(|it| self.searched[check].set(it).is_ok())
+            && self.find(check, cancel).is_some_and(|it| self.searched[check].set(it).is_ok())
     }
 
-    fn find(&self, check: usize, share: u64, cancel: &Cancel) -> Option<Searched> {
+    fn find(&self, check: usize, cancel: &Cancel) -> Option<Searched> {
         let model = &self.spec.model;
         let query = model.checks[check].query.as_ref().ok()?;
         let norms = query.norms.iter().map(|&norm| &model.norms[norm]);
@@ -97,7 +117,8 @@ impl Analysis {
         }
         let bans: Vec<_> =
             norms.flat_map(|norm| &norm.bans).map(|it| (&it.ban, &it.at[..])).collect();
-        let budget = self.budget(cancel).at_most(MOST_STEPS.min(self.settings.budget / share));
+        let budget =
+            self.budget(cancel).at_most(MOST_STEPS.min(self.settings.budget / SHARE_OF_A_SEARCH));
         let formula = (&*model.formulas, query.formula);
         let verdict = model.blueprint().search(&model.starts(), formula, &bans, &budget)?;
 

@@ -111,11 +111,13 @@ impl World {
         World { diagnostics, limit, ..World::default() }
     }
 
-    /// Whether it answers nothing for no other cause than a limit.
+    pub(super) fn errors(&self) -> impl Iterator<Item = Code> {
+        self.diagnostics.iter().map(|it| it.code).filter(|code| code.severity() == Severity::Error)
+    }
+
+    /// Whether it answers nothing, for no other cause than a limit.
     pub(super) fn is_too_large(&self) -> bool {
-        let is_fault =
-            |it: &Diagnostic| it.code != Code::Limit && it.code.severity() == Severity::Error;
-        self.limit.is_some() && !self.diagnostics.iter().any(is_fault)
+        self.limit.is_some() && self.errors().all(|code| code == Code::Limit)
     }
 
     /// Finds the states that the text names. False if the initial ones have an error.

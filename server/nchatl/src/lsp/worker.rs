@@ -85,7 +85,7 @@ impl Worker {
         });
         let mut refreshed_at = 0;
         let mut ticks = 0;
-        let searching = Cancel::default();
+        let searching = version.cancel.child();
         let mut search = None;
         let outcome = loop {
             if let Ok(outcome) = tokio::time::timeout(TICK, &mut job).await {
