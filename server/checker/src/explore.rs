@@ -161,6 +161,11 @@ impl<'a> Exploration<'a> {
             .max((self.spent - self.spent_on_visited) / unfinished as u64)
     }
 
+    /// The most profiles of a state that has been begun.
+    pub(crate) fn most_profiles_met(&self) -> u64 {
+        self.scouts.iter().map(Scout::most_profiles_met).fold(0.0, f64::max) as u64
+    }
+
     fn visit(&mut self, family: FamilyId, batch: Range<usize>, steps: u64) -> Result<(), Stop> {
         let allowance = steps.saturating_sub(self.spent);
         let spent = AtomicU64::new(self.spent);

@@ -30,6 +30,9 @@ const EARLY_TURN: (u64, u64) = (0, 4_000_000);
 /// Among many small variables, a start that alone takes so many steps settles that at once.
 const GLANCE: u64 = 10_000;
 
+/// With more profiles than this, a state is left to the solver, which does not try each.
+const DEAREST_STATE: u64 = 1_000_000;
+
 impl Builder<'_> {
     pub(super) fn reachable(
         &self,
@@ -45,8 +48,8 @@ impl Builder<'_> {
         let plans = explore::plans(blueprint, route);
         let mut exploration = Exploration::new(&blueprint.domains, &plans, starts, budget);
         let mut turns = Vec::new();
+        let glance = has_many_small_parameters(blueprint).then_some(GLANCE);
         if route == Route::Fastest {
-            let glance = has_many_small_parameters(blueprint).then_some(GLANCE);
             for steps in glance.into_iter().chain([FIRST_LOOK]) {
                 if let Some(space) = found(exploration.run(steps, exploring))? {
                     return self.list(space, exploration.into_groundwork());
@@ -69,7 +72,9 @@ impl Builder<'_> {
                 return self.list(space, exploration.into_groundwork());
             }
             let most = budget.steps / SHARE_OF_DIAGRAMS;
-            let cost_of_a_state = exploration.cost_of_a_state();
+            // A glance breaks off in the first state, and so cannot show how dear that is.
+            let profiles = glance.map_or(0, |_| exploration.most_profiles_met().min(DEAREST_STATE));
+            let cost_of_a_state = exploration.cost_of_a_state().max(profiles);
             let listing_cost = |states: usize| {
                 cost_of_a_state.saturating_mul(states as u64).max(WORTH_DIAGRAMS).min(most)
             };

@@ -23,6 +23,8 @@ pub(crate) struct Lister<'a> {
     /// That of the state that was last listed.
     key: LayoutKey,
     most_profiles: f64,
+    /// The most profiles that a state has had.
+    pub(super) most_profiles_met: f64,
 }
 
 impl<'a> Lister<'a> {
@@ -45,6 +47,7 @@ impl<'a> Lister<'a> {
             listings: Listings::default(),
             key: LayoutKey::default(),
             most_profiles,
+            most_profiles_met: 0.0,
         }
     }
 
@@ -95,6 +98,7 @@ impl<'a> Lister<'a> {
             meter.measure(|| Layout::new(&template.layout_template, scope, meter));
         let Ok(layout) = layout? else { return Ok(None) };
         let profiles = layout.everyone.profile_count(&layout);
+        self.most_profiles_met = self.most_profiles_met.max(profiles);
         let rules = self.rules.as_ref().filter(|_| profiles <= self.most_profiles);
         let table = rules.map(|rules| rules.table(&layout, &mut self.machine, usize::MAX, meter));
         Ok(Some(Listing { table: table.transpose()?.flatten(), layout: Arc::new(layout), price }))

@@ -81,6 +81,10 @@ impl<'a> Scout<'a> {
         std::mem::take(&mut self.found)
     }
 
+    pub(super) fn most_profiles_met(&self) -> f64 {
+        self.notes.values().map(|notes| notes.lister.most_profiles_met).fold(0.0, f64::max)
+    }
+
     /// For the families that it has visited, and whose rules are compiled.
     pub(super) fn into_groundwork(self) -> impl Iterator<Item = (FamilyId, Groundwork<'a>)> {
         self.notes.into_iter().filter_map(|(id, Notes { lister, journal, .. })| {

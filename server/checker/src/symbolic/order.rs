@@ -4,14 +4,16 @@
 //! only its carries. In a game of many small parameters, those are *narrow* instead: each keeps its
 //! bits together, near the counts and parameters that its next value reads.
 
-use biodivine_lib_bdd::BddVariable;
-use indexmap::IndexSet;
+mod arrange;
 
+use biodivine_lib_bdd::BddVariable;
+
+use self::arrange::{Named, arranged};
 use super::Blueprint;
 use super::diagram::{Diagram, Level, Valuation, variable};
 use super::form::{Form, Test};
+use crate::Stop;
 use crate::memo::Memo;
-use crate::{Expr, Family, Stop};
 
 const NARROW_BITS: u8 = 6;
 const FEWEST_NARROW: usize = 5;
@@ -117,12 +119,6 @@ impl Place {
     }
 }
 
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-enum Named {
-    Parameter(usize),
-    Count(usize),
-}
-
 /// Endless edits would otherwise leave endless diagrams behind.
 const MAX_CONSTRAINTS: usize = 512;
 
@@ -192,7 +188,7 @@ impl Order {
         let probe_family = allocator.block(1, bits(last_family))?[0].holding(last_family)?;
         let mut parameters = vec![None; arity];
         let mut count_places = vec![Vec::new(); counts];
-        for named in by_first_use(blueprint, arity).into_iter().filter(|_| is_narrow) {
+        for named in if is_narrow { arranged(blueprint, arity) } else { Vec::new() } {
             match named {
                 Named::Parameter(position) if widths[position] <= NARROW_BITS => {
                     parameters[position] =
@@ -314,52 +310,4 @@ impl Order {
     pub(super) fn rank_slot(&self) -> Slot {
         self.rank.slot
     }
-}
-
-/// The parameters and counts, each parameter after what its next value reads.
-fn by_first_use(blueprint: &Blueprint, arity: usize) -> IndexSet<Named> {
-    fn add(expr: &Expr, family: &Family, arity: usize, order: &mut IndexSet<Named>) {
-        match expr {
-            Expr::Parameter(position) if *position < arity => {
-                order.extend([Named::Parameter(*position)])
-            }
-            Expr::Count(count) if !order.contains(&Named::Count(*count)) => {
-                // Below the state that decides which actions an agent has, few of them are in play at once.
-                let agents = &family.counters[*count].of;
-                let offers = family
-                    .offers
-                    .iter()
-                    .filter(|offer| agents.is_some() && offer.members == *agents);
-                let mut conditions = offers.flat_map(|offer| &offer.condition).peekable();
-                let has_conditions = conditions.peek().is_some();
-                conditions.for_each(|condition| add(condition, family, arity, order));
-                let is_beside = |&other: &usize| {
-                    other == *count || (has_conditions && family.counters[other].of == *agents)
-                };
-                order.extend((0..family.counters.len()).filter(is_beside).map(Named::Count));
-            }
-            Expr::Apply { operands, .. } => {
-                operands.iter().for_each(|operand| add(operand, family, arity, order))
-            }
-            _ => {}
-        }
-    }
-    let mut order = IndexSet::new();
-    let rules = || {
-        blueprint
-            .families
-            .iter()
-            .flat_map(|family| family.rules.iter().map(move |rule| (family, rule)))
-    };
-    for position in 0..arity {
-        for (family, rule) in rules() {
-            let index = rule.target.as_ref().and_then(|target| target.indices.get(position));
-            index.into_iter().for_each(|index| add(index, family, arity, &mut order));
-        }
-        order.insert(Named::Parameter(position));
-    }
-    for (family, rule) in rules() {
-        rule.guard.iter().for_each(|guard| add(guard, family, arity, &mut order));
-    }
-    order
 }
