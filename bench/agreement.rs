@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use nchatl_test_support::foreign;
 
 use crate::measure::row;
-use crate::outsiders::{cgaal, mcmas, ours, path_in};
+use crate::outsiders::{Answer, Extent, cgaal, mcmas, ours, path_in};
 
 const SEEDS: u64 = 300;
 
@@ -26,6 +26,12 @@ fn report(work: &str, agreed: usize) {
     row(work, &format!("the same verdict on all {agreed} formulas that both answer"), "", "");
 }
 
+/// How many of the peer's verdicts were compared, with those for all states or for the start alone.
+fn compare(theirs: &Answer, files: &[PathBuf]) -> Option<usize> {
+    let ours = [Extent::AllStates, Extent::Start].map(|it| ours(files, it, 5.0 * PATIENCE));
+    ours.iter().flatten().map(|ours| theirs.expect_agreement(ours, &format!("{files:?}"))).max()
+}
+
 pub(crate) fn run() {
     let folder = tempfile::tempdir().unwrap();
     let saved = |name: &str, text: &str| {
@@ -33,10 +39,8 @@ pub(crate) fn run() {
         folder.path().join(name)
     };
     if let Some(binary) = path_in("CGAAL") {
-        let agreed = |files: [PathBuf; 2]| {
-            let theirs = cgaal(&binary, &files, "ihs", PATIENCE)?;
-            Some(theirs.expect_agreement(&ours(&files, 5.0 * PATIENCE)?, &format!("{files:?}")))
-        };
+        let agreed =
+            |files: [PathBuf; 2]| compare(&cgaal(&binary, &files, "ihs", PATIENCE)?, &files);
         let mut random = 0;
         for case in (0..SEEDS).map(foreign::lcgs::case).filter(|case| !case.can_halt) {
             let questions = case
@@ -59,13 +63,7 @@ pub(crate) fn run() {
         }
     }
     if let Some(binary) = path_in("MCMAS") {
-        let agreed = |model: PathBuf| {
-            let theirs = mcmas(&binary, &model, 5.0 * PATIENCE)?;
-            Some(theirs.expect_agreement(
-                &ours(std::slice::from_ref(&model), 5.0 * PATIENCE)?,
-                &format!("{model:?}"),
-            ))
-        };
+        let agreed = |model: PathBuf| compare(&mcmas(&binary, &model, 5.0 * PATIENCE)?, &[model]);
         let random = (0..SEEDS).map(|seed| saved("model.ispl", &foreign::ispl::case(seed).model));
         report(&format!("MCMAS, {SEEDS} random models"), random.filter_map(agreed).sum());
         if let Some(examples) = path_in("MCMAS_EXAMPLES") {

@@ -2,8 +2,9 @@
 
 use std::path::{Path, PathBuf};
 
-use crate::measure::{compare, row, time};
-use crate::outsiders::{Answer, cgaal, mcmas, ours, path_in};
+use crate::measure::{ratio, row, time};
+use crate::outsiders::{Answer, Extent, cgaal, mcmas, ours, path_in, take_medians};
+use crate::scalable;
 
 /// Seconds. Whoever needs longer has no answer.
 const PATIENCE: f64 = 60.0;
@@ -15,35 +16,42 @@ const FAMILIES: [(&str, &str, &[&str]); 10] = [
         "fischer/%/ensure_mutual_exclusion_TRUE_#.atl",
         &["08", "09", "10"],
     ),
-    ("peterson/%/peterson_#.lcgs", "peterson/%/ensure_mutual_exclusion_TRUE_#.atl", &["09"]),
+    ("peterson/%/peterson_#.lcgs", "peterson/%/ensure_mutual_exclusion_TRUE_#.atl", &["08"]),
     ("gossipping_girls/gossipping_girls_circular_#p.lcgs", ONLY_ONE_LEARNS, &["5", "6"]),
-    ("gossipping_girls/gossipping_girls_total_network_#p.lcgs", ONLY_ONE_LEARNS, &["4", "5", "6"]),
+    (TOTAL_GOSSIP, ONLY_ONE_LEARNS, &["4", "5", "6"]),
+    (
+        TOTAL_GOSSIP,
+        "gossipping_girls/p*_ensure_that_p*_omniscient_before_10_steps_TRUE.atl",
+        &["5", "6"],
+    ),
     ("mexican_standoff/mexican_standoff_#p_1hp.lcgs", SURVIVES, &["6", "7", "8", "10"]),
     ("mexican_standoff/mexican_standoff_#p_3hp.lcgs", SURVIVES, &["5", "6", "7"]),
     (
         "robot_grid/prismlike_robot_grid_N#.lcgs",
         "robot_grid/can_r1_and_r2_swap_with_help_from_r3_FALSE.atl",
-        &["3", "4", "5", "6"],
+        &["3", "4", "6"],
     ),
-    (
-        "robot_grid/prismlike_robot_grid_N#.lcgs",
-        "robot_grid/exist_path_to_targets_with_no_crashes_TRUE.atl",
-        &["5", "6"],
-    ),
-    (
-        "robot_grid/robot_grid_N#.lcgs",
-        "robot_grid/exist_path_to_targets_with_no_crashes_TRUE.atl",
-        &["4"],
-    ),
-    (
-        "gossipping_girls/gossipping_girls_total_network_#p.lcgs",
-        "gossipping_girls/p*_ensure_p1_gets_omniscient_before_10_steps_TRUE.atl",
-        &["5"],
-    ),
+    ("robot_grid/prismlike_robot_grid_N#.lcgs", ALL_ARRIVE, &["5", "6", "7"]),
+    ("robot_grid/robot_grid_N#.lcgs", ALL_ARRIVE, &["4", "5", "6"]),
 ];
+const TOTAL_GOSSIP: &str = "gossipping_girls/gossipping_girls_total_network_#p.lcgs";
 const ONLY_ONE_LEARNS: &str =
     "gossipping_girls/p*_ensure_that_only_p1_gets_omniscient_before_10_steps_TRUE.atl";
 const SURVIVES: &str = "mexican_standoff/can_p1_guarantee_to_survive_FALSE.atl";
+const ALL_ARRIVE: &str = "robot_grid/exist_path_to_targets_with_no_crashes_TRUE.atl";
+
+type Writer = fn(usize) -> [String; 2];
+
+/// A model of ours, its name, and the numbers of players.
+const SCALABLE: [(Writer, &str, &[usize]); 3] = [
+    (scalable::fischer, "Fischer's protocol", &[11, 12, 13, 20]),
+    (scalable::peterson, "Peterson's protocol", &[8, 9, 30]),
+    (scalable::gossip_in_a_ring, "Gossip in a ring", &[5, 6, 7]),
+];
+
+/// CGAAL numbers states in 64 bits without a check. With more players than this, Peterson's protocol
+/// has too many, and its verdicts are wrong.
+const MOST_FOR_PETERSON: usize = 8;
 
 /// Those with a formula that NCHATL can say.
 const MCMAS_EXAMPLES: [&str; 6] = [
@@ -55,20 +63,43 @@ const MCMAS_EXAMPLES: [&str; 6] = [
     "software_development",
 ];
 
-const TRAINS: [usize; 9] = [4, 6, 7, 8, 12, 20, 30, 40, 60];
+const TRAINS: [usize; 10] = [4, 5, 6, 7, 8, 12, 20, 30, 40, 60];
 
-fn report(work: &str, theirs: Option<&Answer>, ours: Option<Answer>) {
-    match (theirs, ours) {
-        (Some(theirs), Some(ours)) => {
-            theirs.expect_agreement(&ours, work);
-            compare(work, [theirs.seconds, ours.seconds], "", "");
-        }
-        (theirs, ours) => {
-            let [theirs, ours] = [theirs, ours.as_ref()]
-                .map(|it| it.map_or("no answer".to_owned(), |it| time(it.seconds)));
-            row(work, &format!("{theirs} against {ours}"), "", "");
-        }
+/// One family of models, from small to large. Nobody is tried past a size that it cannot answer.
+struct Ladder {
+    is_peer_in_reach: bool,
+    extents_in_reach: Vec<Extent>,
+}
+
+impl Ladder {
+    fn new() -> Ladder {
+        Ladder { is_peer_in_reach: true, extents_in_reach: vec![Extent::AllStates, Extent::Start] }
     }
+
+    /// Prints the peer's time, ours for all states, and ours for the start alone.
+    fn climb(&mut self, work: &str, files: &[PathBuf], peer: impl FnOnce() -> Option<Answer>) {
+        let mut theirs = self.is_peer_in_reach.then(peer).flatten();
+        self.is_peer_in_reach = theirs.is_some();
+        let mut answers = [Extent::AllStates, Extent::Start].map(|extent| {
+            let answer =
+                self.extents_in_reach.contains(&extent).then(|| ours(files, extent, PATIENCE))?;
+            self.extents_in_reach.retain(|&other| other != extent || answer.is_some());
+            answer
+        });
+        take_medians(&mut answers.iter_mut().chain([&mut theirs]).flatten().collect::<Vec<_>>());
+        let cell = |ours: &Option<Answer>| match (ours, &theirs) {
+            (Some(ours), Some(theirs)) => {
+                assert!(theirs.expect_agreement(ours, work) > 0, "{work}: nothing was compared");
+                format!("{}, {}", time(ours.seconds), ratio(theirs.seconds, ours.seconds))
+            }
+            (ours, _) => shown(ours),
+        };
+        row(work, &shown(&theirs), &cell(&answers[0]), &cell(&answers[1]));
+    }
+}
+
+fn shown(answer: &Option<Answer>) -> String {
+    answer.as_ref().map_or("no answer".to_owned(), |it| time(it.seconds))
 }
 
 /// `%` is the size as a number, and `*` the players' numbers in a row.
@@ -78,26 +109,40 @@ fn sized(folder: &Path, pattern: &str, size: &str) -> PathBuf {
     folder.join(pattern.replace('#', size).replace('%', &number.to_string()).replace('*', &players))
 }
 
+/// The better of its default and of the heuristic that does best on these models.
+fn cgaal_at_its_best(binary: &Path, files: &[PathBuf; 2]) -> Option<Answer> {
+    let guided = cgaal(binary, files, "ihs", PATIENCE);
+    cgaal(binary, files, "bfs", guided.as_ref().map_or(PATIENCE, |it| it.seconds)).or(guided)
+}
+
 pub(crate) fn against_cgaal() {
     let (Some(binary), Some(folder)) = (path_in("CGAAL"), path_in("CGAAL_EXAMPLES")) else {
         return;
     };
     for (model, formula, sizes) in FAMILIES {
-        let mut is_in_reach = true;
+        let mut ladder = Ladder::new();
         for size in sizes {
             let files = [model, formula].map(|pattern| sized(&folder, pattern, size));
-            // The better of its default and of the heuristic that does best on these models.
-            let guided = is_in_reach.then(|| cgaal(&binary, &files, "ihs", PATIENCE)).flatten();
-            let limit = guided.as_ref().map_or(PATIENCE, |it| it.seconds);
-            let theirs =
-                is_in_reach.then(|| cgaal(&binary, &files, "bfs", limit)).flatten().or(guided);
-            is_in_reach = theirs.is_some();
             let [model, formula] = files.each_ref().map(|file| file.file_stem().unwrap().display());
-            report(
-                &format!("CGAAL, `{model}`, `{formula}`"),
-                theirs.as_ref(),
-                ours(&files, PATIENCE),
-            );
+            let work = format!("`{model}`, `{formula}`");
+            ladder.climb(&work, &files, || cgaal_at_its_best(&binary, &files));
+        }
+    }
+}
+
+pub(crate) fn beyond_cgaal() {
+    let Some(binary) = path_in("CGAAL") else { return };
+    let folder = tempfile::tempdir().unwrap();
+    let files = ["model.lcgs", "formula.atl"].map(|name| folder.path().join(name));
+    for (write, name, counts) in SCALABLE {
+        let mut ladder = Ladder::new();
+        for &count in counts {
+            for (file, text) in files.iter().zip(write(count)) {
+                std::fs::write(file, text).unwrap();
+            }
+            ladder.is_peer_in_reach &= !name.starts_with("Peterson") || count <= MOST_FOR_PETERSON;
+            let work = format!("{name}, {count} players");
+            ladder.climb(&work, &files, || cgaal_at_its_best(&binary, &files));
         }
     }
 }
@@ -107,68 +152,14 @@ pub(crate) fn against_mcmas() {
         return;
     };
     for name in MCMAS_EXAMPLES {
-        let model = folder.join(format!("{name}.ispl"));
-        report(
-            &format!("MCMAS, `{name}`"),
-            mcmas(&binary, &model, PATIENCE).as_ref(),
-            ours(&[model], PATIENCE),
-        );
+        let files = [folder.join(format!("{name}.ispl"))];
+        Ladder::new().climb(&format!("`{name}`"), &files, || mcmas(&binary, &files[0], PATIENCE));
     }
     let folder = tempfile::tempdir().unwrap();
-    let model = folder.path().join("trains.ispl");
-    let mut is_in_reach = true;
+    let files = [folder.path().join("trains.ispl")];
+    let mut ladder = Ladder::new();
     for count in TRAINS {
-        std::fs::write(&model, trains(count)).unwrap();
-        let theirs = is_in_reach.then(|| mcmas(&binary, &model, PATIENCE)).flatten();
-        is_in_reach = theirs.is_some();
-        report(
-            &format!("MCMAS, {count} trains"),
-            theirs.as_ref(),
-            ours(std::slice::from_ref(&model), PATIENCE),
-        );
+        std::fs::write(&files[0], scalable::trains(count)).unwrap();
+        ladder.climb(&format!("{count} trains"), &files, || mcmas(&binary, &files[0], PATIENCE));
     }
-}
-
-/// Trains share a tunnel, and a controller offers it to each in turn.
-fn trains(count: usize) -> String {
-    let each = |text: &dyn Fn(usize) -> String| (1..=count).map(text).collect::<String>();
-    let turns = each(&|it| {
-        format!(
-            "light = red if turn = {it} and Action = admit and Train{it}.Action = ask;
-             light = green and turn = {} if turn = {it} and (Train{it}.Action = leave or Action = skip);\n",
-            it % count + 1
-        )
-    });
-    let trains = each(&|it| {
-        format!(
-            "Agent Train{it}
-             Vars: place: {{away, waiting, tunnel}}; end Vars
-             Actions = {{rest, approach, ask, leave}};
-             Protocol:
-               place = away: {{rest, approach}}; place = waiting: {{ask}}; place = tunnel: {{rest, leave}};
-             end Protocol
-             Evolution:
-               place = waiting if Action = approach;
-               place = tunnel if Action = ask and Environment.Action = admit and Environment.turn = {it};
-               place = away if Action = leave;
-             end Evolution
-             end Agent\n"
-        )
-    });
-    let all_away = each(&|it| format!(" and Train{it}.place = away"));
-    format!(
-        "Agent Environment
-         Obsvars: light: {{green, red}}; turn: 1..{count}; end Obsvars
-         Actions = {{idle, admit, skip}};
-         Protocol: light = green: {{admit, skip}}; Other: {{idle}}; end Protocol
-         Evolution: {turns} end Evolution
-         end Agent
-         {trains}
-         Evaluation
-           in1 if Train1.place = tunnel; in2 if Train2.place = tunnel; waits1 if Train1.place = waiting;
-         end Evaluation
-         InitStates Environment.light = green and Environment.turn = 1{all_away}; end InitStates
-         Groups control = {{Environment}}; pair = {{Environment, Train1}}; end Groups
-         Formulae AG !(in1 and in2); AG (waits1 -> EF in1); <control>F in1; <pair>F in1; end Formulae\n"
-    )
 }

@@ -10,11 +10,12 @@ mod measure;
 mod outsiders;
 mod peers;
 mod plot;
+mod scalable;
 mod sizes;
 mod structure;
 mod synthesis;
 
-const PARTS: [(&str, fn()); 15] = [
+const PARTS: [(&str, fn()); 16] = [
     ("agents", agents::run),
     ("random", agents::random_games),
     ("peers", peers::run),
@@ -26,6 +27,7 @@ const PARTS: [(&str, fn()); 15] = [
     ("synthesis", synthesis::run),
     ("random-synthesis", synthesis::random),
     ("cgaal", imports::against_cgaal),
+    ("beyond-cgaal", imports::beyond_cgaal),
     ("mcmas", imports::against_mcmas),
     ("agreement", agreement::run),
     ("editing", editing::run),

@@ -68,13 +68,13 @@ pub(crate) fn row(work: &str, measured: &str, ratio: &str, target: &str) {
     println!("| {work} | {measured} | {ratio} | {target} |");
 }
 
+pub(crate) fn ratio(first: f64, second: f64) -> String {
+    let ratio = first / second;
+    format!("{ratio:.*}×", usize::from(ratio < 100.0) + usize::from(ratio < 1.0))
+}
+
 /// A row that compares two times, with more to say of the first.
 pub(crate) fn compare(work: &str, [first, second]: [f64; 2], more: &str, target: &str) {
-    let ratio = first / second;
-    row(
-        work,
-        &format!("{}{more} against {}", time(first), time(second)),
-        &format!("{ratio:.*}×", usize::from(ratio < 100.0) + usize::from(ratio < 1.0)),
-        target,
-    );
+    let measured = format!("{}{more} against {}", time(first), time(second));
+    row(work, &measured, &ratio(first, second), target);
 }
