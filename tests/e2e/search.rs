@@ -1,6 +1,6 @@
 //! The search from the initial states: against the plain definitions, and where it stands in.
 
-use nchatl_analysis::{Analysis, Cancel, Code, Memory, Settings, Spec};
+use nchatl_analysis::{Analysis, Cancel, Code, Memory, Settings, Spec, features};
 use nchatl_test_support::random::{self, Flavour};
 use nchatl_test_support::{analyse, analyse_with, plain, structured};
 use serde_json::json;
@@ -173,9 +173,11 @@ fn an_error_found_later_withdraws_its_verdict() {
 #[test]
 fn it_keeps_to_its_share_of_the_budget() {
     let endless = VAST.to_owned() + "check <<>> G {x + y >= 0}\n";
-    let settings = Settings { budget: 8_000_000, ..Settings::default() };
+    let settings = Settings { budget: 500_000_000, ..Settings::default() };
     let analysis = analyse_with(&endless, settings, &mut Memory::default());
     assert_eq!([0, 2].map(|check| analysis.holds_initially(check)), [Some(true), None]);
+    let hover = features::hover(&analysis, VAST.find("together").unwrap(), &Cancel::default());
+    assert!(hover.unwrap().markdown.contains("`True initially · not checked elsewhere"));
 }
 
 #[test]

@@ -16,6 +16,7 @@ mod form;
 mod members;
 mod mend;
 mod menus;
+mod numbering;
 mod numbers;
 mod order;
 mod passage;

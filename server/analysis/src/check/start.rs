@@ -14,6 +14,9 @@ use crate::{Budget, Cancel, Diagnostic};
 /// A search gets this share of the budget.
 const SHARE_OF_A_SEARCH: u64 = 8;
 
+/// Without `reachable`, a game that is too large is refused at once, and a search must not hold that up.
+const SHARE_AFTER_A_QUICK_REFUSAL: u64 = 512;
+
 /// A search keeps all that it finds, so however high the budget is, it gets no more than this.
 const MOST_STEPS: u64 = Budget::DEFAULT_STEPS;
 
@@ -41,9 +44,18 @@ impl Analysis {
     /// go on beside [`Analysis::run`], to have something to show sooner. `found` is told of each.
     pub fn search_from_start(&self, cancel: &Cancel, found: &dyn Fn()) {
         for check in 0..self.searched.len() {
-            if self.search(check, cancel) {
+            if self.search(check, SHARE_OF_A_SEARCH, cancel) {
                 found();
             }
+        }
+    }
+
+    /// For the checks that a limit has left without an answer.
+    pub(super) fn search_past_limits(&self, cancel: &Cancel) {
+        let is_patient = self.is_about_start || self.spec.model.is_reachable_only;
+        let share = if is_patient { SHARE_OF_A_SEARCH } else { SHARE_AFTER_A_QUICK_REFUSAL };
+        for check in 0..self.searched.len() {
+            self.search(check, share, cancel);
         }
     }
 
@@ -59,8 +71,10 @@ impl Analysis {
         let [searching, building] = [cancel.child(), cancel.child()];
         let checks = || 0..self.searched.len();
         let search = || {
-            let settles =
-                |check| !self.is_about_other_states(check) && self.search(check, &searching);
+            let settles = |check| {
+                !self.is_about_other_states(check)
+                    && self.search(check, SHARE_OF_A_SEARCH, &searching)
+            };
             if !checks().is_empty() && checks().all(settles) {
                 building.cancel();
             }
@@ -102,13 +116,15 @@ impl Analysis {
     }
 
     /// True if it has found something new.
-    fn search(&self, check: usize, cancel: &Cancel) -> bool {
+    fn search(&self, check: usize, share: u64, cancel: &Cancel) -> bool {
         self.searched[check].get().is_none()
             && self.wants_search(check)
-            && self.find(check, cancel).is_some_and(|it| self.searched[check].set(it).is_ok())
+            && self
+                .find(check, share, cancel)
+                .is_some_and(|it| self.searched[check].set(it).is_ok())
     }
 
-    fn find(&self, check: usize, cancel: &Cancel) -> Option<Searched> {
+    fn find(&self, check: usize, share: u64, cancel: &Cancel) -> Option<Searched> {
         let model = &self.spec.model;
         let query = model.checks[check].query.as_ref().ok()?;
         let norms = query.norms.iter().map(|&norm| &model.norms[norm]);
@@ -117,8 +133,7 @@ impl Analysis {
         }
         let bans: Vec<_> =
             norms.flat_map(|norm| &norm.bans).map(|it| (&it.ban, &it.at[..])).collect();
-        let budget =
-            self.budget(cancel).at_most(MOST_STEPS.min(self.settings.budget / SHARE_OF_A_SEARCH));
+        let budget = self.budget(cancel).at_most(MOST_STEPS.min(self.settings.budget / share));
         let formula = (&*model.formulas, query.formula);
         let verdict = model.blueprint().search(&model.starts(), formula, &bans, &budget)?;
 

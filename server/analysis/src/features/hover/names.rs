@@ -179,8 +179,9 @@ pub(super) fn describe(hovered: &Hovered<'_>, occurrence: Occurrence) -> Vec<Str
             paragraphs.push("A norm binds only those who comply, as `<C>` says.".to_owned());
         }
         (NameKind::Check, _) => {
+            let check = model.check_at(definition.statement);
             if let Some(Verdict::Answered { states, passed }) =
-                model.check_at(definition.statement).map(|check| hovered.analysis.verdict(check))
+                check.map(|check| hovered.analysis.verdict(check))
             {
                 let reading = hovered
                     .analysis
@@ -190,6 +191,8 @@ pub(super) fn describe(hovered: &Hovered<'_>, occurrence: Occurrence) -> Vec<Str
                 paragraphs.extend(
                     reading.map(|reading| format!("{}`{}`", mark(passed), capitalised(&reading))),
                 );
+            } else if let Some(reading) = check.and_then(|it| hovered.analysis.reading(it)) {
+                paragraphs.push(format!("`{}`", capitalised(&reading)));
             }
         }
         (NameKind::Constant | NameKind::Coalition | NameKind::Agent, None) => {}
