@@ -137,7 +137,8 @@ fn what_the_search_cannot_settle_is_left_to_the_whole_game() {
     let outcome = nchatl(&["check", "-", "--initially", "--json"], elsewhere);
     let checks = &outcome.json()["checks"];
     assert_eq!((outcome.status, &checks[0]["initially"]), (2, &json!(true)));
-    assert!(checks[2]["reason"].is_string() && checks[2].get("passed").is_none(), "{checks}");
+    assert!(checks[2]["reason"].is_string(), "{checks}");
+    assert_eq!([checks[2].get("passed"), checks[2].get("initially")], [None, None]);
 }
 
 #[test]
@@ -187,4 +188,44 @@ fn formulas_that_double_at_each_level_stay_quick() {
         "agents 2\nstate s[x: 0..3] { actions a, b label p if x = 3 -> s[(x + #a) mod 4] }\n";
     let text = format!("{game}formula f0 = p\n{}check f60", (0..60).map(level).collect::<String>());
     assert_eq!(searched(&text), [Some(analyse(&text).holds_initially(0).unwrap())]);
+}
+
+#[test]
+fn an_error_in_a_small_game_is_reported_though_the_search_needs_no_step() {
+    let faulty = [
+        "state a { label p actions l, r when #l = 1 -> a }\nassert p",
+        "state a { label p actions l }\nnorm n { forbid l }\nassert <all> p",
+        "state s[x: 0..3] { label p if x = 0 }\nassert p | {1 / x > 0}",
+    ];
+    for text in faulty.map(|text| format!("agents 1\n{text}")) {
+        assert_eq!(searched(&text), [Some(true)], "{text}");
+        assert_eq!(nchatl(&["check", "-", "--initially"], &text).status, 2, "{text}");
+    }
+}
+
+#[test]
+fn the_search_and_the_whole_game_name_the_same_failing_start() {
+    let by_game =
+        "agents 1_000_000\nstate s[x: 0..3] { actions a, b when #a > 5 -> s[3] else -> stay }";
+    let by_search = "agents 1\nstate s[x: 0..999_999_999] { -> s[x * x > 4 ? 0 : x] }";
+    for game in [by_game, by_search] {
+        let text = format!("{game}\ninitial s[1], s[0]\nassert <<>> X false");
+        let mut found = nchatl(&["check", "-", "--initially", "--json"], text).json();
+        assert_eq!(found["diagnostics"][0]["message"].take(), "the assertion fails at `s[0]`");
+    }
+}
+
+/// The game is built at once, and its fixpoint would go on for as long as the budget lets it.
+#[test]
+fn the_search_goes_on_while_the_whole_game_is_being_checked() {
+    let text = "agents 2
+        state s[x: 0..999_999, y: 0..999_999] {
+          actions a, b
+          when x < 20_000 & y = 0 -> s[x + 1, 0]
+          when y = 0 -> s[1, 1]
+          else -> s[(x + y + #a) mod 1_000_000, (x + #b) mod 1_000_000]
+        }
+        check <<all>> F {x = 1 & y = 1}";
+    let outcome = nchatl(&["check", "-", "--initially"], text);
+    assert_eq!((outcome.status, &*outcome.out), (0, "-:8: true initially\n"));
 }

@@ -4,6 +4,7 @@ mod answers;
 mod flaws;
 mod memory;
 mod norms;
+mod race;
 mod reports;
 mod selections;
 mod smaller;
@@ -12,6 +13,7 @@ mod unbuilt;
 mod warnings;
 mod world;
 
+use std::sync::atomic::AtomicBool;
 use std::sync::{Arc, OnceLock};
 
 use nchatl_checker::{Checker, StateSet};
@@ -57,6 +59,8 @@ pub struct Analysis {
     searched: Vec<OnceLock<Searched>>,
     /// Whether nothing is asked but the verdicts at the initial states.
     is_about_start: bool,
+    /// Searches have found all of those, so that whatever else has been found is not reported.
+    is_settled_by_search: AtomicBool,
     /// Why the work was given up, if it was.
     abandoned: OnceLock<String>,
 }
@@ -81,6 +85,7 @@ impl Analysis {
             outcomes: checks.iter().map(|_| OnceLock::new()).collect(),
             searched: checks.iter().map(|_| OnceLock::new()).collect(),
             is_about_start: false,
+            is_settled_by_search: AtomicBool::new(false),
             abandoned: OnceLock::new(),
             spec,
             settings,
@@ -88,7 +93,7 @@ impl Analysis {
     }
 
     /// Asks only for the verdicts at the initial states, which the titles then are. If searches
-    /// find them all, errors at other states go unreported.
+    /// find them all, an error in a large game can go unreported.
     pub fn of_start(spec: Spec, settings: Settings) -> Analysis {
         Analysis { is_about_start: true, ..Analysis::new(spec, settings) }
     }
@@ -115,15 +120,19 @@ impl Analysis {
         exploring: &(dyn Fn(usize) + Sync),
         progress: &(dyn Fn(Progress) + Sync),
     ) -> bool {
-        let is_built = match self.is_about_start {
-            true => self.build_or_search(memory, cancel, exploring),
-            false => self.build(memory, cancel, exploring),
-        };
-        if !is_built {
-            memory.sweep(false);
-            return self.is_about_start && !cancel.is_cancelled();
-        }
-        let is_complete = with_stack(|| self.answer_all(cancel, progress));
+        let run = if self.is_about_start { Analysis::race } else { Analysis::run_whole };
+        run(self, memory, cancel, exploring, progress)
+    }
+
+    fn run_whole(
+        &self,
+        memory: &mut Memory,
+        cancel: &Cancel,
+        exploring: &(dyn Fn(usize) + Sync),
+        progress: &(dyn Fn(Progress) + Sync),
+    ) -> bool {
+        let is_complete = self.build(memory, cancel, exploring)
+            && with_stack(|| self.answer_all(cancel, progress));
         memory.sweep(is_complete && self.world.get().is_some_and(|world| world.checker.is_some()));
         if is_complete {
             self.search_past_limits(cancel);
@@ -143,19 +152,10 @@ impl Analysis {
         cancel: &Cancel,
         exploring: &(dyn Fn(usize) + Sync),
     ) -> bool {
-        let world = self.new_world(memory, cancel, exploring);
-        world.is_some_and(|world| self.world.set(world).is_ok())
-    }
-
-    /// `None` if it was cancelled.
-    fn new_world(
-        &self,
-        memory: &mut Memory,
-        cancel: &Cancel,
-        exploring: &(dyn Fn(usize) + Sync),
-    ) -> Option<World> {
-        let budget = self.budget(cancel);
-        with_stack(|| World::new(&self.spec, memory, self.settings.route, &budget, exploring)).ok()
+        let world = with_stack(|| {
+            World::new(&self.spec, memory, self.settings.route, &self.budget(cancel), exploring)
+        });
+        world.is_ok_and(|world| self.world.set(world).is_ok())
     }
 
     /// Gives up on the checks that have no answer yet, with this reason on their lenses.

@@ -45,8 +45,9 @@ impl From<Stop> for GaveUp {
 }
 
 impl Blueprint {
-    /// Decides `formula` at the `starts`, or with none at the first state, without building the
-    /// game. Each of the `bans` comes with the states after its `at`. `None` if the search cannot tell.
+    /// Decides `formula` at the `starts`, without building the game. With no `starts`, the game
+    /// starts in its first state. Each of the `bans` comes with the states after its `at`. `None` if
+    /// the search cannot tell.
     pub fn search(
         &self,
         starts: &[Selection],

@@ -127,11 +127,12 @@ impl Analysis {
         let syntax = self.spec.model.checks[check].syntax(&self.spec.tree);
         let answer =
             subject.checker.states(subject.formula, &subject.context, budget).and_then(|states| {
-                let failing = if syntax.is_assertion {
-                    subject.at.outside(&states, budget)?.first()
-                } else {
-                    None
-                };
+                let failing = syntax.is_assertion.then(|| subject.at.outside(&states, budget));
+                let failing = failing.transpose()?.and_then(|failing| {
+                    // A search names the least, in whatever order the states were written.
+                    let is_least = self.is_about_start && subject.spec.space.is_numbered();
+                    if is_least { failing.iter().min() } else { failing.first() }
+                });
                 Ok((subject.spec.tally(&states, budget)?, failing, states))
             });
         let (tally, failing, states) = match answer {

@@ -1,5 +1,7 @@
 //! What an analysis has found so far, as diagnostics and as a line for each check.
 
+use std::sync::atomic::Ordering;
+
 use nchatl_syntax::Span;
 
 use super::{Analysis, Verdict};
@@ -27,13 +29,15 @@ impl Analysis {
         let checks = || 0..self.outcomes.len();
         let of_searches = checks().filter_map(|check| self.searched(check)?.failure.as_ref());
         let is_known = |check| {
-            self.is_settled_at_start(check)
+            self.searched(check).is_some()
                 || matches!(self.verdict(check), Verdict::Answered { .. })
         };
         // A limit is no error if all that was asked has been found in spite of it. Warnings about
-        // the game would come and go with whether it is built before the searches end.
+        // the game would come and go with who wins the race.
         let is_served = self.is_about_start && !checks().is_empty() && checks().all(is_known);
+        let is_settled = self.is_settled_by_search.load(Ordering::Relaxed);
         let is_shown = |it: &&Diagnostic| match it.code {
+            _ if is_settled => false,
             Code::Limit => !is_served,
             code => !self.is_about_start || code.severity() == Severity::Error,
         };
@@ -70,15 +74,14 @@ impl Analysis {
     }
 
     fn title(&self, check: usize, verdict: &Verdict) -> String {
-        let is_enough = self.is_about_start && self.is_settled_at_start(check);
-        match (verdict, self.searched(check).filter(|_| is_enough)) {
+        match (verdict, self.searched(check).filter(|_| self.is_about_start)) {
             (_, Some(searched)) => searched.title(),
             (Verdict::Pending, _) => "not checked: still working…".to_owned(),
             (Verdict::Unanswered(reason), _) => format!("not checked: {reason}"),
             (Verdict::Answered { passed, .. }, _) => {
                 let title = self.outcomes[check].get().and_then(|outcome| {
                     let tally = outcome.tally.as_ref()?;
-                    let is_enough = self.is_about_start && !self.is_about_other_states(check);
+                    let is_enough = self.is_about_start && !self.has_at(check);
                     let start = tally.start().filter(|_| is_enough);
                     Some(start.map_or_else(|| tally.title(outcome.place()), str::to_owned))
                 });
@@ -98,6 +101,7 @@ impl Analysis {
             let reason = match (self.verdict(check), self.abandoned.get()) {
                 (Verdict::Pending, _) => "still working…",
                 (Verdict::Unanswered(reason), Some(abandoned)) if reason == *abandoned => abandoned,
+                _ if self.checker().is_ok() => "the budget ran out",
                 _ => "the game is too large",
             };
             return Some(format!("{} · not checked elsewhere: {reason}", searched.title()));

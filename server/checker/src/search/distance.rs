@@ -12,8 +12,8 @@ use crate::{
     Type, Value, with_stack,
 };
 
-/// A guess reads no more parts of a formula than this. Written out, one can have exponentially many.
-const MOST_PARTS: usize = 512;
+/// A guess reads no more parts of a formula and its labels than this. Written out, they can be vast.
+const MOST_PARTS: usize = 10_000;
 
 pub(super) struct Compass<'a> {
     blueprint: &'a Blueprint,
@@ -63,26 +63,35 @@ impl<'a> Compass<'a> {
         family: usize,
         parts_left: &mut usize,
     ) -> Expr {
-        let Some(left) = parts_left.checked_sub(1) else { return number(0) };
-        *parts_left = left;
+        let lines = &self.blueprint.families[family].labels;
+        let conditions: Vec<_> = match &self.formulas[formula] {
+            _ if *parts_left == 0 => return number(0),
+            Formula::Proposition(label) => {
+                let own = lines.iter().filter(|line| line.propositions.contains(label));
+                own.map(|line| line.condition.as_ref()).collect()
+            }
+            Formula::Selected(selection) => vec![selection.condition.as_ref()],
+            _ => Vec::new(),
+        };
+        let size: usize = conditions.iter().flatten().map(|it| it.cost()).sum();
+        *parts_left = parts_left.saturating_sub(1 + size);
+        if *parts_left == 0 {
+            return number(0);
+        }
         let mut of =
             |part, value| with_stack(|| self.of_formula((part, value), family, parts_left));
-        let of_optional = |condition: &Option<Expr>| match condition {
+        let conditions = conditions.into_iter().map(|condition| match condition {
             Some(condition) => of_condition(condition, value),
             None => number((!value).into()),
-        };
+        });
         match &self.formulas[formula] {
-            Formula::Proposition(label) => {
-                let lines = self.blueprint.families[family].labels.iter();
-                let lines = lines.filter(|line| line.propositions.contains(label));
-                joined(!value, lines.map(|line| of_optional(&line.condition)).collect())
-            }
+            Formula::Proposition(_) => joined(!value, conditions.collect()),
             Formula::Selected(selection) if selection.family.0 != family => number(value.into()),
             Formula::Selected(selection) => {
                 let gaps = selection.values.iter().enumerate().map(|(position, &it)| {
                     of_relation(&Expr::Parameter(position), Relation::Equal, &number(it), value)
                 });
-                joined(value, gaps.chain([of_optional(&selection.condition)]).collect())
+                joined(value, gaps.chain(conditions).collect())
             }
             Formula::Not(part) => of(*part, !value),
             Formula::And(parts) => joined(value, parts.iter().map(|&it| of(it, value)).collect()),

@@ -104,7 +104,7 @@ impl<'a> Territory<'a> {
         }
     }
 
-    /// Each once. It must be asked before any other state is met.
+    /// The initial states, without repeats. It must be called before any other state is met.
     pub(super) fn starts(&mut self, selections: &[Selection]) -> Result<Vec<State>, GaveUp> {
         let first = self.blueprint.first_state(self.meter).filter(|_| selections.is_empty());
         let mut starts = Vec::new();
@@ -157,7 +157,7 @@ impl<'a> Territory<'a> {
         })
     }
 
-    /// Whatever the selection's condition says.
+    /// Whether the selection names the state's family and values. Its condition is not read.
     fn is_named(&self, state: State, selection: &Selection) -> bool {
         selection.family.0 == state.family()
             && (selection.values.is_empty() || selection.values == self.member(state).1)

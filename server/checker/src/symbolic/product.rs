@@ -79,7 +79,8 @@ impl Results {
 /// The same for pairs whose first node is of the first operand. Most of those meet just one other
 /// node, and that needs no hashing.
 struct ResultsByNode {
-    /// For each node, the first other that it has met and their result; at first, false.
+    /// By the first node of a pair: the second node and the result, for the earliest such pair.
+    /// `FALSE` marks a free place.
     first: Vec<[Link; 2]>,
     later: Results,
 }

@@ -225,7 +225,8 @@ impl Fixpoint<'_, '_> {
     }
 
     fn layers(&mut self, start: Parts) -> Result<Vec<Layer>, Stop> {
-        // Among small variables, a round is dear enough to be worth saving the last.
+        // Once every open state is gained, no round is needed to confirm it. Among wide numbers
+        // the sets are not kept within the states, so equality would not show it.
         let utmost = self
             .stepper
             .game

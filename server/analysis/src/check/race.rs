@@ -1,0 +1,54 @@
+//! When only the start is asked about, searches race the whole game, as nothing tells beforehand
+//! which is quicker. What is reported never depends on who wins.
+
+use std::sync::atomic::Ordering;
+use std::sync::{Mutex, PoisonError};
+
+use super::start::SHARE_OF_A_SEARCH;
+use super::{Analysis, Memory, Progress, QUICK_STEPS, Verdict, World, in_parallel};
+use crate::{Cancel, Code, with_stack};
+
+impl Analysis {
+    /// False if it was cancelled.
+    pub(super) fn race(
+        &self,
+        memory: &mut Memory,
+        cancel: &Cancel,
+        exploring: &(dyn Fn(usize) + Sync),
+        progress: &(dyn Fn(Progress) + Sync),
+    ) -> bool {
+        let checks = || 0..self.outcomes.len();
+        let needs_game = checks().is_empty() || checks().any(|check| self.has_at(check));
+        if needs_game || self.soon_shows_error(cancel) {
+            return self.run_whole(memory, cancel, exploring, progress);
+        }
+        let [searching, working] = [cancel.child(), cancel.child()];
+        let search = || {
+            if checks().all(|check| self.search(check, SHARE_OF_A_SEARCH, &searching)) {
+                self.is_settled_by_search.store(true, Ordering::Relaxed);
+                working.cancel();
+            }
+        };
+        let memory = Mutex::new(memory);
+        let work = || {
+            let mut memory = memory.lock().unwrap_or_else(PoisonError::into_inner);
+            self.run_whole(&mut memory, &working, exploring, progress);
+            // An error must wait for the searches: had they been quicker, it would not be known.
+            let is_sound = self.world.get().is_some_and(|world| world.errors().next().is_none());
+            let is_answered = |check| matches!(self.verdict(check), Verdict::Answered { .. });
+            if is_sound && checks().all(is_answered) {
+                searching.cancel();
+            }
+        };
+        in_parallel(&[0, 1], 2, |job| if job == 0 { search() } else { work() });
+        !cancel.is_cancelled()
+    }
+
+    /// Whether a few milliseconds' work finds an error in the game or a norm, which a search could miss.
+    fn soon_shows_error(&self, cancel: &Cancel) -> bool {
+        let budget = self.budget(cancel).at_most(QUICK_STEPS);
+        let memory = &mut Memory::default();
+        with_stack(|| World::new(&self.spec, memory, self.settings.route, &budget, &|_| ()))
+            .is_ok_and(|world| world.errors().any(|code| code != Code::Limit))
+    }
+}
