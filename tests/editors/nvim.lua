@@ -278,7 +278,7 @@ function tests.a_quick_lens_does_not_wait_for_a_slow_one(name)
   go_to('check p')
   lens_is('holds at <r>')
   go_to('check <all>')
-  lens_is('not checked: still working…')
+  lens_is('false initially · not checked elsewhere: still working…')
   vim.cmd('bwipeout!')
 end
 
