@@ -5,8 +5,11 @@ use std::sync::atomic::Ordering;
 use std::sync::{Mutex, PoisonError};
 
 use super::start::SHARE_OF_A_SEARCH;
-use super::{Analysis, Memory, Progress, QUICK_STEPS, Verdict, World, in_parallel};
+use super::{Analysis, Memory, Progress, Verdict, World, in_parallel};
 use crate::{Cancel, Code, with_stack};
+
+/// A game that is built in so many steps, a few milliseconds, has its errors reported in any case.
+const STEPS_FOR_A_SMALL_GAME: u64 = 200_000;
 
 impl Analysis {
     /// False if it was cancelled.
@@ -18,13 +21,15 @@ impl Analysis {
         progress: &(dyn Fn(Progress) + Sync),
     ) -> bool {
         let checks = || 0..self.outcomes.len();
-        let needs_game = checks().is_empty() || checks().any(|check| self.has_at(check));
-        if needs_game || self.soon_shows_error(cancel) {
+        if checks().is_empty() || checks().any(|check| self.has_at(check)) {
             return self.run_whole(memory, cancel, exploring, progress);
         }
         let [searching, working] = [cancel.child(), cancel.child()];
         let search = || {
-            if checks().all(|check| self.search(check, SHARE_OF_A_SEARCH, &searching)) {
+            if checks().all(|check| self.search(check, SHARE_OF_A_SEARCH, &searching))
+                && !self.soon_shows_error(&searching)
+                && !searching.is_cancelled()
+            {
                 self.is_settled_by_search.store(true, Ordering::Relaxed);
                 working.cancel();
             }
@@ -44,9 +49,9 @@ impl Analysis {
         !cancel.is_cancelled()
     }
 
-    /// Whether a few milliseconds' work finds an error in the game or a norm, which a search could miss.
+    /// Whether it is a small game with an error, in a state or a norm, that a search could miss.
     fn soon_shows_error(&self, cancel: &Cancel) -> bool {
-        let budget = self.budget(cancel).at_most(QUICK_STEPS);
+        let budget = self.budget(cancel).at_most(STEPS_FOR_A_SMALL_GAME);
         let memory = &mut Memory::default();
         with_stack(|| World::new(&self.spec, memory, self.settings.route, &budget, &|_| ()))
             .is_ok_and(|world| world.errors().any(|code| code != Code::Limit))
