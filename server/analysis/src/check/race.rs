@@ -5,7 +5,7 @@ use std::sync::atomic::Ordering;
 use std::sync::{Mutex, PoisonError};
 
 use super::start::SHARE_OF_A_SEARCH;
-use super::{Analysis, Memory, Progress, Verdict, World, in_parallel};
+use super::{Analysis, Memory, Progress, World, in_parallel};
 use crate::{Cancel, Code, with_stack};
 
 /// A game that is built in so many steps, a few milliseconds, has its errors reported in any case.
@@ -40,8 +40,7 @@ impl Analysis {
             self.run_whole(&mut memory, &working, exploring, progress);
             // An error must wait for the searches: had they been quicker, it would not be known.
             let is_sound = self.world.get().is_some_and(|world| world.errors().next().is_none());
-            let is_answered = |check| matches!(self.verdict(check), Verdict::Answered { .. });
-            if is_sound && checks().all(is_answered) {
+            if is_sound && checks().all(|check| self.is_answered(check)) {
                 searching.cancel();
             }
         };

@@ -28,10 +28,7 @@ impl Analysis {
         let of_checks = self.outcomes.iter().filter_map(|outcome| outcome.get()?.diagnostic());
         let checks = || 0..self.outcomes.len();
         let of_searches = checks().filter_map(|check| self.searched(check)?.failure.as_ref());
-        let is_known = |check| {
-            self.searched(check).is_some()
-                || matches!(self.verdict(check), Verdict::Answered { .. })
-        };
+        let is_known = |check| self.holds_initially(check).is_some();
         // A limit is no error if all that was asked has been found in spite of it. Warnings about
         // the game would come and go with who wins the race.
         let is_served = self.is_about_start && !checks().is_empty() && checks().all(is_known);
@@ -51,6 +48,10 @@ impl Analysis {
             (None, Err(reason)) => Verdict::Unanswered(reason.to_string()),
             (None, Ok(_)) => Verdict::Pending,
         }
+    }
+
+    pub(super) fn is_answered(&self, check: usize) -> bool {
+        matches!(self.verdict(check), Verdict::Answered { .. })
     }
 
     pub fn checks(&self) -> Vec<CheckReport> {

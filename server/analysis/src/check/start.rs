@@ -5,7 +5,7 @@ use std::sync::atomic::Ordering;
 
 use nchatl_checker::StartVerdict;
 
-use super::{Analysis, Verdict, World, flaws};
+use super::{Analysis, World, flaws};
 use crate::reading::at_start;
 use crate::why::subject::Subject;
 use crate::wording::mark;
@@ -43,19 +43,21 @@ impl Analysis {
     /// Searches for the verdict at the initial states of each check that has no answer. This may
     /// go on beside [`Analysis::run`], to have something to show sooner. `found` is told of each.
     pub fn search_from_start(&self, cancel: &Cancel, found: &dyn Fn()) {
-        for check in 0..self.searched.len() {
-            if self.wants_search(check) && self.search(check, SHARE_OF_A_SEARCH, cancel) {
-                found();
-            }
-        }
+        self.search_unanswered(SHARE_OF_A_SEARCH, cancel, found);
     }
 
     /// For the checks that a limit has left without an answer.
     pub(super) fn search_past_limits(&self, cancel: &Cancel) {
         let is_patient = self.is_about_start || self.spec.model.is_reachable_only;
         let share = if is_patient { SHARE_OF_A_SEARCH } else { SHARE_AFTER_A_QUICK_REFUSAL };
-        for check in (0..self.searched.len()).filter(|&check| self.wants_search(check)) {
-            self.search(check, share, cancel);
+        self.search_unanswered(share, cancel, &|| ());
+    }
+
+    fn search_unanswered(&self, share: u64, cancel: &Cancel, found: &dyn Fn()) {
+        for check in 0..self.searched.len() {
+            if self.wants_search(check) && self.search(check, share, cancel) {
+                found();
+            }
         }
     }
 
@@ -73,8 +75,7 @@ impl Analysis {
     fn wants_search(&self, check: usize) -> bool {
         let has_no_error =
             |world: &World| world.is_too_large() || Subject::of_check(self, check).is_ok();
-        !matches!(self.verdict(check), Verdict::Answered { .. })
-            && self.world.get().is_none_or(has_no_error)
+        !self.is_answered(check) && self.world.get().is_none_or(has_no_error)
     }
 
     /// Whether the verdict is known afterwards.
